@@ -1,0 +1,25 @@
+# The libraries that fdmstar builds on. scripts/packages/ lists their Debian packages.
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+
+# Defines the target external::NAME for a library that ships no usable CMake package.
+function(fdmstar_find_library name header)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  add_library(external::${name} UNKNOWN IMPORTED)
+  set_target_properties(external::${name} PROPERTIES IMPORTED_LOCATION "${${name}_LIBRARY}")
+  if(header)
+    find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN} REQUIRED)
+    target_include_directories(external::${name} INTERFACE "${${name}_INCLUDE_DIR}")
+  endif()
+endfunction()
+
+fdmstar_find_library(hwy hwy/highway.h)
+fdmstar_find_library(cholmod cholmod.h suitesparse)
+fdmstar_find_library(metis metis.h)
+fdmstar_find_library(dmumps dmumps_c.h)
+fdmstar_find_library(openblas "")

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+
+#include "support/command_line.hpp"
+
+/// The subcommands of fdmstar. Each adds its options, and returns what runs it.
+namespace fdmstar::cli {
+
+using Action = std::function<int()>;
+
+Action define_solve(CLI::App& command);
+Action define_machine(CLI::App& command);
+Action define_reproduce(CLI::App& command);
+
+}  // namespace fdmstar::cli

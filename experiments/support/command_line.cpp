@@ -1,0 +1,82 @@
+#include "support/command_line.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/harness/options.hpp"
+
+namespace fdmstar::cli {
+namespace {
+
+/// Breaks lines at spaces, for the right-hand column of --help.
+std::string wrap(std::string text) {
+  constexpr std::size_t width = 68;
+  std::size_t line = 0;
+  std::size_t space = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == ' ') space = i;
+    if (i - line > width && space > line) text[line = space] = '\n';
+    if (text[i] == '\n') line = i;
+  }
+  return text;
+}
+
+std::string value_name(const Option& option) {
+  if (option.accepts != nullptr) return "NUMBER";
+  const std::string choices = fmt::format("{}", fmt::join(option.choices, "|"));
+  return choices.empty() || choices.size() > 40 ? "NAME" : choices;
+}
+
+}  // namespace
+
+int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body) {
+  try {
+    app.parse(argc, argv);
+    return body();
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    fmt::print(stderr, "fdmstar: {}\nRun with --help to see what it takes.\n", error.what());
+  } catch (const std::bad_alloc&) {
+    fmt::print(stderr, "fdmstar: out of memory\n");
+  } catch (const SolverError& error) {
+    fmt::print(stderr, "fdmstar: {}\n", error.what());
+    return not_converged;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "fdmstar: {}\n", error.what());
+  }
+  return bad_input;
+}
+
+void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names) {
+  for (const Option& option : case_options()) {
+    if (!names.empty() && std::find(names.begin(), names.end(), option.name) == names.end()) continue;
+    const auto set = [&settings, &option](const std::string& text) { set_option(settings, option.name, text); };
+    app.add_option_function<std::string>("--" + option.name, set, wrap(option.help))
+        ->type_name(value_name(option))
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+  }
+}
+
+void add_format_option(CLI::App& app, std::string& format) {
+  app.add_option("--format", format, "The form of the output [table]")
+      ->check(CLI::IsMember({"table", "csv", "json"}).description(""))
+      ->type_name("table|csv|json");
+}
+
+void add_size_option(CLI::App& app, std::string& size) {
+  app.add_option("--size", size, "quick runs the cheap cases and names the rest; full runs all [quick]")
+      ->check(CLI::IsMember({"quick", "full"}).description(""))
+      ->type_name("quick|full");
+}
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw InputError(fmt::format("cannot write the output: {}", std::strerror(errno)));
+  }
+}
+
+}  // namespace fdmstar::cli

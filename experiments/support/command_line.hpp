@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fdmstar/harness/case.hpp"
+
+namespace CLI {  // NOLINT(readability-identifier-naming)
+class App;
+}
+
+/// What the fdmstar command and the experiment programs have in common.
+namespace fdmstar::cli {
+
+enum ExitStatus { done = 0, not_converged = 1, bad_input = 2 };
+
+/// Parses the arguments, runs `body`, and turns whatever is thrown into a message and a status.
+int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body);
+
+/// Adds the options of a case with these names, or all of them.
+void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names = {});
+
+void add_format_option(CLI::App& app, std::string& format);
+void add_size_option(CLI::App& app, std::string& size);
+
+/// Writes to standard output, and throws if that fails.
+void print(const std::string& text);
+
+}  // namespace fdmstar::cli

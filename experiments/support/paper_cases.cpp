@@ -1,0 +1,48 @@
+#include "support/paper_cases.hpp"
+
+#include <limits>
+
+namespace fdmstar::cli {
+
+std::vector<Case> paper_rows(const Case& base) {
+  std::vector<Case> rows;
+  for (const int dim : {2, 3}) {
+    for (const int degree : {3, 7, 15, 31}) {
+      if (dim == 3 && degree == 31) continue;
+      Case& row = rows.emplace_back(base);
+      row.dim = dim;
+      row.degree = degree;
+    }
+  }
+  return rows;
+}
+
+std::vector<Case> poisson_cases(const Case& base) {
+  std::vector<Case> cases;
+  for (Case c : paper_rows(base)) {
+    for (const char* mesh : {"cartesian", "unstructured", "kershaw"}) {
+      c.mesh = mesh;
+      const int levels = c.dim == 3 && c.degree == 15 ? 2 : 3;
+      for (c.refine = 0; c.refine < levels; ++c.refine) cases.push_back(c);
+    }
+  }
+  return cases;
+}
+
+std::vector<Case> mixed_cases(const Case& base, const std::string& krylov) {
+  std::vector<Case> cases;
+  for (Case c : paper_rows(base)) {
+    c.problem = "mixed";
+    c.krylov = krylov;
+    for (const char* element : {"q", "rt"}) {
+      c.element = element;
+      for (const double lambda : {1e0, 1e1, 1e2, 1e3, std::numeric_limits<double>::infinity()}) {
+        c.lambda = lambda;
+        cases.push_back(c);
+      }
+    }
+  }
+  return cases;
+}
+
+}  // namespace fdmstar::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fdmstar/harness/case.hpp"
+
+/// The cases that several tables share.
+namespace fdmstar::cli {
+
+/// `base` in each dimension and degree that the rows of Tables 1 to 5 have.
+std::vector<Case> paper_rows(const Case& base);
+
+/// Tables 1 and 2.
+std::vector<Case> poisson_cases(const Case& base);
+
+/// Tables 4 and 5.
+std::vector<Case> mixed_cases(const Case& base, const std::string& krylov);
+
+}  // namespace fdmstar::cli

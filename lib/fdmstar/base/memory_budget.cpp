@@ -1,0 +1,25 @@
+#include "fdmstar/base/memory_budget.hpp"
+
+#include <fmt/core.h>
+
+namespace fdmstar {
+
+MemoryLimitError::MemoryLimitError(double estimate_bytes, double limit_bytes)
+    : std::runtime_error(fmt::format("needs an estimated {} of memory or more; --memory-limit is {}",
+                                     format_bytes(estimate_bytes), format_bytes(limit_bytes))),
+      estimate(estimate_bytes) {}
+
+void MemoryBudget::reserve(double bytes) {
+  estimate_ += bytes;
+  if (estimate_ > limit_) throw MemoryLimitError(estimate_, limit_);
+}
+
+std::string format_bytes(double bytes) {
+  for (const char* unit : {"B", "kB", "MB", "GB"}) {
+    if (bytes < 999.5) return fmt::format("{:.3g} {}", bytes, unit);
+    bytes /= 1000;
+  }
+  return fmt::format("{:.3g} TB", bytes);
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <limits>
+#include <stdexcept>
+#include <string>
+
+namespace fdmstar {
+
+/// The estimated memory exceeds the limit. The message gives both.
+struct MemoryLimitError : std::runtime_error {
+  MemoryLimitError(double estimate_bytes, double limit_bytes);
+  double estimate;
+};
+
+/// A running estimate of peak memory. Set-up reserves what it needs before it allocates.
+class MemoryBudget {
+ public:
+  explicit MemoryBudget(double limit_bytes = std::numeric_limits<double>::infinity())
+      : limit_(limit_bytes) {}
+
+  /// Adds to the estimate, and throws MemoryLimitError if it then exceeds the limit.
+  void reserve(double bytes);
+
+  double estimate() const { return estimate_; }
+
+ private:
+  double limit_;
+  double estimate_ = 0;
+};
+
+/// Three digits and a decimal unit, such as "1.25 GB".
+std::string format_bytes(double bytes);
+
+}  // namespace fdmstar

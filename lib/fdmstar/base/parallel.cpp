@@ -1,0 +1,84 @@
+#include "fdmstar/base/parallel.hpp"
+
+#include <omp.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <vector>
+
+namespace fdmstar {
+namespace {
+
+/// A new thread may start on its parent's core, where the two then spin against each other until
+/// the scheduler parts them. This parts them at once, and leaves them free to move.
+void spread_threads() {
+  cpu_set_t allowed;
+  if (omp_get_proc_bind() != omp_proc_bind_false || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  std::vector<int> cores;
+  for (int core = 0, here = std::max(0, sched_getcpu()); core < CPU_SETSIZE; ++core) {
+    if (CPU_ISSET((here + core) % CPU_SETSIZE, &allowed)) cores.push_back((here + core) % CPU_SETSIZE);
+  }
+#pragma omp parallel
+  {
+    cpu_set_t own;
+    CPU_ZERO(&own);
+    CPU_SET(cores[omp_get_thread_num() % cores.size()], &own);
+    sched_setaffinity(0, sizeof own, &own);
+#pragma omp barrier
+    sched_setaffinity(0, sizeof allowed, &allowed);
+  }
+}
+
+}  // namespace
+
+void set_thread_count(int threads) {
+  default_thread_count();
+  omp_set_dynamic(0);
+  omp_set_num_threads(threads);
+  // CHOLMOD asks for 4 threads whatever the setting. It only runs inside our loops, so a limit on
+  // nesting stops it; a team of one does not count as a level.
+  omp_set_max_active_levels(threads > 1 ? 1 : 0);
+  if (threads > 1) spread_threads();
+}
+
+int thread_count() { return omp_get_max_threads(); }
+
+int default_thread_count() {
+  static const int at_start = omp_get_max_threads();
+  return at_start;
+}
+
+int thread_number() { return omp_get_thread_num(); }
+
+void parallel_for(Index count, const std::function<void(Index)>& body) {
+  std::exception_ptr error;
+  std::atomic<Index> failed_at = count;
+#pragma omp parallel for schedule(dynamic)
+  for (Index i = 0; i < count; ++i) {
+    if (i > failed_at) continue;
+    try {
+      body(i);
+    } catch (...) {
+#pragma omp critical(fdmstar_parallel_error)
+      if (i < failed_at) {
+        failed_at = i;
+        error = std::current_exception();
+      }
+    }
+  }
+  if (error) std::rethrow_exception(error);
+}
+
+void parallel_ranges(Index count, Index grain, const std::function<void(Index, Index)>& body) {
+  const Index parts = std::min<Index>(thread_count(), count / grain);
+  if (parts <= 1) {
+    body(0, count);
+    return;
+  }
+#pragma omp parallel for schedule(static, 1)
+  for (Index part = 0; part < parts; ++part) body(count * part / parts, count * (part + 1) / parts);
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+
+#include "fdmstar/base/types.hpp"
+
+namespace fdmstar {
+
+/// Sets the number of threads of every loop below, and keeps libraries from starting more.
+void set_thread_count(int threads);
+int thread_count();
+
+/// The cores that this process may use, or OMP_NUM_THREADS where that is set.
+int default_thread_count();
+
+/// The calling thread's number inside a parallel loop.
+int thread_number();
+
+/// Calls body(i) for 0 <= i < count, handing out indices as threads come free. If calls throw,
+/// the exception of the lowest index is thrown again after the loop.
+void parallel_for(Index count, const std::function<void(Index)>& body);
+
+/// Cuts [0, count) into one contiguous range a thread and calls body(begin, end) on each.
+/// A thread gets at least `grain` indices. The body must not throw.
+void parallel_ranges(Index count, Index grain, const std::function<void(Index, Index)>& body);
+
+}  // namespace fdmstar

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+
+namespace fdmstar {
+
+using Index = std::ptrdiff_t;
+using Span = std::span<double>;
+using ConstSpan = std::span<const double>;
+
+/// A position or a vector in space. The third entry is 0 in 2D.
+using Point = std::array<double, 3>;
+
+/// Extents of a tensor, or a position in one. Axis 0 runs fastest; unused axes have extent 1.
+using Shape = std::array<int, 3>;
+
+constexpr int power(int base, int exponent) {
+  int result = 1;
+  for (int i = 0; i < exponent; ++i) result *= base;
+  return result;
+}
+
+constexpr Shape cube(int extent, int dim) { return {extent, extent, dim == 3 ? extent : 1}; }
+
+constexpr int volume(const Shape& shape) { return shape[0] * shape[1] * shape[2]; }
+
+constexpr int flatten(const Shape& at, const Shape& shape) {
+  return at[0] + shape[0] * (at[1] + shape[1] * at[2]);
+}
+
+constexpr Shape unflatten(int flat, const Shape& shape) {
+  return {flat % shape[0], flat / shape[0] % shape[1], flat / (shape[0] * shape[1])};
+}
+
+constexpr Index divide_up(Index numerator, Index denominator) {
+  return (numerator + denominator - 1) / denominator;
+}
+
+}  // namespace fdmstar

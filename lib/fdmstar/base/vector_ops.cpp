@@ -1,0 +1,73 @@
+#include "fdmstar/base/vector_ops.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "fdmstar/base/parallel.hpp"
+
+namespace fdmstar {
+namespace {
+
+constexpr Index block = 4096;
+
+template <class Entry>
+void assign(Span y, Entry entry) {
+  parallel_ranges(std::ssize(y), block, [&](Index begin, Index end) {
+    const Entry local = entry;
+    double* out = y.data();
+#pragma omp simd
+    for (Index i = begin; i < end; ++i) out[i] = local(i);
+  });
+}
+
+}  // namespace
+
+double dot(ConstSpan x, ConstSpan y) {
+  assert(x.size() == y.size());
+  const Index size = std::ssize(x);
+  std::vector<double> sums(divide_up(size, block));
+  parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
+    for (Index b = first; b < last; ++b) {
+      const Index end = std::min(size, (b + 1) * block);
+      double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(16)
+      for (Index i = b * block; i < end; ++i) sum += x[i] * y[i];
+      sums[b] = sum;
+    }
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+double norm(ConstSpan x) { return std::sqrt(dot(x, x)); }
+
+void fill(Span y, double value) {
+  assign(y, [=](Index) { return value; });
+}
+
+void copy(ConstSpan x, Span y) {
+  assign(y, [=](Index i) { return x[i]; });
+}
+
+void scale(double a, ConstSpan x, Span y) {
+  assign(y, [=](Index i) { return a * x[i]; });
+}
+
+void combine(double a, ConstSpan x, double b, Span y) {
+  assign(y, [=](Index i) { return a * x[i] + b * y[i]; });
+}
+
+void multiply(ConstSpan d, ConstSpan x, Span y) {
+  assign(y, [=](Index i) { return d[i] * x[i]; });
+}
+
+double uniform_noise(std::uint64_t key) {
+  std::uint64_t z = (key + 1) * 0x9e3779b97f4a7c15ULL;
+  z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9ULL;
+  z = (z ^ (z >> 27)) * 0x94d049bb133111ebULL;
+  return static_cast<double>((z ^ (z >> 31)) >> 11) * 0x1p-52 - 1;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+
+#include "fdmstar/base/types.hpp"
+
+namespace fdmstar {
+
+/// The only reduction over unknowns. Its rounding does not depend on the number of threads.
+double dot(ConstSpan x, ConstSpan y);
+double norm(ConstSpan x);
+
+void fill(Span y, double value);
+void copy(ConstSpan x, Span y);
+
+/// y = a x. The two may be the same vector.
+void scale(double a, ConstSpan x, Span y);
+
+/// y = a x + b y.
+void combine(double a, ConstSpan x, double b, Span y);
+
+/// y_i = d_i x_i.
+void multiply(ConstSpan d, ConstSpan x, Span y);
+
+/// A number uniform in [-1, 1) that depends on the key alone (the SplitMix64 output function).
+double uniform_noise(std::uint64_t key);
+
+}  // namespace fdmstar

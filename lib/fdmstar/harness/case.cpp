@@ -1,0 +1,100 @@
+#include "fdmstar/harness/case.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <nlohmann/json.hpp>
+
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/harness/options.hpp"
+#include "fdmstar/measure/machine.hpp"
+
+namespace fdmstar {
+namespace {
+
+template <class T>
+void default_if(bool applies, std::optional<T>& setting, T fallback) {
+  setting = applies ? std::optional(setting.value_or(fallback)) : std::nullopt;
+}
+
+void require(bool holds, std::string_view message) {
+  if (!holds) throw InputError(std::string(message));
+}
+
+void check_element(const Case& c) {
+  require(c.element != "dq" || c.problem == "poisson",
+          "--element dq is for --problem poisson; for elasticity use --element q or rt");
+  require(c.element != "rt" || c.problem != "poisson",
+          "--element rt is for --problem mixed or elasticity; for Poisson use --element q or dq");
+  require(c.problem != "mixed" || c.element != "q" || c.degree >= 2,
+          "--problem mixed with --element q has pressures of degree p - 2; use --degree 2 or more");
+  require(c.element != "rt" || c.degree >= 2,
+          "--element rt at degree 1 holds no linear shear, so it does not converge; use --degree 2 or more");
+  require(c.element != "rt" || c.quadrature != "collocated",
+          "--element rt is integrated exactly; use --quadrature gauss or paper");
+  if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas(c);
+}
+
+void check_lambda(const Case& c) {
+  if (!c.lambda) return;
+  require(c.problem != "elasticity" || std::isfinite(*c.lambda),
+          "--problem elasticity needs a finite --lambda; for --lambda inf use --problem mixed");
+  require(c.problem != "mixed" || *c.lambda > 0,
+          "--problem mixed divides by lambda; for --lambda 0 use --problem elasticity");
+  require(c.problem != "mixed" || c.krylov != "cg",
+          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; use --krylov minres or gmres");
+}
+
+}  // namespace
+
+bool Case::mesh_is_file() const {
+  const auto& names = generated_meshes();
+  return std::find(names.begin(), names.end(), mesh) == names.end();
+}
+
+void refuse_raviart_thomas(const Case& settings) {
+  throw InputError(fmt::format(
+      "--element rt needs cells that are boxes along the axes, and '{}' has others. There the Piola "
+      "map couples the components, and the paper's relaxation can be indefinite; use --element q",
+      settings.mesh));
+}
+
+Case complete(Case c) {
+  check_options(c);
+  const bool kershaw = c.mesh == "kershaw" || c.mesh == "kershaw-linear";
+  const bool mixed = c.problem == "mixed";
+  if (!c.mesh_is_file()) default_if(true, c.dim, 2);
+  default_if(kershaw || c.mesh == "cartesian", c.cells, c.problem == "poisson" || kershaw ? 6 : 8);
+  default_if(kershaw, c.eps, 0.3);
+  default_if(c.problem != "poisson", c.lambda, mixed ? std::numeric_limits<double>::infinity() : 1);
+  default_if<std::string>(true, c.quadrature, "paper");
+  default_if<std::string>(true, c.relaxation, "fdm");
+  default_if<std::string>(true, c.cycle, "hybrid");
+  default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
+  default_if(true, c.threads, default_thread_count());
+  default_if(true, c.memory_limit, std::min(std::floor(0.7 * usable_memory_bytes()), 1e15));
+  check_element(c);
+  check_lambda(c);
+  return c;
+}
+
+std::vector<std::string> ignored_options(const Case& settings) {
+  const Json given = to_json(settings);
+  const Json used = to_json(complete(settings));
+  std::vector<std::string> names;
+  for (const auto& item : given.items()) {
+    if (!item.value().is_null() && used[item.key()].is_null()) names.push_back(item.key());
+  }
+  return names;
+}
+
+Rule quadrature_rule(const Case& settings) {
+  const int p = settings.degree;
+  if (settings.quadrature == "gauss") return gauss_rule(p + 2);
+  return lobatto_rule(settings.quadrature == "collocated" ? p + 1 : 3 * (p + 1) / 2);
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fdmstar/interval/quadrature.hpp"
+
+namespace fdmstar {
+
+/// Every setting of one solve, under the names of the command's options. An empty one takes its
+/// default from the others, or does not apply.
+struct Case {
+  std::string problem = "poisson";
+  std::string element = "q";
+  std::string mesh = "cartesian";
+  std::optional<int> dim = {};
+  std::optional<int> cells = {};
+  int refine = 0;
+  std::optional<double> eps = {};
+  int degree = 3;
+  std::optional<double> lambda = {};
+  std::string preset = "paper";
+  std::optional<std::string> quadrature = {};
+  std::optional<std::string> relaxation = {};
+  std::optional<std::string> cycle = {};
+  std::optional<std::string> krylov = {};
+  double rtol = 1e-8;
+  int max_iterations = 10000;
+  std::optional<int> threads = {};
+  std::optional<double> memory_limit = {};
+
+  bool mesh_is_file() const;
+};
+
+/// Fills in the defaults and empties what does not apply; only a file's `dim` stays open.
+/// Throws InputError for a value or a combination that cannot work, and names one that does.
+Case complete(Case settings);
+
+/// The options that were given but do not apply to this mesh or problem.
+std::vector<std::string> ignored_options(const Case& settings);
+
+/// The rule that a complete case integrates with.
+Rule quadrature_rule(const Case& settings);
+
+}  // namespace fdmstar

@@ -1,0 +1,67 @@
+#include "fdmstar/harness/estimate.hpp"
+
+#include <cmath>
+
+#include "fdmstar/harness/domain.hpp"
+#include "fdmstar/solve/krylov.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// Nodes, topology and the tables that build it.
+double mesh_bytes(const Case& c, double cells) {
+  const double nodes = std::pow(c.mesh == "kershaw" ? 4 : 2, *c.dim);
+  return cells * (nodes * sizeof(Point) + (*c.dim == 2 ? 300 : 700));
+}
+
+double vectors_in_use(const Case& c) {
+  const double krylov = c.krylov == "gmres" ? gmres_restart + 2 : (c.krylov == "minres" ? 6 : 3);
+  const double cycle = 2;
+  const double blocks = c.problem == "mixed" ? 2 : 0;
+  return 2 + krylov + cycle + blocks;
+}
+
+/// Assembly on the finest mesh, and nested dissection on the base mesh: of order m log m entries
+/// for m vertices in 2D, and m^(4/3) in 3D.
+double q1_bytes(int dim, double components, double base_cells, double cells) {
+  const double cell_matrix = std::pow(components * reference::corners(dim), 2);
+  const double factor = dim == 2 ? 5 * base_cells * std::log2(base_cells + 1) : 16 * std::pow(base_cells, 4.0 / 3);
+  return 34 * cell_matrix * cells + 12 * components * components * factor;
+}
+
+}  // namespace
+
+double solver_bytes(const Case& c, double base_cells, bool cartesian) {
+  constexpr double program = 50e6;  // code, libraries and MPI
+  const int dim = *c.dim;
+  const Element element = solution_element(c);
+  const double components = element.component_count();
+  const double cells = base_cells * std::pow(2, dim * c.refine);
+  const double on_a_side = c.degree * std::pow(cells, 1.0 / dim) + 1;
+  const double solution = c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
+  const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
+  const double shared = c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
+  const bool separable = cartesian && c.quadrature != "collocated";
+  const double star_lists = components * cells * 100 * reference::corners(dim);
+  return program + 1.2 * mesh_bytes(c, cells) + star_lists + 20 * shared * cells +
+         sizeof(double) * vectors_in_use(c) * (solution + pressure) +
+         operator_bytes(element, form_of(c), quadrature_rule(c).size(), separable, cells) +
+         q1_bytes(dim, components, base_cells, cells);
+}
+
+double estimated_cost(const Case& c, double unknowns) {
+  constexpr double start_up = 0.1;
+  const double dim = *c.dim;
+  // Guesses of the iterations, and of the time for each unknown in one of them.
+  double iterations = 5 * dim;
+  if (c.mesh.starts_with("kershaw")) iterations *= 7;
+  if (c.mesh == "unstructured") iterations *= 1.6;
+  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(*c.lambda) / 1.5;
+  if (c.problem == "mixed") iterations *= c.krylov == "gmres" ? 2.5 : 5;
+  double seconds = dim == 2 ? 3e-8 : 6e-8;
+  if (c.mesh != "cartesian") seconds *= dim == 2 ? 2 : 2 + c.degree / 3.0;
+  if (c.element != "q") seconds *= dim == 2 ? 2.5 : 4 + c.degree / 3.0;
+  return start_up + unknowns * (iterations + 8) * seconds;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "fdmstar/harness/case.hpp"
+
+/// What a complete case will cost, from its settings and the size of its base mesh.
+namespace fdmstar {
+
+/// The memory of the whole solve, but for what the relaxation reserves itself.
+double solver_bytes(const Case& settings, double base_cells, bool cartesian);
+
+/// A rough time on one core, in seconds. It picks the quick cases, and weighs progress.
+double estimated_cost(const Case& settings, double unknowns);
+
+}  // namespace fdmstar

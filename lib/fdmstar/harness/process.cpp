@@ -1,0 +1,85 @@
+#include "fdmstar/harness/process.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+#include <system_error>
+
+#include "fdmstar/base/linear_operator.hpp"
+
+namespace fdmstar {
+namespace {
+
+constexpr int signalled = 128;
+constexpr int could_not_start = 127;
+
+int checked(int result, const char* call) {
+  if (result < 0) throw std::system_error(errno, std::generic_category(), call);
+  return result;
+}
+
+/// A file in memory. Unlike a pipe it cannot fill up, and it needs no space on a disk.
+class Capture : Pinned {
+ public:
+  Capture() : descriptor_(checked(memfd_create("fdmstar", MFD_CLOEXEC), "memfd_create")) {}
+  ~Capture() { close(descriptor_); }
+
+  void replace(int stream) const { dup2(descriptor_, stream); }
+
+  std::string contents() const {
+    std::string text(lseek(descriptor_, 0, SEEK_END), '\0');
+    checked(static_cast<int>(pread(descriptor_, text.data(), text.size(), 0)), "pread");
+    return text;
+  }
+
+ private:
+  int descriptor_;
+};
+
+}  // namespace
+
+std::string ProcessResult::outcome() const {
+  if (status == could_not_start) return "could not be started";
+  if (status <= signalled) return fmt::format("exited with status {}", status);
+  return fmt::format("was ended by signal {} ({})", status - signalled, strsignal(status - signalled));
+}
+
+ProcessResult run_process(const std::vector<std::string>& command, Streams streams) {
+  std::vector<std::string> words = command;
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+  const Capture output;
+  const Capture errors;
+  std::fflush(nullptr);
+  const pid_t parent = getpid();
+  const pid_t child = checked(fork(), "fork");
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (streams == Streams::captured) {
+      output.replace(STDOUT_FILENO);
+      errors.replace(STDERR_FILENO);
+    }
+    if (getppid() == parent) execvp(arguments[0], arguments.data());
+    _exit(could_not_start);
+  }
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0) checked(errno == EINTR ? 0 : -1, "waitpid");
+  return {WIFSIGNALED(status) ? signalled + WTERMSIG(status) : WEXITSTATUS(status), output.contents(), errors.contents()};
+}
+
+std::filesystem::path installation_root() {
+  Dl_info library{};
+  dladdr(&signalled, &library);
+  return std::filesystem::canonical(library.dli_fname).parent_path().parent_path();
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace fdmstar {
+
+struct ProcessResult {
+  /// Its exit status, or 128 plus the signal that ended it. 127 if it could not start.
+  int status = 0;
+  std::string output;
+  std::string errors;
+
+  /// Such as "ended by signal 9 (Killed)".
+  std::string outcome() const;
+};
+
+enum class Streams { inherited, captured };
+
+/// Runs a program, with no shell, and waits for it. It does not outlive this process.
+ProcessResult run_process(const std::vector<std::string>& command, Streams streams);
+
+/// The folder that holds our bin/, libexec/ and share/: the build tree or the installation.
+std::filesystem::path installation_root();
+
+}  // namespace fdmstar

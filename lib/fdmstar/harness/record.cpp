@@ -1,0 +1,38 @@
+#include "fdmstar/harness/record.hpp"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "fdmstar/harness/build_info.hpp"
+
+namespace fdmstar {
+
+Json to_json(const Record& record) {
+  static constexpr std::array statuses{"ok", "not_converged", "skipped", "failed", "not_run"};
+  Json fields = to_json(record.settings);
+  const auto put = [&](const char* name, const auto& value) { fields[name] = value ? Json(*value) : Json(); };
+  const auto put_count = [&](const char* name, const std::optional<double>& value) {
+    fields[name] = value && *value < 9e18 ? Json(static_cast<std::int64_t>(*value)) : Json();
+  };
+  fields["status"] = statuses[static_cast<int>(record.status)];
+  put("dofs", record.dofs);
+  put("iterations", record.iterations);
+  put("condition", record.condition);
+  put("relative_residual", record.relative_residual);
+  put("energy", record.energy);
+  put("measure", record.measure);
+  put("setup_seconds", record.setup_seconds);
+  put("solve_seconds", record.solve_seconds);
+  put("apply_seconds", record.apply_seconds);
+  put("relax_seconds", record.relax_seconds);
+  put_count("flops", record.flops);
+  put_count("factor_flops", record.factor_flops);
+  put_count("factor_bytes", record.factor_bytes);
+  put_count("peak_bytes", record.peak_bytes);
+  put_count("estimated_bytes", record.estimated_bytes);
+  fields["message"] = record.message;
+  fields["commit"] = build_commit();
+  return fields;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/harness/options.hpp"
+#include "fdmstar/measure/profile.hpp"
+
+namespace fdmstar {
+
+enum class Status { ok, not_converged, skipped, failed, not_run };
+
+/// The settings and the results of one case. What was not measured is empty.
+/// docs/commands.md defines the fields.
+struct Record {
+  Case settings;
+  Status status = Status::not_run;
+  std::string message = {};
+  std::optional<Index> dofs = {};
+  std::optional<int> iterations = {};
+  std::optional<double> condition = {};
+  std::optional<double> relative_residual = {};
+  std::optional<double> energy = {};
+  std::optional<double> measure = {};
+  std::optional<double> setup_seconds = {};
+  std::optional<double> solve_seconds = {};
+  std::optional<double> apply_seconds = {};
+  std::optional<double> relax_seconds = {};
+  std::optional<double> flops = {};
+  std::optional<double> factor_flops = {};
+  std::optional<double> factor_bytes = {};
+  std::optional<double> peak_bytes = {};
+  std::optional<double> estimated_bytes = {};
+
+  /// Not among the flat fields.
+  std::optional<Description> solver = {};
+  std::vector<Region> regions = {};
+  std::vector<double> residuals = {};
+};
+
+/// One flat object: the settings, then the results, then the commit.
+Json to_json(const Record& record);
+
+}  // namespace fdmstar

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+
+#include "fdmstar/harness/options.hpp"
+
+namespace fdmstar {
+
+/// The folder of one run. docs/results.md gives its format. Every file is replaced atomically.
+class ResultFolder {
+ public:
+  static constexpr int format_version = 1;
+
+  /// Makes the folder or opens it, and describes the machine and the build in it.
+  /// Throws InputError if it has another format, or holds other files than a run's.
+  explicit ResultFolder(std::filesystem::path path);
+
+  const std::filesystem::path& path() const { return path_; }
+
+  /// What this build has saved under a key, which is any JSON that identifies a piece of work.
+  std::optional<Json> find(const Json& key) const;
+  void save(const Json& key, const Json& result) const;
+
+  /// Writes an array of flat objects as NAME.csv.
+  void write_csv(std::string_view name, const Json& rows) const;
+
+ private:
+  std::filesystem::path saved_path(const Json& key) const;
+
+  std::filesystem::path path_;
+};
+
+}  // namespace fdmstar

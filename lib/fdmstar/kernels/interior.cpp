@@ -1,0 +1,48 @@
+#include "fdmstar/kernels/interior.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fdmstar/kernels/interior.cpp"
+#include <hwy/foreach_target.h>
+
+#include "fdmstar/kernels/interior-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fdmstar::kernels::HWY_NAMESPACE {
+
+void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, double* cell) {
+  if (dim == 2) Interior<Double, 2>(modes, mu, cell).eliminate();
+  if (dim == 3) Interior<Double, 3>(modes, mu, cell).eliminate();
+}
+
+void substitute_interior(int dim, const InteriorModes& modes, const double* mu, double weight,
+                         double* cell) {
+  if (dim == 2) Interior<Double, 2>(modes, mu, cell).substitute(weight);
+  if (dim == 3) Interior<Double, 3>(modes, mu, cell).substitute(weight);
+}
+
+}  // namespace fdmstar::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fdmstar::kernels {
+
+HWY_EXPORT(eliminate_interior);
+HWY_EXPORT(substitute_interior);
+
+void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, double* cell) {
+  HWY_DYNAMIC_DISPATCH(eliminate_interior)(dim, modes, mu, cell);
+}
+
+void substitute_interior(int dim, const InteriorModes& modes, const double* mu, double weight,
+                         double* cell) {
+  HWY_DYNAMIC_DISPATCH(substitute_interior)(dim, modes, mu, weight, cell);
+}
+
+double interior_flops(int dim, int degree) {
+  const double lines = power(degree - 1, dim - 1);
+  const double butterflies = 2 * 4 * dim * lines + dim;
+  return butterflies + 2 * (2 * dim - 3) * lines + (4 * dim + 7) * lines * (degree - 1);
+}
+
+}  // namespace fdmstar::kernels
+#endif

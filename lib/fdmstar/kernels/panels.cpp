@@ -1,0 +1,29 @@
+#include "fdmstar/kernels/panels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fdmstar/kernels/panels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "fdmstar/kernels/panels-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fdmstar::kernels::HWY_NAMESPACE {
+
+void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x) {
+  (vectors == 1 ? PanelSolve<Double, 1>::solve : PanelSolve<Double, 2>::solve)(pattern, values, x);
+}
+
+}  // namespace fdmstar::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fdmstar::kernels {
+
+HWY_EXPORT(solve_panels);
+
+void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x) {
+  HWY_DYNAMIC_DISPATCH(solve_panels)(pattern, values, vectors, x);
+}
+
+}  // namespace fdmstar::kernels
+#endif

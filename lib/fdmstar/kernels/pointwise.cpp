@@ -1,0 +1,66 @@
+#include "fdmstar/kernels/pointwise.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fdmstar/kernels/pointwise.cpp"
+#include <hwy/foreach_target.h>
+
+#include "fdmstar/kernels/pointwise-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fdmstar::kernels::HWY_NAMESPACE {
+
+using Plane = Pointwise<Double, 2>;
+using Solid = Pointwise<Double, 3>;
+
+void apply_metric(int dim, Index points, const double* metric, double* const* gradients) {
+  (dim == 2 ? Plane::metric : Solid::metric)(points, metric, gradients);
+}
+
+void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
+                  double* const* gradients) {
+  (dim == 2 ? Plane::stress : Solid::stress)(points, inverse, mu, lambda, gradients);
+}
+
+void take_divergence(int dim, Index points, const double* inverse, const double* root,
+                     double* const* gradients, double* out) {
+  (dim == 2 ? Plane::divergence : Solid::divergence)(points, inverse, root, gradients, out);
+}
+
+void spread_divergence(int dim, Index points, const double* inverse, const double* root,
+                       const double* in, double* const* gradients) {
+  const auto kernel = dim == 2 ? Plane::divergence_transpose : Solid::divergence_transpose;
+  kernel(points, inverse, root, in, gradients);
+}
+
+}  // namespace fdmstar::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fdmstar::kernels {
+
+HWY_EXPORT(apply_metric);
+HWY_EXPORT(apply_stress);
+HWY_EXPORT(take_divergence);
+HWY_EXPORT(spread_divergence);
+
+void apply_metric(int dim, Index points, const double* metric, double* const* gradients) {
+  HWY_DYNAMIC_DISPATCH(apply_metric)(dim, points, metric, gradients);
+}
+
+void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
+                  double* const* gradients) {
+  HWY_DYNAMIC_DISPATCH(apply_stress)(dim, points, inverse, mu, lambda, gradients);
+}
+
+void take_divergence(int dim, Index points, const double* inverse, const double* root,
+                     double* const* gradients, double* out) {
+  HWY_DYNAMIC_DISPATCH(take_divergence)(dim, points, inverse, root, gradients, out);
+}
+
+void spread_divergence(int dim, Index points, const double* inverse, const double* root,
+                       const double* in, double* const* gradients) {
+  HWY_DYNAMIC_DISPATCH(spread_divergence)(dim, points, inverse, root, in, gradients);
+}
+
+}  // namespace fdmstar::kernels
+#endif

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/measure/stopwatch.hpp"
+
+namespace fdmstar {
+
+/// Totals over all the calls of one named part of a run. Regions may nest.
+struct Region {
+  std::string name;
+  Index calls = 0;
+  double seconds = 0;
+  /// Analytic counts, where the region has them.
+  std::optional<Work> work = {};
+
+  std::optional<double> mean_seconds() const {
+    if (calls == 0) return {};
+    return seconds / static_cast<double>(calls);
+  }
+};
+
+/// The regions of one run. Use it outside parallel loops, and keep it while its wrappers live.
+class Profile : Pinned {
+ public:
+  Region& region(std::string_view name);
+  const std::deque<Region>& regions() const { return regions_; }
+
+  /// Counts its lifetime as one call of a region.
+  class Scope : Pinned {
+   public:
+    Scope(Profile& profile, Region& region, const std::optional<Work>& work = {});
+    ~Scope();
+
+   private:
+    Profile& profile_;
+    Region& region_;
+    Stopwatch watch_;
+  };
+
+  /// The same operator, with each application counted in a region.
+  std::shared_ptr<const LinearOperator> watch(std::string_view name, std::shared_ptr<const LinearOperator> inner);
+  std::shared_ptr<const Coupling> watch(std::string_view name, std::shared_ptr<const Coupling> inner);
+
+ private:
+  std::deque<Region> regions_;
+};
+
+}  // namespace fdmstar

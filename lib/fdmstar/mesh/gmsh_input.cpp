@@ -1,0 +1,120 @@
+#include "fdmstar/mesh/gmsh_input.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <cstring>
+
+#include "fdmstar/base/errors.hpp"
+
+namespace fdmstar {
+namespace {
+
+constexpr std::string_view blanks = " \t\r\n";
+constexpr std::string_view truncated = "the file is truncated: it ends inside a section";
+
+/// A short, printable excerpt for a message.
+std::string excerpt(std::string_view text) {
+  std::string result(text.substr(0, 32));
+  std::replace_if(
+      result.begin(), result.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+  return result;
+}
+
+}  // namespace
+
+GmshInput::GmshInput(std::string_view contents) : contents_(contents) {
+  if (contents.starts_with("\xEF\xBB\xBF")) position_ = 3;
+  if (contents.starts_with("\xFF\xFE") || contents.starts_with("\xFE\xFF")) {
+    fail("the file is in UTF-16; save it as ASCII or UTF-8");
+  }
+}
+
+bool GmshInput::exhausted() {
+  position_ = std::min(contents_.find_first_not_of(blanks, position_), contents_.size());
+  return position_ == contents_.size();
+}
+
+std::string_view GmshInput::line() {
+  const std::size_t end = std::min(contents_.find_first_of("\r\n", position_), contents_.size());
+  const std::string_view text = contents_.substr(position_, end - position_);
+  const std::size_t ending = contents_.substr(end).starts_with("\r\n") ? 2 : 1;
+  position_ = std::min(end + ending, contents_.size());
+  return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+void GmshInput::skip_section(std::string_view name) {
+  const std::size_t end = contents_.find(fmt::format("$End{}", name), position_);
+  if (end == std::string_view::npos) {
+    fail(fmt::format("the file is truncated: there is no $End{}", excerpt(name)));
+  }
+  position_ = end;
+  line();
+}
+
+void GmshInput::end_section(std::string_view name) {
+  const std::string_view found = word();
+  if (found != fmt::format("$End{}", name)) {
+    fail(fmt::format("expected $End{} but found '{}'; is the section's count right?", name,
+                     excerpt(found)));
+  }
+}
+
+std::string_view GmshInput::word() {
+  if (exhausted()) fail(truncated);
+  const std::size_t begin = position_;
+  position_ = std::min(contents_.find_first_of(blanks, begin), contents_.size());
+  return contents_.substr(begin, position_ - begin);
+}
+
+template <class T>
+T GmshInput::parse(std::string_view expected) {
+  const std::string_view text = word();
+  const char* last = text.data() + text.size();
+  T value{};
+  const auto [end, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), last, value);
+  if (error != std::errc() || end != last) {
+    fail(fmt::format("expected {} but found '{}'", expected, excerpt(text)));
+  }
+  return value;
+}
+
+template <class T>
+T GmshInput::raw() {
+  if (contents_.size() - position_ < sizeof(T)) fail(truncated);
+  T value;
+  std::memcpy(&value, contents_.data() + position_, sizeof(T));
+  position_ += sizeof(T);
+  return value;
+}
+
+std::int64_t GmshInput::text_integer() { return parse<std::int64_t>("an integer"); }
+
+std::int64_t GmshInput::integer() { return binary() ? raw<std::int32_t>() : text_integer(); }
+
+std::int64_t GmshInput::size() { return size_bytes_ == 8 ? raw<std::int64_t>() : integer(); }
+
+double GmshInput::real() {
+  const double value = binary() ? raw<double>() : parse<double>("a number");
+  if (!std::isfinite(value)) fail("a coordinate is not finite");
+  return value;
+}
+
+std::int64_t GmshInput::plausible(std::int64_t count, std::string_view items) const {
+  if (count < 0 || static_cast<std::size_t>(count) > (contents_.size() - position_) / 2) {
+    fail(fmt::format("the header claims {} {}, which the file cannot hold; is it truncated?", count,
+                     items));
+  }
+  return count;
+}
+
+void GmshInput::fail(std::string_view problem) const {
+  if (binary()) throw InputError(fmt::format("byte {}: {}", position_, problem));
+  const auto before = contents_.substr(0, position_);
+  throw InputError(
+      fmt::format("line {}: {}", 1 + std::count(before.begin(), before.end(), '\n'), problem));
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fdmstar/base/types.hpp"
+#include "fdmstar/mesh/topology.hpp"
+
+namespace fdmstar {
+
+/// The plain data of a mesh, as generators and readers make it.
+struct CellList {
+  int dim = 2;
+  /// The degree g of each cell's map.
+  int geometry_degree = 1;
+  /// 2^dim vertex numbers a cell, by corner.
+  std::vector<std::int32_t> vertices;
+  /// (g + 1)^dim positions a cell: the map's values on the Gauss-Lobatto grid.
+  std::vector<Point> nodes;
+  /// The file's element tags, for messages. May be empty.
+  std::vector<std::int64_t> labels;
+  /// Named sets of facets.
+  std::map<std::string, std::vector<CellFacet>> groups;
+
+  Index cells() const { return std::ssize(vertices) >> dim; }
+  int nodes_per_cell() const { return power(geometry_degree + 1, dim); }
+  std::span<const Point> cell_nodes(Index cell) const {
+    return std::span(nodes).subspan(cell * nodes_per_cell(), nodes_per_cell());
+  }
+  const Point& corner(Index cell, int corner) const {
+    return cell_nodes(cell)[reference::corner_node(corner, geometry_degree + 1)];
+  }
+
+  /// Appends a straight-sided cell, given its vertex numbers by corner.
+  void add_cell(std::span<const std::int32_t> corners, std::span<const Point> positions);
+};
+
+/// A conforming mesh of quadrilaterals or hexahedra with polynomial geometry.
+class Mesh {
+ public:
+  /// If every cell is a box along the coordinate axes, each is turned so that its reference axes
+  /// are those axes. Throws InputError if the cells do not fit together.
+  explicit Mesh(CellList cells);
+
+  /// The children of the cells of `parent`, which keep their axes.
+  Mesh(CellList children, const Mesh& parent);
+
+  int dim() const { return list_.dim; }
+  Index cells() const { return list_.cells(); }
+  const CellList& list() const { return list_; }
+  const Topology& topology() const { return topology_; }
+
+  /// Whether every cell is a box whose reference axes are the coordinate axes.
+  bool cartesian() const { return cartesian_; }
+
+  /// Half the edge lengths of a cell of a Cartesian mesh: the diagonal of its Jacobian.
+  Point half_lengths(Index cell) const;
+
+ private:
+  CellList list_;
+  bool cartesian_;
+  Topology topology_;
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,67 @@
+#include "fdmstar/mesh/refine.hpp"
+
+#include <utility>
+
+#include "fdmstar/interval/basis.hpp"
+#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/mesh/cell_map.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// The geometry's basis at the nodes of the lower (0) or upper (1) half of the interval.
+Matrix half_table(int degree, int half) {
+  std::vector<double> points = lobatto_rule(degree + 1).points;
+  for (double& x : points) x = (x + 2 * half - 1) / 2;
+  return Basis::get(BasisKind::lobatto, degree).tabulate(points);
+}
+
+}  // namespace
+
+std::vector<CellFacet> refine_facets(int dim, std::span<const CellFacet> facets) {
+  std::vector<CellFacet> children;
+  for (const CellFacet& parent : facets) {
+    for (int child = 0; child < reference::corners(dim); ++child) {
+      if (reference::on_facet(reference::corner_slot(child), parent.facet)) {
+        children.push_back({(parent.cell << dim) + child, parent.facet});
+      }
+    }
+  }
+  return children;
+}
+
+Mesh refine(const Mesh& mesh) {
+  const CellList& coarse = mesh.list();
+  const int corners = reference::corners(mesh.dim());
+  const std::array halves{half_table(coarse.geometry_degree, 0),
+                          half_table(coarse.geometry_degree, 1)};
+  CellList fine;
+  fine.dim = coarse.dim;
+  fine.geometry_degree = coarse.geometry_degree;
+  fine.nodes.reserve(coarse.nodes.size() * corners);
+  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+    for (int child = 0; child < corners; ++child) {
+      for (int corner = 0; corner < corners; ++corner) {
+        fine.vertices.push_back(mesh.topology().entity(cell, parent_slot(child, corner)));
+      }
+      const auto nodes =
+          evaluate_map(coarse.cell_nodes(cell), fine.dim,
+                       {&halves[child & 1], &halves[child >> 1 & 1], &halves[child >> 2]});
+      fine.nodes.insert(fine.nodes.end(), nodes.begin(), nodes.end());
+      fine.labels.push_back(cell_label(coarse.labels, cell));
+    }
+  }
+  for (const auto& [name, facets] : coarse.groups) {
+    fine.groups[name] = refine_facets(fine.dim, facets);
+  }
+  return Mesh(std::move(fine), mesh);
+}
+
+MeshHierarchy make_hierarchy(Mesh base, int refinements) {
+  MeshHierarchy meshes;
+  meshes.push_back(std::move(base));
+  for (int level = 0; level < refinements; ++level) meshes.push_back(refine(meshes.back()));
+  return meshes;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "fdmstar/base/types.hpp"
+#include "fdmstar/mesh/reference_cell.hpp"
+
+namespace fdmstar {
+
+/// How a cell sees an edge or a face. The cell's axes along the entity, in ascending order, are
+/// first exchanged if `transposed`, then each reversed as said, to give the entity's own axes.
+struct Orientation {
+  std::uint8_t code = 0;
+
+  static constexpr int count = 8;
+  bool reversed(int entity_axis) const { return (code >> entity_axis & 1) != 0; }
+  bool transposed() const { return (code & 4) != 0; }
+};
+
+struct CellFacet {
+  std::int32_t cell = -1;
+  std::int32_t facet = -1;
+
+  bool exists() const { return cell >= 0; }
+};
+
+struct CellCorner {
+  std::int32_t cell;
+  std::int32_t corner;
+};
+
+/// The vertices, edges, faces and cells of a conforming mesh of quadrilaterals or hexahedra.
+///
+/// Entities of all dimensions share one numbering, in the order in which the cells first meet
+/// them. An entity takes its axes from that first cell.
+class Topology {
+ public:
+  /// `cell_vertices` has 2^dim non-negative numbers a cell, by corner. `labels` are the cells'
+  /// names in messages, and may be empty. Throws InputError unless the cells fit together.
+  Topology(int dim, std::span<const std::int32_t> cell_vertices,
+           std::span<const std::int64_t> labels);
+
+  int dim() const { return dim_; }
+  Index cells() const { return std::ssize(entities_) / slots_; }
+  Index entities() const { return std::ssize(entity_dims_); }
+  Index entities(int dim) const;
+  int entity_dim(Index entity) const { return entity_dims_[entity]; }
+
+  std::int32_t entity(Index cell, int slot) const { return entities_[cell * slots_ + slot]; }
+  Orientation orientation(Index cell, int slot) const {
+    return orientations_[cell * slots_ + slot];
+  }
+
+  /// The cell across a facet, and its number for that facet. It does not exist on the boundary.
+  CellFacet neighbour(Index cell, int facet) const { return neighbours_[cell * 2 * dim_ + facet]; }
+
+  /// The cells round a vertex, ascending. Empty for an entity that is not a vertex.
+  std::span<const CellCorner> star(Index entity) const {
+    return {stars_.data() + star_offsets_[entity], stars_.data() + star_offsets_[entity + 1]};
+  }
+
+  std::vector<CellFacet> boundary() const;
+
+ private:
+  void number_entities(std::span<const std::int32_t> cell_vertices,
+                       std::span<const std::int64_t> labels);
+  void link_neighbours(std::span<const std::int64_t> labels);
+  void collect_stars();
+
+  int dim_;
+  int slots_;
+  std::vector<std::int32_t> entities_;
+  std::vector<Orientation> orientations_;
+  std::vector<std::uint8_t> entity_dims_;
+  std::vector<CellFacet> neighbours_;
+  std::vector<Index> star_offsets_;
+  std::vector<CellCorner> stars_;
+};
+
+/// The name of a cell in messages.
+inline std::int64_t cell_label(std::span<const std::int64_t> labels, Index cell) {
+  return labels.empty() ? cell : labels[cell];
+}
+
+}  // namespace fdmstar

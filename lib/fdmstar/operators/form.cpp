@@ -1,0 +1,42 @@
+#include "fdmstar/operators/form.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/kernels/pointwise.hpp"
+#include "fdmstar/operators/cartesian.hpp"
+#include "fdmstar/operators/interior_penalty.hpp"
+#include "fdmstar/operators/quadrature_operator.hpp"
+
+namespace fdmstar {
+
+bool Discretisation::separable() const {
+  const bool lobatto = rule.points.front() == -1;
+  const int exact_degree = 2 * rule.size() - (lobatto ? 3 : 1);
+  return space.mesh().cartesian() && exact_degree >= 2 * space.element().degree();
+}
+
+std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem) {
+  std::unique_ptr<LinearOperator> cells;
+  if (problem.separable()) {
+    cells = make_cartesian_operator(problem.space, problem.form);
+  } else {
+    cells = std::make_unique<QuadratureOperator>(problem);
+  }
+  if (problem.space.element().continuous()) return cells;
+  return std::make_unique<InteriorPenalty>(problem, std::move(cells));
+}
+
+double operator_bytes(const Element& element, const Form& form, int points, bool separable,
+                      double cells) {
+  const int dim = element.dim;
+  const double in_cell = std::pow(points, dim);
+  const int geometry = form.kind == Form::Kind::poisson ? kernels::metric_size(dim) : dim * dim + 1;
+  const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());
+  const double workspace = thread_count() * kernels::lanes() * 4 * element.component_count() * in_cell;
+  const double per_cell = (separable ? 0 : geometry * in_cell) + (element.continuous() ? 0 : on_facets);
+  return sizeof(double) * ((cells + kernels::lanes()) * per_cell + workspace);
+}
+
+}  // namespace fdmstar

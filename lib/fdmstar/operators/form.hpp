@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+
+#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/space/space.hpp"
+
+namespace fdmstar {
+
+/// A symmetric, coercive bilinear form: (grad v, grad u), or
+/// 2 mu (eps(v), eps(u)) + lambda (div v, div u).
+struct Form {
+  enum class Kind { poisson, elasticity };
+
+  Kind kind = Kind::poisson;
+  double mu = 1;
+  double lambda = 0;
+
+  static Form poisson() { return {}; }
+  static Form elasticity(double mu, double lambda) { return {Kind::elasticity, mu, lambda}; }
+  int components(int dim) const { return kind == Kind::poisson ? 1 : dim; }
+
+  /// The form couples component c with itself by the sum over i of this times (d_i v, d_i u).
+  double diagonal_coefficient(int c, int i) const {
+    return kind == Kind::poisson ? 1 : mu + (c == i ? mu + lambda : 0);
+  }
+};
+
+/// A form on a space, with the rule that integrates it.
+struct Discretisation {
+  const Space& space;
+  Form form;
+  Rule rule;
+
+  /// Whether the cells are boxes and the rule is exact on them, so that no points are needed.
+  bool separable() const;
+};
+
+/// The matrix-free operator, with interior penalty terms on the facets where the space is broken.
+/// A nonzero x on constrained unknowns acts on the free rows, as a lifting needs.
+std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
+
+/// The memory that the operator holds for its geometry and traces, given the number of cells.
+double operator_bytes(const Element& element, const Form& form, int points, bool separable,
+                      double cells);
+
+}  // namespace fdmstar

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/mesh/mesh.hpp"
+
+namespace fdmstar {
+
+/// Geometry at every quadrature point, laid out for kernels/pointwise.hpp.
+class PointGeometry {
+ public:
+  enum class Kind {
+    metric,   ///< for Poisson
+    inverse,  ///< for elasticity and the divergence, with the roots of the measure
+  };
+
+  PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind);
+
+  Index plane_points() const { return plane_points_; }
+  const double* plane(Index batch, int k) const { return entries_.data() + start(batch, k) * per_point_; }
+  const double* roots(Index batch, int k) const { return roots_.data() + start(batch, k); }
+
+  /// Without the roots.
+  double bytes() const { return static_cast<double>(entries_.size() * sizeof(double)); }
+
+ private:
+  Index start(Index batch, int k) const { return (batch * planes_ + k) * plane_points_ * lanes_; }
+
+  Index lanes_;
+  Index planes_;
+  Index plane_points_;
+  Index per_point_;
+  Buffer entries_;
+  Buffer roots_;
+};
+
+}  // namespace fdmstar

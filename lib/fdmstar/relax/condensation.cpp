@@ -1,0 +1,61 @@
+#include "fdmstar/relax/condensation.hpp"
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/vector_ops.hpp"
+
+namespace fdmstar {
+
+Condensation::Condensation(const Surrogate& surrogate)
+    : space_(&surrogate.space()), facets_(*space_, Restriction::Kind::facets) {
+  const Matrix stiffness = space_->element().components[0].basis(0).stiffness();
+  for (int i = 0; i < stiffness.rows(); ++i) {
+    modes_.eigenvalues.push_back(stiffness(i, i));
+    modes_.couplings.push_back(stiffness(i, 0));
+  }
+  const Batches& batches = space_->batches();
+  for (Index batch = 0; batch < batches.count(); ++batch) {
+    for (int c = 0; c < space_->element().component_count(); ++c) {
+      for (Index k = 0; k < 3 * batches.lanes; ++k) {
+        mu_.push_back(surrogate.mu(batches.cell(batch, k % batches.lanes), c)[k / batches.lanes]);
+      }
+    }
+  }
+}
+
+void Condensation::eliminate(ConstSpan r, Span x) const {
+  const Index components = space_->element().component_count();
+  copy(r.subspan(space_->own_size()), x.subspan(space_->own_size()));
+  facets_.accumulate_shared(x, [&](Index batch) {
+    double* tensors = thread_scratch(facets_.batch_size());
+    facets_.gather_own(batch, r, tensors);
+    for (Index c = 0; c < components; ++c) {
+      kernels::eliminate_interior(space_->dim(), modes_, mu(batch, c), tensors + c * facets_.batch_size() / components);
+    }
+    return tensors;
+  });
+}
+
+void Condensation::substitute(ConstSpan r, double weight, Span x) const {
+  const Index components = space_->element().component_count();
+  parallel_ranges(space_->batches().count(), 1, [&](Index begin, Index end) {
+    double* tensors = thread_scratch(facets_.batch_size());
+    for (Index batch = begin; batch < end; ++batch) {
+      facets_.gather_own(batch, r, tensors);
+      facets_.gather_shared(batch, x, tensors);
+      for (Index c = 0; c < components; ++c) {
+        kernels::substitute_interior(space_->dim(), modes_, mu(batch, c), weight,
+                                     tensors + c * facets_.batch_size() / components);
+      }
+      facets_.store_own(batch, tensors, x);
+    }
+  });
+}
+
+Work Condensation::work() const {
+  const Index tensors = space_->mesh().cells() * space_->element().component_count();
+  const double flops = kernels::interior_flops(space_->dim(), space_->element().degree());
+  return facets_.gather_work() + facets_.assemble_work() + vector_work(space_->size(), 0, 1) +
+         vector_work(tensors, flops, 2 * space_->dim());
+}
+
+}  // namespace fdmstar

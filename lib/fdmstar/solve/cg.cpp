@@ -1,0 +1,46 @@
+#include <cmath>
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/solve/krylov.hpp"
+#include "fdmstar/solve/lanczos.hpp"
+
+namespace fdmstar {
+
+bool KrylovResult::record(double norm, const KrylovOptions& options) {
+  if (!std::isfinite(norm)) throw SolverError("the residual is not finite");
+  residuals.push_back(norm);
+  converged = norm <= options.rtol * residuals.front();
+  return !converged && iterations() < options.max_iterations;
+}
+
+KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                const KrylovOptions& options) {
+  Vector r(b.begin(), b.end());
+  Vector p(b.size());
+  Vector z(b.size());  // M r, then A p
+  std::vector<double> alphas;
+  std::vector<double> betas;
+  KrylovResult result;
+  fill(x, 0);
+  for (double rho = 0; result.record(norm(r), options);) {
+    m.apply(r, z);
+    const double previous = rho;
+    rho = dot(r, z);
+    if (rho <= 0) throw SolverError("CG broke down: the preconditioner is not positive definite");
+    betas.push_back(previous == 0 ? 0 : rho / previous);
+    combine(1, z, betas.back(), p);
+    a.apply(p, z);
+    const double curvature = dot(p, z);
+    if (curvature <= 0) throw SolverError("CG broke down: the operator is not positive definite");
+    alphas.push_back(rho / curvature);
+    combine(alphas.back(), p, 1, x);
+    combine(-alphas.back(), z, 1, r);
+  }
+  if (!alphas.empty()) result.spectrum = ritz_values(alphas, betas);
+  result.work = result.iterations() * (a.work() + m.work() + vector_work(a.size(), 12, 14));
+  return result;
+}
+
+}  // namespace fdmstar

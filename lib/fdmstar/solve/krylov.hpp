@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "fdmstar/base/linear_operator.hpp"
+
+/// Krylov methods for A x = b with a preconditioner M, an approximate inverse. They start from
+/// x = 0, and throw SolverError when they break down.
+namespace fdmstar {
+
+struct KrylovOptions {
+  double rtol = 1e-8;
+  int max_iterations = 10000;
+};
+
+/// The extreme Ritz values of M A.
+struct Spectrum {
+  double smallest;
+  double largest;
+};
+
+struct KrylovResult {
+  bool converged = false;
+  /// The norm that the method watches, from the start and after each iteration.
+  std::vector<double> residuals;
+  /// From CG, after at least one iteration.
+  std::optional<Spectrum> spectrum;
+  Work work;
+
+  int iterations() const { return static_cast<int>(residuals.size()) - 1; }
+
+  /// Appends a norm, and says whether to go on.
+  bool record(double norm, const KrylovOptions& options);
+};
+
+/// A and M are symmetric positive definite. Watches the Euclidean norm of the residual.
+KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                const KrylovOptions& options);
+
+/// A is symmetric and M is symmetric positive definite. Watches sqrt(r' M r).
+KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                    const KrylovOptions& options);
+
+constexpr int gmres_restart = 30;
+
+/// Preconditioned on the right, and restarted. Watches the Euclidean norm of the residual.
+KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                   const KrylovOptions& options);
+
+}  // namespace fdmstar

@@ -1,0 +1,175 @@
+#include "fdmstar/space/space.hpp"
+
+#include <fmt/core.h>
+
+#include <cassert>
+#include <limits>
+#include <utility>
+
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/space/restriction.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// The modes of a factor that belong to an entity which runs along it.
+int inner_modes(const Factor& factor) { return factor.basis->size() - (factor.continuous ? 2 : 0); }
+
+int slot_size(const Component& component, int dim, int slot) {
+  int size = 1;
+  for (int a = 0; a < dim; ++a) {
+    const Factor& factor = component.factors[a];
+    size *= reference::digits(slot)[a] == 1 ? inner_modes(factor) : (factor.continuous ? 1 : 0);
+  }
+  return size;
+}
+
+/// The position of modes `at` among those of an entity along `axes`, as its first cell sees it.
+Unknown orient(const Component& component, Shape at, std::vector<int> axes, Orientation seen) {
+  if (seen.transposed() && axes.size() == 2) std::swap(axes[0], axes[1]);
+  Unknown place{0, 1};
+  int stride = 1;
+  for (int k = 0; k < std::ssize(axes); ++k) {
+    const Factor& factor = component.factors[axes[k]];
+    const Reflection mode = k < 2 && seen.reversed(k) ? factor.basis->reflect(at[axes[k]])
+                                                      : Reflection{at[axes[k]], 1};
+    place.index += stride * (mode.index - (factor.continuous ? 1 : 0));
+    place.sign *= mode.sign;
+    stride *= inner_modes(factor);
+  }
+  return place;
+}
+
+/// Calls visit(cell, slot) once for each entity, from its first cell.
+template <class Visit>
+void for_each_entity(const Topology& topology, Visit visit) {
+  Index next = 0;
+  for (Index cell = 0; cell < topology.cells(); ++cell) {
+    for (int slot = 0; slot < reference::slots(topology.dim()); ++slot) {
+      if (topology.entity(cell, slot) != next) continue;
+      visit(cell, slot);
+      ++next;
+    }
+  }
+}
+
+}  // namespace
+
+double count_unknowns(const Topology& topology, const Element& element) {
+  std::vector<double> sizes(reference::slots(element.dim));
+  for (int slot = 0; slot < std::ssize(sizes); ++slot) {
+    for (const Component& c : element.components) sizes[slot] += slot_size(c, element.dim, slot);
+  }
+  double count = 0;
+  for_each_entity(topology, [&](Index, int slot) { count += sizes[slot]; });
+  return count;
+}
+
+Space::Space(const Mesh& mesh, Element element, std::span<const CellFacet> dirichlet)
+    : mesh_(&mesh),
+      element_(std::move(element)),
+      batches_(mesh.cells()),
+      dirichlet_(mesh.topology().entities()) {
+  assert(element_.dim == mesh.dim() && (!element_.piola || mesh.cartesian()));
+  const double count = count_unknowns(mesh.topology(), element_);
+  if (count > std::numeric_limits<std::int32_t>::max()) {
+    throw InputError(fmt::format("{:.0f} unknowns are more than one process can number", count));
+  }
+  for (const CellFacet& at : dirichlet) {
+    for (int slot = 0; slot < reference::slots(dim()); ++slot) {
+      if (reference::on_facet(slot, at.facet)) dirichlet_[mesh.topology().entity(at.cell, slot)] = true;
+    }
+  }
+  place_coefficients();
+  number_unknowns();
+}
+
+Space::~Space() = default;
+
+void Space::place_coefficients() {
+  for (int c = 0; c < element_.component_count(); ++c) {
+    const Component& component = element_.components[c];
+    for (int slot = 0; slot < reference::slots(dim()); ++slot) {
+      slot_sizes_.push_back(slot_size(component, dim(), slot));
+    }
+    for (int local = 0; local < component.size(); ++local) {
+      const Shape at = unflatten(local, component.shape);
+      Shape digits{};
+      std::vector<int> axes;
+      for (int a = 0; a < dim(); ++a) {
+        const bool end = component.factors[a].continuous && at[a] % (component.shape[a] - 1) == 0;
+        digits[a] = end ? (at[a] == 0 ? 0 : 2) : 1;
+        if (!end) axes.push_back(a);
+      }
+      Place place{c, reference::slot_of(digits)};
+      if (std::ssize(axes) == dim()) {
+        place.oriented[0] = {static_cast<std::int32_t>(own_per_cell_++), 1};
+      } else {
+        for (std::uint8_t code = 0; code < Orientation::count; ++code) {
+          place.oriented[code] = orient(component, at, axes, {code});
+        }
+      }
+      places_.push_back(place);
+    }
+  }
+}
+
+void Space::number_unknowns() {
+  const Topology& topology = mesh_->topology();
+  const Index components = element_.component_count();
+  offsets_.resize(topology.entities() * components);
+  size_ = own_size();
+  for (const bool constrained : {false, true}) {
+    free_size_ = size_;
+    for_each_entity(topology, [&](Index cell, int slot) {
+      if (slot == reference::interior_slot(dim()) || on_dirichlet(cell, slot) != constrained) return;
+      for (Index c = 0; c < components; ++c) {
+        offsets_[topology.entity(cell, slot) * components + c] = static_cast<std::int32_t>(size_);
+        size_ += slot_sizes_[c * reference::slots(dim()) + slot];
+      }
+    });
+  }
+}
+
+Unknown Space::unknown(Index cell, int local) const {
+  const Place& place = places_[local];
+  if (!shared(local)) {
+    const Index batch = cell / batches_.lanes;
+    const Index first = batches_.first(batch);
+    const Index row = place.oriented[0].index * batches_.filled(batch);
+    return {static_cast<std::int32_t>(first * own_per_cell_ + row + cell - first), 1};
+  }
+  const Topology& topology = mesh_->topology();
+  const Index entity = topology.entity(cell, place.slot);
+  const Unknown within = place.oriented[topology.orientation(cell, place.slot).code];
+  return {offsets_[entity * element_.component_count() + place.component] + within.index,
+          within.sign};
+}
+
+double Space::scale(int component, Index cell) const {
+  if (!element_.piola) return 1;
+  const Point half = mesh_->half_lengths(cell);
+  return half[component] / (half[0] * half[1] * half[2]);
+}
+
+const Restriction& Space::restriction() const {
+  if (!restriction_) restriction_ = std::make_unique<Restriction>(*this);
+  return *restriction_;
+}
+
+Vector Space::noise(std::uint64_t seed) const {
+  const std::uint64_t base = seed << 32;
+  Vector x(size_);
+  for (Index batch = 0, i = 0; batch < batches_.count(); ++batch) {
+    for (Index k = 0; k < own_per_cell_; ++k) {
+      for (Index lane = 0; lane < batches_.filled(batch); ++lane) {
+        x[i++] = uniform_noise(base + batches_.cell(batch, lane) * own_per_cell_ + k);
+      }
+    }
+  }
+  for (Index i = own_size(); i < free_size_; ++i) x[i] = uniform_noise(base + i);
+  return x;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,140 @@
+#include "fdmstar/sparse/q1.hpp"
+
+#include <algorithm>
+
+#include "fdmstar/mesh/refine.hpp"
+#include "fdmstar/space/batch_geometry.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// The cell matrices of a batch, by row, column and lane. Only the lower triangle is filled.
+class CellMatrices {
+ public:
+  CellMatrices(int dim, const Form& form, const Rule& rule)
+      : dim_(dim), corners_(reference::corners(dim)), form_(form), lanes_(kernels::lanes()) {
+    const Shape points = cube(rule.size(), dim);
+    for (int point = 0; point < volume(points); ++point) {
+      const Shape at = unflatten(point, points);
+      for (int corner = 0; corner < corners_; ++corner) {
+        Point gradient{1, 1, 1};
+        for (int a = 0; a < dim; ++a) {
+          const double sign = (corner >> a & 1) != 0 ? 1 : -1;
+          for (int b = 0; b < dim; ++b) gradient[b] *= (a == b ? sign : 1 + sign * rule.points[at[a]]) / 2;
+        }
+        reference_gradients_.push_back(gradient);
+      }
+    }
+  }
+
+  Index size() const { return Index{corners_} * form_.components(dim_); }
+  Index doubles() const { return size() * size() * lanes_; }
+
+  void add_plane(const BatchGeometry& geometry, int plane, double* matrices) const {
+    for (Index point = 0; point < geometry.plane_points(); ++point) {
+      Gradients gradients{};
+      const Point* reference = &reference_gradients_[(plane * geometry.plane_points() + point) * corners_];
+      for (int corner = 0; corner < corners_; ++corner) {
+        for (int k = 0; k < dim_ * dim_; ++k) {
+          const double* inverse = geometry.inverse(k / dim_, k % dim_) + point * lanes_;
+          Lanes& sum = gradients[corner][k % dim_];
+          for (Index l = 0; l < lanes_; ++l) sum[l] += reference[corner][k / dim_] * inverse[l];
+        }
+      }
+      Lanes measure{};
+      std::copy_n(geometry.measure() + point * lanes_, lanes_, measure.begin());
+      add_point(gradients, measure, matrices);
+    }
+  }
+
+ private:
+  using Lanes = std::array<double, kernels::max_lanes>;
+  using Gradients = std::array<std::array<Lanes, 3>, 8>;  // by corner and physical axis
+
+  void add_point(const Gradients& gradients, const Lanes& measure, double* matrices) const {
+    const double coupled = form_.kind == Form::Kind::elasticity ? form_.mu : 0;
+    for (Index row = 0; row < size(); ++row) {
+      const auto& v = gradients[row & (corners_ - 1)];
+      const Index i = row >> dim_;
+      for (Index col = 0; col <= row; ++col) {
+        const auto& u = gradients[col & (corners_ - 1)];
+        const Index j = col >> dim_;
+        const double laplace = i == j ? form_.mu : 0;
+        double* entry = matrices + (row * size() + col) * lanes_;
+#pragma omp simd
+        for (Index l = 0; l < lanes_; ++l) {
+          entry[l] += measure[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
+                                    coupled * v[j][l] * u[i][l] + form_.lambda * v[i][l] * u[j][l]);
+        }
+      }
+    }
+  }
+
+  int dim_;
+  int corners_;
+  Form form_;
+  Index lanes_;
+  std::vector<Point> reference_gradients_;  // by point and corner
+};
+
+}  // namespace
+
+SparseMatrix assemble_q1(const Space& space, const Form& form) {
+  const Mesh& mesh = space.mesh();
+  const Batches& batches = space.batches();
+  const Rule rule = gauss_rule(mesh.cartesian() ? 2 : mesh.list().geometry_degree + 2);
+  const CellMatrices cell_matrices(mesh.dim(), form, rule);
+  Vector matrices(batches.count() * cell_matrices.doubles());
+  for_each_plane(mesh, {rule, rule, rule}, BatchGeometry::Positions::without,
+                 [&](const BatchGeometry& geometry, Index batch, int plane) {
+                   cell_matrices.add_plane(geometry, plane, &matrices[batch * cell_matrices.doubles()]);
+                 });
+
+  const Index n = cell_matrices.size();
+  std::vector<SparseEntry> entries;
+  std::vector<double> values;
+  entries.reserve(mesh.cells() * n * n);
+  values.reserve(mesh.cells() * n * n);
+  std::vector<std::int32_t> unknowns(n);
+  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+    for (int k = 0; k < n; ++k) unknowns[k] = space.unknown(cell, k).index;
+    const double* matrix = &matrices[cell / batches.lanes * cell_matrices.doubles() + cell % batches.lanes];
+    for (Index row = 0; row < n; ++row) {
+      for (Index col = 0; col < n; ++col) {
+        if (std::max(unknowns[row], unknowns[col]) >= space.free_size()) continue;
+        entries.push_back({unknowns[row], unknowns[col]});
+        values.push_back(matrix[(std::max(row, col) * n + std::min(row, col)) * batches.lanes]);
+      }
+    }
+  }
+  return make_matrix(space.size(), entries, values);
+}
+
+SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {
+  const int dim = fine.dim();
+  const int corners = reference::corners(dim);
+  std::vector<SparseEntry> entries;
+  std::vector<double> values;
+  std::vector<bool> done(fine.free_size());
+  for (Index cell = 0; cell < fine.mesh().cells(); ++cell) {
+    const int child = static_cast<int>(cell % corners);
+    for (int local = 0; local < fine.element().size(); ++local) {
+      const std::int32_t row = fine.unknown(cell, local).index;
+      if (row >= fine.free_size() || done[row]) continue;
+      done[row] = true;
+      // The vertex is the centre of the parent's entity that runs along these axes.
+      const int along = child ^ (local % corners);
+      const double weight = 1.0 / (1 << reference::slot_dim(parent_slot(child, local % corners)));
+      for (int corner = 0; corner < corners; ++corner) {
+        if (((corner ^ child) & ~along) != 0) continue;
+        const std::int32_t col = coarse.unknown(cell / corners, local / corners * corners + corner).index;
+        if (col >= coarse.free_size()) continue;
+        entries.push_back({row, col});
+        values.push_back(weight);
+      }
+    }
+  }
+  return make_matrix(fine.size(), entries, values);
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,162 @@
+#include "fdmstar/sparse/star_classes.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/sparse/star_matrix.hpp"
+
+namespace fdmstar {
+namespace {
+
+using Key = std::vector<std::int64_t>;
+
+struct KeyHash {
+  std::size_t operator()(const Key& key) const {
+    return std::hash<std::string_view>()({reinterpret_cast<const char*>(key.data()), key.size() * sizeof(key[0])});
+  }
+};
+
+/// Numbers keys in the order of their first appearance.
+class Numbering {
+ public:
+  int operator()(Key key) {
+    return numbers_.try_emplace(std::move(key), static_cast<int>(numbers_.size())).first->second;
+  }
+
+ private:
+  std::unordered_map<Key, int, KeyHash> numbers_;
+};
+
+std::int64_t rounded(double value) {
+  constexpr int dropped_bits = 52 - 33;
+  return (std::bit_cast<std::int64_t>(value) + (1 << (dropped_bits - 1))) >> dropped_bits;
+}
+
+/// All that decides a star's unknowns and pattern: the factors, how the cells are joined, and
+/// which entities are constrained.
+Key shape_key(const Space& space, const Star& star) {
+  Key key;
+  std::vector<std::int32_t> seen;
+  key.reserve(star.cells.size() * 16);
+  for (int member = 0; member < std::ssize(star.cells); ++member) {
+    const Index cell = star.cells[member].cell;
+    for (int a = 0; a < space.dim(); ++a) {
+      const Factor& factor = star.factor(space.element(), member, a);
+      key.push_back(factor.continuous ? factor.basis->size() : -factor.basis->size());
+    }
+    for (int mask = 0; mask + 1 < reference::corners(space.dim()); ++mask) {
+      const int slot = star.slot(member, mask);
+      const std::int32_t entity = space.mesh().topology().entity(cell, slot);
+      const Index number = std::find(seen.begin(), seen.end(), entity) - seen.begin();
+      if (number == std::ssize(seen)) seen.push_back(entity);
+      key.push_back(2 * number + (space.on_dirichlet(cell, slot) ? 1 : 0));
+    }
+  }
+  return key;
+}
+
+Key matrix_key(const Surrogate& surrogate, const Star& star) {
+  Key key = shape_key(surrogate.space(), star);
+  for (const double value : star_coefficients(surrogate, star)) key.push_back(rounded(value));
+  return key;
+}
+
+/// A way to list a star again: from one of its members, with the axes of its frame in some order.
+struct Start {
+  int member;
+  Shape order;
+
+  StarCell in(const Star& star) const {
+    const auto& [cell, frame] = star.cells[member];
+    return {cell, {{frame.axes[order[0]], frame.axes[order[1]], frame.axes[order[2]]}, frame.origin}};
+  }
+};
+
+Star restart(const Surrogate& surrogate, const Star& star, const Start& start) {
+  return walk_star(surrogate.space().mesh().topology(), star.component, start.in(star));
+}
+
+/// The start that gives the least key, among those whose first cell has the least coefficients.
+/// Congruent stars agree on it.
+Start canonical_start(const Surrogate& surrogate, const Star& star) {
+  const int dim = surrogate.space().dim();
+  std::vector<std::pair<std::array<std::int64_t, 3>, Start>> candidates;
+  for (int member = 0; member < std::ssize(star.cells); ++member) {
+    for (const Shape& order : axis_orders(dim)) {
+      const StarCell first = Start{member, order}.in(star);
+      const Point& mu = surrogate.mu(first.cell, star.component);
+      const Shape& axes = first.frame.axes;
+      candidates.push_back({{rounded(mu[axes[0]]), rounded(mu[axes[1]]), rounded(mu[axes[2]])}, {member, order}});
+    }
+  }
+  const auto least = std::min_element(candidates.begin(), candidates.end(),
+                                      [](const auto& a, const auto& b) { return a.first < b.first; })->first;
+  Key best_key;
+  Start best{};
+  for (const auto& [coefficients, start] : candidates) {
+    if (coefficients != least) continue;
+    Key key = matrix_key(surrogate, restart(surrogate, star, start));
+    if (!best_key.empty() && key >= best_key) continue;
+    best_key = std::move(key);
+    best = start;
+  }
+  return best;
+}
+
+/// Stars that are equal as their lowest cells list them: translations, for the most part.
+std::vector<std::vector<Star>> group_as_listed(const Surrogate& surrogate) {
+  const Topology& topology = surrogate.space().mesh().topology();
+  std::vector<std::vector<Star>> groups;
+  Numbering numbering;
+  for (Index vertex = 0; vertex < topology.entities(); ++vertex) {
+    if (topology.entity_dim(vertex) != 0) continue;
+    const CellCorner first = topology.star(vertex).front();
+    Star star = walk_star(topology, 0, {first.cell, {Frame().axes, first.corner}});
+    for (; star.component < surrogate.space().element().component_count(); ++star.component) {
+      const int number = numbering(matrix_key(surrogate, star));
+      if (number == std::ssize(groups)) groups.emplace_back();
+      groups[number].push_back(star);
+    }
+  }
+  return groups;
+}
+
+bool joined_by_facets(const Topology& topology, const Star& star) {
+  for (int member = 1; member < std::ssize(star.cells); ++member) {
+    bool reached = false;
+    for (int a = 0; a < topology.dim(); ++a) {
+      const int other = star.across(topology, member, a);
+      reached |= other >= 0 && other < member;
+    }
+    if (!reached) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
+  std::vector<std::vector<Star>> groups = group_as_listed(surrogate);
+  parallel_for(std::ssize(groups), [&](Index g) {
+    // A star in several pieces would be listed again by its cells' numbers, which differ.
+    if (!joined_by_facets(surrogate.space().mesh().topology(), groups[g].front())) return;
+    const Start start = canonical_start(surrogate, groups[g].front());
+    for (Star& star : groups[g]) star = restart(surrogate, star, start);
+  });
+
+  std::vector<StarClass> classes;
+  Numbering matrices;
+  Numbering shapes;
+  for (std::vector<Star>& group : groups) {
+    const int number = matrices(matrix_key(surrogate, group.front()));
+    if (number == std::ssize(classes)) classes.push_back({shapes(shape_key(surrogate.space(), group.front())), {}});
+    std::move(group.begin(), group.end(), std::back_inserter(classes[number].stars));
+  }
+  return classes;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "fdmstar/sparse/star.hpp"
+#include "fdmstar/sparse/surrogate.hpp"
+
+namespace fdmstar {
+
+/// Stars whose surrogate matrices are equal, up to a rotation or a mirror image.
+struct StarClass {
+  /// Classes with the same shape have the same unknowns and pattern. Shapes count from 0.
+  int shape = 0;
+  std::vector<Star> stars;
+};
+
+/// Sorts the star of every vertex and component into classes. Coefficients count as equal when
+/// they round to the same 33 bits, which changes a preconditioner by 1e-10 at most.
+std::vector<StarClass> classify_stars(const Surrogate& surrogate);
+
+}  // namespace fdmstar

@@ -1,0 +1,37 @@
+#include "fdmstar/sparse/surrogate.hpp"
+
+#include "fdmstar/operators/penalty.hpp"
+#include "fdmstar/space/batch_geometry.hpp"
+
+namespace fdmstar {
+
+Surrogate::Surrogate(const Discretisation& problem) : space_(&problem.space) {
+  const int dim = space_->dim();
+  const Index components = space_->element().component_count();
+  const Batches& batches = space_->batches();
+  const Rule rule = space_->mesh().cartesian() ? gauss_rule(1) : problem.rule;
+  mu_.resize(batches.count() * batches.lanes * components);
+  const auto add = [&](const BatchGeometry& geometry, Index batch, int) {
+    for (int a = 0; a < dim; ++a) {
+      for (int i = 0; i < dim; ++i) {
+        std::array<double, kernels::max_lanes> integrals{};  // of |det J| (dxi_a / dx_i)^2
+        for (Index first = 0; first < geometry.size(); first += batches.lanes) {
+          const double* slope = geometry.inverse(a, i) + first;
+          const double* measure = geometry.measure() + first;
+#pragma omp simd
+          for (Index l = 0; l < batches.lanes; ++l) integrals[l] += measure[l] * slope[l] * slope[l];
+        }
+        for (Index l = 0; l < batches.lanes; ++l) {
+          for (int c = 0; c < components; ++c) {
+            mu_[(batches.first(batch) + l) * components + c][a] +=
+                problem.form.diagonal_coefficient(c, i) * integrals[l] / reference::corners(dim);
+          }
+        }
+      }
+    }
+  };
+  for_each_plane(space_->mesh(), {rule, rule, rule}, BatchGeometry::Positions::without, add);
+  if (!space_->element().continuous()) penalties_ = facet_penalties(problem);
+}
+
+}  // namespace fdmstar
