@@ -23,6 +23,16 @@ void assign(Span y, Entry entry) {
   });
 }
 
+double block_dot(const double* x, const double* y, Index size) {
+  constexpr Index chains = 32;
+  std::array<double, chains> sums{};
+  Index i = 0;
+  for (; i + chains <= size; i += chains) {
+    for (Index k = 0; k < chains; ++k) sums[k] += x[i + k] * y[i + k];
+  }
+  return std::inner_product(x + i, x + size, y + i, std::accumulate(sums.begin(), sums.end(), 0.0));
+}
+
 }  // namespace
 
 double dot(ConstSpan x, ConstSpan y) {
@@ -31,11 +41,7 @@ double dot(ConstSpan x, ConstSpan y) {
   std::vector<double> sums(divide_up(size, block));
   parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
     for (Index b = first; b < last; ++b) {
-      const Index end = std::min(size, (b + 1) * block);
-      double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(16)
-      for (Index i = b * block; i < end; ++i) sum += x[i] * y[i];
-      sums[b] = sum;
+      sums[b] = block_dot(&x[b * block], &y[b * block], std::min(block, size - b * block));
     }
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);

@@ -41,11 +41,12 @@ double solver_bytes(const Case& c, double base_cells, bool cartesian) {
   const double solution = c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
   const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
   const double shared = c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
-  const bool separable = cartesian && c.quadrature != "collocated";
+  Geometry geometry = c.mesh == "kershaw" ? Geometry::curved : Geometry::straight;
+  if (cartesian && c.quadrature != "collocated") geometry = Geometry::separable;
   const double star_lists = components * cells * 100 * reference::corners(dim);
   return program + 1.2 * mesh_bytes(c, cells) + star_lists + 20 * shared * cells +
          sizeof(double) * vectors_in_use(c) * (solution + pressure) +
-         operator_bytes(element, form_of(c), quadrature_rule(c).size(), separable, cells) +
+         operator_bytes(element, form_of(c), quadrature_rule(c).size(), geometry, cells) +
          q1_bytes(dim, components, base_cells, cells);
 }
 

@@ -69,6 +69,7 @@ struct PanelSolve {
       multiply(*values++, own[i]);
     }
     for (int r = 0; r < height; ++r, values += width) {
+      prefetch_ahead<1>(values);
       T* at = x + rows[r] * step;
       V row[vectors];
       for (int v = 0; v < vectors; ++v) row[v] = S::load(at + v * w);
@@ -85,6 +86,7 @@ struct PanelSolve {
     values += width * (width + 1) / 2 + Index{width} * height;
     for (int r = height - 1; r >= 0; --r) {
       values -= width;
+      prefetch_ahead<1, -1>(values);
       V row[vectors];
       for (int v = 0; v < vectors; ++v) row[v] = S::load(x + rows[r] * step + v * w);
 #pragma GCC unroll 8

@@ -23,6 +23,7 @@ struct Pointwise {
   static void metric(Index points, const double* metric, double* const* gradients) {
     const auto g = pointers<dim>(gradients);
     for (Index at = 0; at < points * w; at += w, metric += metric_size(dim) * w) {
+      prefetch_ahead<metric_size(dim) * w * sizeof(double)>(metric);
       V m[dim][dim];
       V in[dim];
       for (int a = 0, k = 0; a < dim; ++a) {
@@ -33,10 +34,71 @@ struct Pointwise {
     }
   }
 
+  static void multilinear_metric(const Rule& rule, int k, const double* map, double* const* gradients) {
+    const auto g = pointers<dim>(gradients);
+    const int q = rule.size();
+    const double* points = rule.points.data();
+    const double* weights = rule.weights.data();
+    const auto term = [map](int product, int i) HWY_ATTR { return S::load(map + ((product - 1) * dim + i) * w); };
+    V plane[3][dim];  // the coefficients of xi, eta and xi eta on this plane
+    for (int m = 0; m < 3 * dim; ++m) {
+      V& entry = plane[m / dim][m % dim] = term(m / dim + 1, m % dim);
+      if constexpr (dim == 3) entry = S::fma(S::broadcast(points[k]), term(m / dim + 5, m % dim), entry);
+    }
+    for (Index j = 0, at = 0; j < q; ++j) {
+      const V eta = S::broadcast(points[j]);
+      V tangents[dim][dim];
+      V along_z[2][dim];  // the third tangent is along_z[0] + xi along_z[1]
+      for (int i = 0; i < dim; ++i) {
+        tangents[0][i] = S::fma(eta, plane[2][i], plane[0][i]);
+        for (int m = 0; m < 2 && dim == 3; ++m) along_z[m][i] = S::fma(eta, term(6 + m, i), term(4 + m, i));
+      }
+      V line_weight = S::broadcast(weights[j]);
+      if constexpr (dim == 3) line_weight = S::mul(line_weight, S::broadcast(weights[k]));
+      for (int n = 0; n < q; ++n, at += w) {
+        const V xi = S::broadcast(points[n]);
+        for (int i = 0; i < dim; ++i) {
+          tangents[1][i] = S::fma(xi, plane[2][i], plane[1][i]);
+          if constexpr (dim == 3) tangents[2][i] = S::fma(xi, along_z[1][i], along_z[0][i]);
+        }
+        pull_back(tangents, S::mul(line_weight, S::broadcast(weights[n])), g, at);
+      }
+    }
+  }
+
+  /// g <- weight C C' g / |det J|, where the rows of C are the cofactors of the tangents.
+  static HWY_INLINE void pull_back(const V (&t)[dim][dim], V weight, const std::array<double*, dim>& g, Index at) {
+    V in[dim];
+    for (int a = 0; a < dim; ++a) in[a] = S::load(g[a] + at);
+    if constexpr (dim == 2) {
+      // The physical gradient is left turned by a right angle, which spares the signs.
+      const V factor = S::div(weight, S::abs(S::fnma(t[0][1], t[1][0], S::mul(t[0][0], t[1][1]))));
+      V turned[dim];
+      for (int i = 0; i < dim; ++i) turned[i] = S::mul(factor, S::fnma(in[1], t[0][i], S::mul(in[0], t[1][i])));
+      S::store(inner(t[1], turned), g[0] + at);
+      S::store(S::fnma(t[0][0], turned[0], S::fnma(t[0][1], turned[1], S::broadcast(0))), g[1] + at);
+    } else {
+      V rows[dim][dim];
+      V columns[dim][dim];
+#pragma GCC unroll 9
+      for (int e = 0; e < square; ++e) {
+        const V* a = t[(e / 3 + 1) % 3];
+        const V* b = t[(e / 3 + 2) % 3];
+        rows[e / 3][e % 3] = columns[e % 3][e / 3] =
+            S::fnma(a[(e + 2) % 3], b[(e + 1) % 3], S::mul(a[(e + 1) % 3], b[(e + 2) % 3]));
+      }
+      const V factor = S::div(weight, S::abs(inner(t[0], rows[0])));
+      V physical[dim];
+      for (int i = 0; i < dim; ++i) physical[i] = inner(in, columns[i]);
+      for (int a = 0; a < dim; ++a) S::store(S::mul(factor, inner(rows[a], physical)), g[a] + at);
+    }
+  }
+
   static void stress(Index points, const double* inverse, double mu, double lambda,
                      double* const* gradients) {
     const auto g = pointers<square>(gradients);
     for (Index at = 0; at < points * w; at += w, inverse += square * w) {
+      prefetch_ahead<square * w * sizeof(double)>(inverse);
       V rows[dim][dim];
       V columns[dim][dim];
       V h[dim][dim];
@@ -57,6 +119,7 @@ struct Pointwise {
                          double* const* gradients, double* out) {
     const auto g = pointers<square>(gradients);
     for (Index at = 0; at < points * w; at += w, inverse += square * w) {
+      prefetch_ahead<square * w * sizeof(double)>(inverse);
       V sum = S::mul(S::load(g[0] + at), S::load(inverse));
       for (int k = 1; k < square; ++k) {
         sum = S::fma(S::load(g[k] + at), S::load(inverse + transposed(k) * w), sum);
@@ -69,6 +132,7 @@ struct Pointwise {
                                    const double* in, double* const* gradients) {
     const auto g = pointers<square>(gradients);
     for (Index at = 0; at < points * w; at += w, inverse += square * w) {
+      prefetch_ahead<square * w * sizeof(double)>(inverse);
       const V value = S::mul(S::load(in + at), S::load(root + at));
       for (int k = 0; k < square; ++k) {
         S::store(S::mul(value, S::load(inverse + transposed(k) * w)), g[k] + at);

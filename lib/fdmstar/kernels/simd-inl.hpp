@@ -38,6 +38,16 @@ struct Simd {
   static HWY_INLINE Vector fnma(Vector a, Vector b, Vector c) { return hn::NegMulAdd(a, b, c); }
 };
 
+/// Asks for the cache lines of `bytes` at some distance from `at`, or behind it if that is
+/// negative. The hardware's own prefetching gets half the bandwidth from a single stream.
+template <Index bytes, Index direction = 1>
+HWY_INLINE void prefetch_ahead(const void* at) {
+  constexpr Index distance = 4096;
+  for (Index line = 0; line < bytes; line += 64) {
+    __builtin_prefetch(static_cast<const char*>(at) + direction * distance + line);
+  }
+}
+
 using Double = Simd<double>;
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE

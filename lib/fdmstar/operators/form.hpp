@@ -41,8 +41,9 @@ struct Discretisation {
 /// A nonzero x on constrained unknowns acts on the free rows, as a lifting needs.
 std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
 
+enum class Geometry { separable, straight, curved };
+
 /// The memory that the operator holds for its geometry and traces, given the number of cells.
-double operator_bytes(const Element& element, const Form& form, int points, bool separable,
-                      double cells);
+double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry, double cells);
 
 }  // namespace fdmstar

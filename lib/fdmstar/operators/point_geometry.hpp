@@ -10,12 +10,14 @@ namespace fdmstar {
 class PointGeometry {
  public:
   enum class Kind {
-    metric,   ///< for Poisson
+    multilinear,  ///< for Poisson on straight-sided cells: only their maps, in plane 0
+    metric,   ///< for Poisson on curved cells
     inverse,  ///< for elasticity and the divergence, with the roots of the measure
   };
 
   PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind);
 
+  Kind kind() const { return kind_; }
   Index plane_points() const { return plane_points_; }
   const double* plane(Index batch, int k) const { return entries_.data() + start(batch, k) * per_point_; }
   const double* roots(Index batch, int k) const { return roots_.data() + start(batch, k); }
@@ -26,10 +28,13 @@ class PointGeometry {
  private:
   Index start(Index batch, int k) const { return (batch * planes_ + k) * plane_points_ * lanes_; }
 
+  void store_maps(const Mesh& mesh);
+
+  Kind kind_;
   Index lanes_;
-  Index planes_;
-  Index plane_points_;
-  Index per_point_;
+  Index planes_ = 1;
+  Index plane_points_ = 1;
+  Index per_point_ = 0;
   Buffer entries_;
   Buffer roots_;
 };

@@ -8,16 +8,24 @@
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
+namespace {
+
+using Kind = PointGeometry::Kind;
+
+Kind geometry_kind(const Discretisation& problem) {
+  if (problem.form.kind == Form::Kind::elasticity) return Kind::inverse;
+  return problem.space.mesh().list().geometry_degree == 1 ? Kind::multilinear : Kind::metric;
+}
+
+}  // namespace
 
 QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::SweepPath path)
     : space_(&problem.space),
       restriction_(&space_->restriction()),
       form_(problem.form),
-      points_(problem.rule.size()),
+      rule_(problem.rule),
       gradient_(*space_, problem.rule.points, path),
-      geometry_(space_->mesh(), problem.rule,
-                form_.kind == Form::Kind::poisson ? PointGeometry::Kind::metric
-                                                  : PointGeometry::Kind::inverse) {
+      geometry_(space_->mesh(), problem.rule, geometry_kind(problem)) {
   assert(!space_->element().piola);
 }
 
@@ -28,7 +36,9 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
     double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
     restriction_->gather(batch, x, tensors);
     const auto at_plane = [&](int k, double* const* gradients) {
-      if (form_.kind == Form::Kind::poisson) {
+      if (geometry_.kind() == Kind::multilinear) {
+        kernels::apply_multilinear_metric(dim, rule_, k, geometry_.plane(batch, 0), gradients);
+      } else if (geometry_.kind() == Kind::metric) {
         kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
       } else {
         kernels::apply_stress(dim, points, geometry_.plane(batch, k), form_.mu, form_.lambda, gradients);
@@ -41,15 +51,16 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
 
 Work QuadratureOperator::work() const {
   const int dim = space_->dim();
-  const double at_point =
-      form_.kind == Form::Kind::poisson ? kernels::metric_flops(dim) : kernels::stress_flops(dim);
-  const double cell = gradient_.flops() + at_point * power(points_, dim);
+  const int q = rule_.size();
+  double plane = q * q * (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
+  if (geometry_.kind() == Kind::multilinear) plane = kernels::multilinear_flops(dim, q);
+  const double cell = gradient_.flops() + plane * power(q, dim - 2);
   return restriction_->gather_work() + restriction_->assemble_work() +
          Work{cell * static_cast<double>(space_->mesh().cells()), geometry_.bytes()};
 }
 
 Description QuadratureOperator::describe() const {
-  return {fmt::format("sum factorisation, {} points a direction, {} kernels", points_,
+  return {fmt::format("sum factorisation, {} points a direction, {} kernels", rule_.size(),
                       gradient_.fixed_size() ? "fixed-size" : "general")};
 }
 

@@ -23,7 +23,7 @@ class QuadratureOperator final : public LinearOperator {
   const Space* space_;
   const Restriction* restriction_;
   Form form_;
-  int points_;
+  Rule rule_;
   FieldGradient gradient_;
   PointGeometry geometry_;
 };

@@ -3,8 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "fdmstar/kernels/panels.hpp"
-#include "fdmstar/sparse/cholesky.hpp"
+#include "fdmstar/sparse/panel_cholesky.hpp"
 #include "fdmstar/sparse/schur_complement.hpp"
 #include "fdmstar/sparse/star_matrix.hpp"
 
@@ -39,8 +38,7 @@ class StarFactoriser : Pinned {
 
   StarMatrix matrix_;
   SchurComplement schur_;
-  std::optional<CholeskyAnalysis> analysis_;  // none if there is no interface
-  std::vector<Supernode> supernodes_;
+  std::optional<PanelCholesky> interface_;  // none if the star has no interface
   Index kept_interior_;
   std::vector<StarMode> modes_;
   kernels::PanelPattern panels_;

@@ -78,6 +78,7 @@ void StarUnknowns::order_by_entity(const Space& space, const Star& star,
   for (std::int32_t k = 0; k < size(); ++k) {
     new_index[keys[k].back()] = k;
     modes_[k] = old_modes[keys[k].back()];
+    if (k >= interior_size_ && (k + 1 == size() || keys[k + 1][0] != keys[k][0])) separator_ends_.push_back(k + 1 - interior_size_);
   }
   for (std::vector<Unknown>& local : by_member_) {
     for (Unknown& unknown : local) unknown.index = unknown.index < 0 ? -1 : new_index[unknown.index];

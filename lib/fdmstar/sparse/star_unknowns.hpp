@@ -18,6 +18,9 @@ class StarUnknowns {
   Index size() const { return std::ssize(modes_); }
   Index interior_size() const { return interior_size_; }
 
+  /// Where each separator of the dissection ends, counted from the end of the interiors.
+  const std::vector<Index>& separator_ends() const { return separator_ends_; }
+
   /// Each unknown is this coefficient of one of its cells.
   const std::vector<StarMode>& modes() const { return modes_; }
 
@@ -35,6 +38,7 @@ class StarUnknowns {
   std::vector<Shape> shapes_;
   std::vector<StarMode> modes_;
   std::vector<std::vector<Unknown>> by_member_;
+  std::vector<Index> separator_ends_;
   Index interior_size_ = 0;
 };
 
