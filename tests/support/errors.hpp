@@ -1,0 +1,9 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include "fdmstar/base/errors.hpp"
+
+/// Expects an InputError whose message holds `words`.
+#define EXPECT_REFUSED(statement, words) \
+  EXPECT_THAT([&] { statement; }, testing::ThrowsMessage<fdmstar::InputError>(testing::HasSubstr(words)))
