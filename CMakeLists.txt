@@ -45,7 +45,7 @@ target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
 target_link_libraries(fdmstar
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX external::hwy external::openblas
-          external::cholmod external::metis external::dmumps ${CMAKE_DL_LIBS})
+          external::cholmod external::metis external::dmumps external::papi ${CMAKE_DL_LIBS})
 
 add_subdirectory(experiments)
 

@@ -1,4 +1,6 @@
-# make reproduce [SIZE=quick|full] [ONLY=table1,table2] [NAME=name]   see REPRODUCE.md
+# make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
+# make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
+# make bench | report [NAME=name]
 # make build | test | lint | clean
 
 BUILD ?= build
@@ -10,8 +12,10 @@ given = $(if $(filter command line,$(origin $1)),$(value $1),$2)
 override RUN_NAME := $(call given,NAME)
 override RUN_SIZE := $(call given,SIZE,quick)
 override RUN_ONLY := $(call given,ONLY)
-export RUN_NAME RUN_SIZE RUN_ONLY
-unexport NAME SIZE ONLY
+override RUN_GROUP := $(call given,GROUP)
+override RUN_COUNTERS := $(call given,COUNTERS)
+export RUN_NAME RUN_SIZE RUN_ONLY RUN_GROUP RUN_COUNTERS
+unexport NAME SIZE ONLY GROUP COUNTERS
 MAKEOVERRIDES :=
 
 # $1: the package groups; $2: more options for CMake.
@@ -20,24 +24,38 @@ define configure
 	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $2 $(CMAKE_OPTIONS) >/dev/null
 endef
 
-.PHONY: build reproduce test lint clean
+name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
+
+.PHONY: build reproduce profile bench report test lint clean
 
 build:
-	$(call configure,build,-DFDMSTAR_TESTS=OFF)
+	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
 	@cmake --build $(BUILD) --parallel $(JOBS)
 
 reproduce: build
-	@$(BUILD)/bin/fdmstar reproduce --size="$$RUN_SIZE" $${RUN_NAME:+--name="$$RUN_NAME"} \
-		$${RUN_ONLY:+--only="$$RUN_ONLY"}
+	@$(BUILD)/bin/fdmstar reproduce $(name_option) --size="$$RUN_SIZE" $${RUN_ONLY:+--only="$$RUN_ONLY"}
+
+profile: build
+	@[ -z "$$RUN_GROUP" ] || scripts/install-packages likwid
+	@$(BUILD)/bin/fdmstar profile $(name_option) $${RUN_GROUP:+--group="$$RUN_GROUP"} \
+		$${RUN_COUNTERS:+--counters="$$RUN_COUNTERS"}
+
+bench: build
+	@$(BUILD)/bin/fdmstar bench $(name_option)
+
+# From the CSV alone: it builds nothing.
+report:
+	@scripts/install-packages plots
+	@$$(scripts/find-python matplotlib) -B -m plotting report -- "results/$${RUN_NAME:-$$(uname -n)}"
 
 test:
-	$(call configure,build test,-DFDMSTAR_TESTS=ON)
+	$(call configure,build plots test,-DFDMSTAR_TESTS=ON)
 	@cmake --build $(BUILD) --parallel $(JOBS)
 	$(BUILD)/tests/fdmstar_tests --gtest_brief=1
 	FDMSTAR_BUILD=$(BUILD) $$(scripts/find-python pytest matplotlib) -B -m pytest -q -rs tests
 
 lint:
-	$(call configure,build test lint,-DFDMSTAR_TESTS=ON)
+	$(call configure,build plots test lint,-DFDMSTAR_TESTS=ON)
 	scripts/lint $(BUILD)
 
 clean:

@@ -6,6 +6,7 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(benchmark REQUIRED)
 
 # Defines the target external::NAME for a library that ships no usable CMake package.
 function(fdmstar_find_library name header)
@@ -23,3 +24,4 @@ fdmstar_find_library(cholmod cholmod.h suitesparse)
 fdmstar_find_library(metis metis.h)
 fdmstar_find_library(dmumps dmumps_c.h)
 fdmstar_find_library(openblas "")
+fdmstar_find_library(papi papi.h)

@@ -1,5 +1,7 @@
 # In the order in which `fdmstar reproduce` runs them.
-set(experiments table1 table2 table3 table4 table5 table6)
+set(experiments
+  figure1 figure2 figure3 figure4 figure5 figure6 figure7 figure8 table1 table2 figure9 table3
+  figure10 figure11 figure12 table4 figure13 table5 table6 claims)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(fdmstar_cli STATIC ${support_sources})
@@ -22,3 +24,10 @@ foreach(experiment IN LISTS experiments)
   set_target_properties(${experiment} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/libexec/fdmstar")
 endforeach()
+target_link_libraries(claims PRIVATE Eigen3::Eigen)
+target_compile_definitions(claims PRIVATE EIGEN_DONT_VECTORIZE)
+
+file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
+add_executable(fdmstar-bench ${benchmark_sources})
+target_link_libraries(fdmstar-bench PRIVATE fdmstar_cli benchmark::benchmark)
+set_target_properties(fdmstar-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")

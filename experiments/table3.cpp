@@ -14,5 +14,6 @@ int main(int argc, char** argv) {
     }
     return run.sweep(cases);
   };
-  return experiment_main(argc, argv, "table3", "Table 3: PCG iterations for primal elasticity", body);
+  return experiment_main(argc, argv, "table3", "Table 3: PCG iterations for primal elasticity",
+                         body);
 }

@@ -12,5 +12,8 @@ using Action = std::function<int()>;
 Action define_solve(CLI::App& command);
 Action define_machine(CLI::App& command);
 Action define_reproduce(CLI::App& command);
+Action define_report(CLI::App& command);
+Action define_profile(CLI::App& command);
+Action define_bench(CLI::App& command);
 
 }  // namespace fdmstar::cli

@@ -9,8 +9,11 @@
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;
   CLI::App app("Vertex-star relaxation for high-order finite elements", "fdmstar");
-  app.footer("Exit status: 0 done; 1 did not converge, or a case failed; 2 bad input or not enough memory.");
-  app.set_version_flag("--version", fmt::format("fdmstar {} ({})", fdmstar::build_version(), fdmstar::build_commit()));
+  app.footer(
+      "Exit status: 0 done; 1 did not converge, or a case failed; 2 bad input or not enough "
+      "memory.");
+  app.set_version_flag("--version", fmt::format("fdmstar {} ({})", fdmstar::build_version(),
+                                                fdmstar::build_commit()));
   app.require_subcommand(0, 1);
 
   std::map<const CLI::App*, Action> actions;
@@ -21,6 +24,9 @@ int main(int argc, char** argv) {
   add("solve", define_solve, "Solve one problem and print its record");
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");
+  add("report", define_report, "Draw a run's tables, figures and report again from its CSV");
+  add("profile", define_profile, "Time and count each kernel on one core, and draw the roofline");
+  add("bench", define_bench, "Run the benchmarks and compare with the speed targets");
 
   return guarded_main(app, argc, argv, [&] {
     if (!app.get_subcommands().empty()) return actions.at(app.get_subcommands().front())();

@@ -19,15 +19,17 @@ struct SolveOptions {
 
 int solve(const SolveOptions& options) {
   for (const std::string& name : ignored_options(options.settings)) {
-    fmt::print(stderr, "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n", name);
+    fmt::print(stderr,
+               "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n",
+               name);
   }
   const Record record = run(options.settings);
   if (options.view && record.solver) {
     fmt::print(options.format == "table" ? stdout : stderr, "{}\n", format_tree(*record.solver));
   }
   print(format_object(to_json(record), options.format));
+  if (!record.message.empty()) fmt::print(stderr, "fdmstar: {}\n", record.message);
   if (record.status == Status::ok) return done;
-  fmt::print(stderr, "fdmstar: {}\n", record.message);
   return record.status == Status::skipped ? bad_input : not_converged;
 }
 

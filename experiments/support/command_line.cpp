@@ -53,8 +53,11 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
 
 void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names) {
   for (const Option& option : case_options()) {
-    if (!names.empty() && std::find(names.begin(), names.end(), option.name) == names.end()) continue;
-    const auto set = [&settings, &option](const std::string& text) { set_option(settings, option.name, text); };
+    if (!names.empty() && std::find(names.begin(), names.end(), option.name) == names.end())
+      continue;
+    const auto set = [&settings, &option](const std::string& text) {
+      set_option(settings, option.name, text);
+    };
     app.add_option_function<std::string>("--" + option.name, set, wrap(option.help))
         ->type_name(value_name(option))
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
@@ -68,7 +71,8 @@ void add_format_option(CLI::App& app, std::string& format) {
 }
 
 void add_size_option(CLI::App& app, std::string& size) {
-  app.add_option("--size", size, "quick runs the cheap cases and names the rest; full runs all [quick]")
+  app.add_option("--size", size,
+                 "quick runs the cheap cases and names the rest; full runs all [quick]")
       ->check(CLI::IsMember({"quick", "full"}).description(""))
       ->type_name("quick|full");
 }

@@ -4,15 +4,54 @@
 #include <iostream>
 #include <limits>
 
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/sweep.hpp"
 #include "support/command_line.hpp"
 
 namespace fdmstar::cli {
 
 int Experiment::sweep(const std::vector<Case>& cases) const {
-  constexpr double quick_seconds = 3.5;  // of one core, for one case
+  constexpr double quick_seconds = 6;  // of one core, for one case
   const double limit = full ? std::numeric_limits<double>::infinity() : quick_seconds;
-  return run_sweep(name, cases, limit, folder, std::cerr) == 0 ? done : not_converged;
+  std::vector<Task> tasks;
+  tasks.reserve(cases.size());
+  for (const Case& settings : cases) tasks.push_back(make_task(settings, limit));
+  return exit_status(run_sweep(name, tasks, folder, std::cerr));
+}
+
+Json Experiment::compute(const std::vector<Item>& items) const {
+  std::vector<Task> tasks;
+  for (const Item& item : items) {
+    Json planned = item.settings;
+    planned.update({{"status", "not_run"}, {"message", ""}, {"commit", build_commit()}});
+    std::string label;
+    for (const auto& field : item.settings.items())
+      label += (label.empty() ? "" : " ") + field.key() + '=' + field.value().dump();
+    const auto run = [&item]() -> Json {
+      try {
+        Json row = item.compute();
+        row["status"] = "ok";
+        return row;
+      } catch (const SolverError& error) {
+        return {{"status", "failed"}, {"message", error.what()}};
+      }
+    };
+    tasks.push_back({{{name, item.settings}}, planned, label, item.cost, full || item.quick, run});
+  }
+  return run_sweep(name, tasks, folder, std::cerr);
+}
+
+int Experiment::write(const Json& rows) const {
+  folder.write_csv(name, rows);
+  return done;
+}
+
+int exit_status(const Json& rows) {
+  const auto failed = [](const Json& row) {
+    return row["status"] == "failed" || row["status"] == "not_converged";
+  };
+  return std::any_of(rows.begin(), rows.end(), failed) ? not_converged : done;
 }
 
 int experiment_main(int argc, char** argv, const std::string& name, const std::string& summary,

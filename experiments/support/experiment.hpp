@@ -1,12 +1,30 @@
 #pragma once
 
+#include <array>
 #include <functional>
+#include <nlohmann/json.hpp>
 #include <string>
 #include <vector>
 
 #include "fdmstar/harness/result_folder.hpp"
 
 namespace fdmstar::cli {
+
+/// The degrees of Figures 6 and 9.
+inline constexpr std::array figure_degrees{3, 4, 5, 6, 7, 9, 11, 13, 15, 19, 23, 27, 31};
+
+/// A row of a figure that takes time to compute.
+struct Item {
+  /// The row's first fields, which identify it.
+  Json settings;
+  bool quick;
+  double cost;
+  /// Returns its other fields.
+  std::function<Json()> compute;
+};
+
+/// 0, or 1 if any row failed or did not converge.
+int exit_status(const Json& rows);
 
 /// What an experiment program was asked to do.
 struct Experiment {
@@ -18,6 +36,12 @@ struct Experiment {
 
   /// Runs the cases into NAME.csv, and returns the program's exit status.
   int sweep(const std::vector<Case>& cases) const;
+
+  /// Computes the items into NAME.csv, resuming as a sweep does, and returns the rows.
+  Json compute(const std::vector<Item>& items) const;
+
+  /// Writes NAME.csv, and returns 0.
+  int write(const Json& rows) const;
 };
 
 /// The main function of an experiment program. `body` returns its exit status.

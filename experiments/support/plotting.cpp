@@ -9,19 +9,26 @@ namespace fdmstar::cli {
 
 Plotting::Plotting() {
   const char* given = std::getenv("FDMSTAR_PYTHON");
-  const auto candidates = given != nullptr ? std::vector<std::string>{given}
-                                           : std::vector<std::string>{"/usr/bin/python3", "python3"};
+  const auto candidates = given != nullptr
+                              ? std::vector<std::string>{given}
+                              : std::vector<std::string>{"/usr/bin/python3", "python3"};
   for (const std::string& candidate : candidates) {
-    if (run_process({candidate, "-I", "-c", "import matplotlib"}, Streams::captured).status != 0) continue;
+    if (run_process({candidate, "-I", "-c", "import matplotlib"}, Streams::captured).status != 0)
+      continue;
     python_ = candidate;
     return;
   }
-  throw InputError("found no Python with matplotlib: install python3-matplotlib, or name one in FDMSTAR_PYTHON");
+  throw InputError(
+      "found no Python with matplotlib: install python3-matplotlib, or name one in FDMSTAR_PYTHON");
 }
 
 int Plotting::run(const std::vector<std::string>& arguments) const {
-  // The package's parent goes on the path by itself, so that nothing in the user's folder is imported.
-  std::vector<std::string> command{python_, "-I", "-B", "-c",
+  // The package's parent goes on the path by itself, so that nothing in the user's folder is
+  // imported.
+  std::vector<std::string> command{python_,
+                                   "-I",
+                                   "-B",
+                                   "-c",
                                    "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); "
                                    "runpy.run_module('plotting', run_name='__main__')",
                                    (installation_root() / "share" / "fdmstar").string()};

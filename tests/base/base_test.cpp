@@ -43,7 +43,8 @@ TEST(ParallelFor, ThrowsTheErrorOfTheLowestIndex) {
 TEST(MemoryBudget, GivesTheEstimateAndTheLimit) {
   MemoryBudget budget(2e9);
   budget.reserve(1.5e9);
-  EXPECT_THAT([&] { budget.reserve(1e9); }, testing::ThrowsMessage<MemoryLimitError>(testing::ContainsRegex("2.5 GB.* 2 GB")));
+  EXPECT_THAT([&] { budget.reserve(1e9); },
+              testing::ThrowsMessage<MemoryLimitError>(testing::ContainsRegex("2.5 GB.* 2 GB")));
 }
 
 TEST(Files, AFailedWriteLeavesNothingBehind) {

@@ -34,13 +34,15 @@ double manufactured_error(Case settings, const Mesh& mesh) {
   const Field source = [=](const Point& x) {  // -laplace u - (mu + lambda) grad div u
     Point f{};
     for (int i = 0; i < dim; ++i) {
-      for (int j = 0; j < dim; ++j) f[i] -= amplitude[i] * sines(dim, x, j, j) + coupling * amplitude[j] * sines(dim, x, i, j);
+      for (int j = 0; j < dim; ++j)
+        f[i] -= amplitude[i] * sines(dim, x, j, j) + coupling * amplitude[j] * sines(dim, x, i, j);
     }
     return f;
   };
   settings.quadrature = "gauss";
   return Solved(settings, mesh, Solved::Held::everywhere, source).error([=](const Point& x) {
-    return Point{amplitude[0] * sines(dim, x), amplitude[1] * sines(dim, x), amplitude[2] * sines(dim, x)};
+    return Point{amplitude[0] * sines(dim, x), amplitude[1] * sines(dim, x),
+                 amplitude[2] * sines(dim, x)};
   });
 }
 
@@ -51,20 +53,24 @@ struct Formulation {
   /// and a pressure of degree 1 limits the energy error to order 2.
   int order;
 
-  Case at(int degree) const { return {.problem = problem, .element = element, .degree = degree, .lambda = 2}; }
+  Case at(int degree) const {
+    return {.problem = problem, .element = element, .degree = degree, .lambda = 2};
+  }
   bool needs_boxes() const { return element == std::string("rt"); }
 };
 
 class Manufactured : public testing::TestWithParam<Formulation> {};
-INSTANTIATE_TEST_SUITE_P(Solution, Manufactured,
-                         testing::Values(Formulation{"poisson", "q", 4}, Formulation{"poisson", "dq", 4},
-                                         Formulation{"elasticity", "q", 4}, Formulation{"mixed", "q", 3},
-                                         Formulation{"mixed", "rt", 3}, Formulation{"elasticity", "rt", 3}),
-                         [](const auto& info) { return std::string(info.param.problem) + info.param.element; });
+INSTANTIATE_TEST_SUITE_P(
+    Solution, Manufactured,
+    testing::Values(Formulation{"poisson", "q", 4}, Formulation{"poisson", "dq", 4},
+                    Formulation{"elasticity", "q", 4}, Formulation{"mixed", "q", 3},
+                    Formulation{"mixed", "rt", 3}, Formulation{"elasticity", "rt", 3}),
+    [](const auto& info) { return std::string(info.param.problem) + info.param.element; });
 
 TEST_P(Manufactured, ConvergesExponentiallyInTheDegree) {
   for (const int dim : {2, 3}) {
-    const Mesh mesh = test::scrambled(GetParam().needs_boxes() ? test::graded(dim, 2) : test::curved(dim, 2), 1);
+    const Mesh mesh =
+        test::scrambled(GetParam().needs_boxes() ? test::graded(dim, 2) : test::curved(dim, 2), 1);
     double error = manufactured_error(GetParam().at(3), mesh);
     for (const int p : {6, 9}) {
       const double next = manufactured_error(GetParam().at(p), mesh);
@@ -77,12 +83,14 @@ TEST_P(Manufactured, ConvergesExponentiallyInTheDegree) {
 
 TEST_P(Manufactured, ConvergesAtItsOrderInTheMeshSize) {
   for (const int dim : {2, 3}) {
-    const Mesh mesh = test::scrambled(GetParam().needs_boxes() ? test::graded(dim, 2) : test::distorted(dim, 2), 2);
+    const Mesh mesh = test::scrambled(
+        GetParam().needs_boxes() ? test::graded(dim, 2) : test::distorted(dim, 2), 2);
     Case settings = GetParam().at(3);
     settings.refine = dim == 2 ? 3 : 1;
     const double coarse = manufactured_error(settings, mesh);
     ++settings.refine;
-    EXPECT_NEAR(std::log2(coarse / manufactured_error(settings, mesh)), GetParam().order, 0.25) << "d = " << dim;
+    EXPECT_NEAR(std::log2(coarse / manufactured_error(settings, mesh)), GetParam().order, 0.25)
+        << "d = " << dim;
   }
 }
 
@@ -90,7 +98,9 @@ TEST(Mixed, AgreesWithThePrimalProblemAtModerateLambda) {
   // The corners of the clamped side are singular, so they agree to the discretisation's error.
   const Mesh mesh = test::graded(2, 6);
   const auto energy = [&](const char* problem, const char* element, int degree) {
-    return Solved({.problem = problem, .element = element, .degree = degree, .lambda = 3}, mesh, Solved::Held::on_the_left).energy();
+    return Solved({.problem = problem, .element = element, .degree = degree, .lambda = 3}, mesh,
+                  Solved::Held::on_the_left)
+        .energy();
   };
   const double primal = energy("elasticity", "q", 15);
   EXPECT_NEAR(energy("mixed", "q", 15) / primal, 1, 2e-4);
@@ -114,7 +124,9 @@ std::array<double, 2> divergence_norms(const Solved& solved) {
     for (int a = 0; a < space.dim(); ++a) {
       Shape other = at;
       for (other[a] = 0; other[a] < rule.size(); ++other[a]) {
-        stretch[a] += slope(at[a], other[a]) * samples[cell * volume(shape) + flatten(other, shape)].value[a] / space.mesh().half_lengths(cell)[a];
+        stretch[a] += slope(at[a], other[a]) *
+                      samples[cell * volume(shape) + flatten(other, shape)].value[a] /
+                      space.mesh().half_lengths(cell)[a];
       }
     }
     squares[0] += samples[k].measure * std::pow(stretch[0] + stretch[1] + stretch[2], 2);
@@ -126,8 +138,13 @@ std::array<double, 2> divergence_norms(const Solved& solved) {
 TEST(Mixed, OnlyRaviartThomasIsDivergenceFreeWhenIncompressible) {
   for (const int dim : {2, 3}) {
     for (const char* element : {"rt", "q"}) {
-      const Case settings{.problem = "mixed", .element = element, .degree = 4, .lambda = std::numeric_limits<double>::infinity(), .krylov = "gmres"};
-      const auto [divergence, stretch] = divergence_norms(Solved(settings, test::graded(dim, 3), Solved::Held::on_the_left));
+      const Case settings{.problem = "mixed",
+                          .element = element,
+                          .degree = 4,
+                          .lambda = std::numeric_limits<double>::infinity(),
+                          .krylov = "gmres"};
+      const auto [divergence, stretch] =
+          divergence_norms(Solved(settings, test::graded(dim, 3), Solved::Held::on_the_left));
       EXPECT_EQ(divergence < 1e-9 * stretch, settings.element == "rt") << divergence / stretch;
     }
   }

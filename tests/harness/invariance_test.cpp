@@ -17,13 +17,16 @@ namespace {
 using test::Solved;
 
 /// It has no symmetry, so that odd modes and transposed faces matter.
-Point lopsided(const Point& x) { return {std::exp(x[0] + 2 * x[1]) + 3 * x[2] * x[1], x[0] - x[2], x[1] * x[1]}; }
+Point lopsided(const Point& x) {
+  return {std::exp(x[0] + 2 * x[1]) + 3 * x[2] * x[1], x[0] - x[2], x[1] * x[1]};
+}
 
 TEST(Invariance, TwoHexahedraGluedInEveryRotationAndMirrorImageGiveOneResult) {
   const Mesh pair = test::part_of(test::curved(3, 2), {0, 1});
   for (const char* element : {"q", "dq"}) {
     const auto energy = [&](const Mesh& mesh) {
-      return Solved({.element = element, .degree = 4}, mesh, Solved::Held::on_the_left, lopsided).energy();
+      return Solved({.element = element, .degree = 4}, mesh, Solved::Held::on_the_left, lopsided)
+          .energy();
     };
     const double expected = energy(pair);
     for (const Shape& axes : axis_orders(3)) {
@@ -50,18 +53,23 @@ TEST(Invariance, RenumberingAndTurningCellsChangesNothing) {
     const Mesh mesh = unstructured_mesh(dim, 2);
     std::vector<double> expected;
     expected.reserve(cases.size());
-    for (const Case& c : cases) expected.push_back(Solved(c, mesh, Solved::Held::on_the_left, lopsided).energy());
+    for (const Case& c : cases)
+      expected.push_back(Solved(c, mesh, Solved::Held::on_the_left, lopsided).energy());
     EXPECT_TRUE(rc::check([&](unsigned seed) {
       const auto k = *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, cases.size()));
-      const double found = Solved(cases[k], test::scrambled(mesh, seed), Solved::Held::on_the_left, lopsided).energy();
+      const double found =
+          Solved(cases[k], test::scrambled(mesh, seed), Solved::Held::on_the_left, lopsided)
+              .energy();
       RC_ASSERT(std::abs(found / expected[k] - 1) < 1e-10);
     }));
   }
 }
 
 TEST(Invariance, AnyNumberOfThreadsAgrees) {
-  for (Case c : {Case{.mesh = "kershaw", .dim = 3}, Case{.element = "dq", .mesh = "unstructured", .refine = 1},
-                 Case{.problem = "mixed", .element = "rt", .degree = 5}, Case{.problem = "mixed", .mesh = "beam"}}) {
+  for (Case c : {Case{.mesh = "kershaw", .dim = 3},
+                 Case{.element = "dq", .mesh = "unstructured", .refine = 1},
+                 Case{.problem = "mixed", .element = "rt", .degree = 5},
+                 Case{.problem = "mixed", .mesh = "beam"}}) {
     c.threads = 1;
     const Record serial = run(c);
     ASSERT_EQ(serial.status, Status::ok);
@@ -78,7 +86,9 @@ TEST(Invariance, MovingAndScalingTheMeshOnlyScalesTheEnergy) {
   const Mesh mesh = test::distorted(3, 3);
   const double expected = Solved({}, mesh).energy();
   for (const double unit : {1e-6, 1e5}) {
-    const Mesh moved = test::mapped(test::rotated(mesh), [=](Point x) { return Point{unit * (x[0] + 100), unit * x[1], unit * x[2]}; });
+    const Mesh moved = test::mapped(test::rotated(mesh), [=](Point x) {
+      return Point{unit * (x[0] + 100), unit * x[1], unit * x[2]};
+    });
     EXPECT_NEAR(Solved({}, moved).energy() / (expected * std::pow(unit, 5)), 1, 1e-10);
   }
 }

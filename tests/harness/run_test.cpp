@@ -49,8 +49,13 @@ TEST(Run, TheHighestDegreeReachesTheSeriesSolution) {
 }
 
 TEST(Run, TheBeamHasThePublishedNumbersOfUnknowns) {
-  for (const auto& [dim, degree, dofs] : {std::array{2, 3, 17466}, {2, 7, 104250}, {2, 15, 499002}, {2, 31, 2173242},
-                                          {3, 3, 588927}, {3, 7, 7876575}, {3, 11, 31236927}}) {
+  for (const auto& [dim, degree, dofs] : {std::array{2, 3, 17466},
+                                          {2, 7, 104250},
+                                          {2, 15, 499002},
+                                          {2, 31, 2173242},
+                                          {3, 3, 588927},
+                                          {3, 7, 7876575},
+                                          {3, 11, 31236927}}) {
     const Case c = complete({.problem = "mixed", .mesh = "beam", .dim = dim, .degree = degree});
     EXPECT_EQ(count_unknowns(c, make_base_mesh(c)), dofs);
   }
@@ -64,7 +69,8 @@ TEST(Run, AToleranceBelowRoundingIsNotReportedAsReached) {
 
 TEST(Options, SizesTakeUnits) {
   Case c;
-  for (const auto& [text, bytes] : {std::pair{"4GB", 4e9}, {"1.5g", 1.5e9}, {"2 MiB", 2097152.0}, {"1e9", 1e9}}) {
+  for (const auto& [text, bytes] :
+       {std::pair{"4GB", 4e9}, {"1.5g", 1.5e9}, {"2 MiB", 2097152.0}, {"1e9", 1e9}}) {
     set_option(c, "memory-limit", text);
     EXPECT_EQ(c.memory_limit, bytes);
   }
@@ -72,7 +78,11 @@ TEST(Options, SizesTakeUnits) {
 }
 
 TEST(Formats, CsvKeepsTextAsTextAndNamesWhatIsMissing) {
-  const Json rows = Json::array({{{"mesh", "=a,\"b\".msh"}, {"eps", nullptr}, {"status", "ok"}, {"energy", -0.5}, {"condition", nullptr}},
+  const Json rows = Json::array({{{"mesh", "=a,\"b\".msh"},
+                                  {"eps", nullptr},
+                                  {"status", "ok"},
+                                  {"energy", -0.5},
+                                  {"condition", nullptr}},
                                  {{"mesh", "beam"}, {"status", "not_run"}}});
   EXPECT_EQ(format_csv(rows),
             "mesh,eps,status,energy,condition\n"

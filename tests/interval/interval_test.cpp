@@ -24,10 +24,12 @@ Matrix by_quadrature(const Basis& basis, int derivative) {
 
 TEST(Quadrature, IsExactToItsDegreeAndNoFurther) {
   for (int n = 2; n <= 96; ++n) {
+    const Rule gauss = gauss_rule(n);
+    const Rule lobatto = lobatto_rule(n);
     for (int degree = 0; degree < 2 * n; ++degree) {
-      EXPECT_LT(monomial_error(gauss_rule(n), degree), 2e-15);
+      EXPECT_LT(monomial_error(gauss, degree), 2e-15);
       if (degree < 2 * n - 2) {
-        EXPECT_LT(monomial_error(lobatto_rule(n), degree), 2e-15);
+        EXPECT_LT(monomial_error(lobatto, degree), 2e-15);
       }
     }
     EXPECT_EQ(lobatto_rule(n).points.front(), -1);
@@ -49,7 +51,8 @@ TEST_P(AtDegree, FdmModesDiagonaliseBothForms) {
   for (int i = 0; i <= p; ++i) {
     for (int j = 0; j <= p; ++j) {
       EXPECT_NEAR(exact_mass(i, j), mass(i, j), 2e-14);
-      EXPECT_NEAR(exact_stiffness(i, j), stiffness(i, j), 2e-13 * std::sqrt(stiffness(i, i) * stiffness(j, j)));
+      EXPECT_NEAR(exact_stiffness(i, j), stiffness(i, j),
+                  2e-13 * std::sqrt(stiffness(i, i) * stiffness(j, j)));
       if (i % p == 0) continue;
       EXPECT_EQ(exact_mass(i, j), i == j ? 1 : 0);
       EXPECT_EQ(exact_stiffness(i, j) != 0, i == j || j % p == 0);
@@ -69,7 +72,8 @@ TEST_P(AtDegree, OnlyTheEndModesReachTheEnds) {
 }
 
 TEST_P(AtDegree, ReflectionSaysWhatMirroringDoes) {
-  for (const BasisKind kind : {BasisKind::fdm, BasisKind::hierarchical, BasisKind::lobatto, BasisKind::gauss}) {
+  for (const BasisKind kind :
+       {BasisKind::fdm, BasisKind::hierarchical, BasisKind::lobatto, BasisKind::gauss}) {
     const Basis& basis = Basis::get(kind, GetParam());
     const Matrix values = basis.tabulate(std::array{0.37, -0.37});
     for (int j = 0; j < basis.size(); ++j) {
@@ -87,7 +91,8 @@ TEST_P(AtDegree, LobattoFunctionsInterpolateAPolynomialAndItsSlope) {
   const double angle = 1.1;
   const std::array x{std::cos(angle)};
   EXPECT_NEAR((basis.tabulate(x) * nodal)(0, 0), std::cos(p * angle), 1e-13);
-  EXPECT_NEAR((basis.tabulate(x, 1) * nodal)(0, 0), p * std::sin(p * angle) / std::sin(angle), 1e-11);
+  EXPECT_NEAR((basis.tabulate(x, 1) * nodal)(0, 0), p * std::sin(p * angle) / std::sin(angle),
+              1e-11);
   const Basis& fdm = Basis::get(BasisKind::fdm, p);
   EXPECT_NEAR((fdm.tabulate(x) * fdm.expand(basis) * nodal)(0, 0), std::cos(p * angle), 1e-13);
 }

@@ -40,7 +40,8 @@ double distance(ConstSpan found, Vector expected) {
 
 /// Checks the gradient against plain products, and its transpose by (G' g) . u = g . (G u).
 void check_gradient(const Basis& basis, const Rule& rule, int dim, SweepPath path) {
-  SCOPED_TRACE(testing::Message() << "p = " << basis.degree() << ", q = " << rule.size() << ", d = " << dim);
+  SCOPED_TRACE(testing::Message() << "p = " << basis.degree() << ", q = " << rule.size()
+                                  << ", d = " << dim);
   const SweepTables tables(basis, rule.points);
   const Sweeps sweeps = select_sweeps(tables, path);
   Vector workspace(Gradient::workspace_size(tables, dim));
@@ -75,7 +76,8 @@ void check_gradient(const Basis& basis, const Rule& rule, int dim, SweepPath pat
 
 TEST(Sweeps, EqualPlainProductsAtEveryDegree) {
   for (const int p : {1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 15, 18, 31, 63}) {
-    for (const Rule& rule : {gauss_rule(p + 2), lobatto_rule(3 * (p + 1) / 2), lobatto_rule(p + 1)}) {
+    for (const Rule& rule :
+         {gauss_rule(p + 2), lobatto_rule(3 * (p + 1) / 2), lobatto_rule(p + 1)}) {
       for (int dim = 2; dim <= (p > 15 ? 2 : 3); ++dim) {
         check_gradient(Basis::get(BasisKind::fdm, p), rule, dim, SweepPath::fastest);
         check_gradient(Basis::get(BasisKind::lobatto, p), rule, dim, SweepPath::fastest);

@@ -75,9 +75,11 @@ TEST(Gmsh, ReadsBothVersions) {
 
 TEST(Gmsh, ReadsFilesAsPeopleHaveThem) {
   for (const std::string& text :
-       {changed(version_2, "\n", "\r\n"), changed(version_2, "\n", " \t\n\n"), "\xEF\xBB\xBF" + version_2,
-        "$Comments\n$Nodes are below\n$EndComments\n" + version_2, changed(version_2, "\\b10\\b", "0"),
-        changed(version_2, "\n(\\d0) (\\d) (\\d) 0", "\n$1 $2 7 $3"), version_2.substr(0, version_2.size() - 1)}) {
+       {changed(version_2, "\n", "\r\n"), changed(version_2, "\n", " \t\n\n"),
+        "\xEF\xBB\xBF" + version_2, "$Comments\n$Nodes are below\n$EndComments\n" + version_2,
+        changed(version_2, "\\b10\\b", "0"),
+        changed(version_2, "\n(\\d0) (\\d) (\\d) 0", "\n$1 $2 7 $3"),
+        version_2.substr(0, version_2.size() - 1)}) {
     EXPECT_DOUBLE_EQ(domain_measure(parse_gmsh(text)), 2.5) << text;
   }
 }
@@ -85,12 +87,15 @@ TEST(Gmsh, ReadsFilesAsPeopleHaveThem) {
 TEST(Gmsh, NamesTheCauseOfARefusal) {
   EXPECT_REFUSED(parse_gmsh("solid cube\n"), "not a Gmsh mesh");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "2\\.2", "4.0")), "msh41");
-  EXPECT_REFUSED(parse_gmsh(changed(version_2, "9 3 2 0 1 20 50 60 30", "9 2 2 0 1 20 50 30")), "element 9 is a triangle");
+  EXPECT_REFUSED(parse_gmsh(changed(version_2, "9 3 2 0 1 20 50 60 30", "9 2 2 0 1 20 50 30")),
+                 "element 9 is a triangle");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "50 60 30", "60 50 30")), "element 9 is tangled");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "50 60 30", "50 61 30")), "node 61");
-  EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "60 2,5 1 0")), "line 11: expected a number");
+  EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "60 2,5 1 0")),
+                 "line 11: expected a number");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "60 nan 1 0")), "not finite");
-  EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "50 2 1 0")), "node 50 is defined twice");
+  EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "50 2 1 0")),
+                 "node 50 is defined twice");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "60 2 1 0", "60 2 1 1")), "coordinate plane");
   EXPECT_REFUSED(parse_gmsh(changed(version_2, "Nodes\n6", "Nodes\n600000000000")), "cannot hold");
   EXPECT_REFUSED(parse_gmsh(version_2.substr(0, version_2.find("60 30"))), "truncated");
@@ -108,7 +113,8 @@ TEST(Gmsh, ATruncatedFileIsNeverReadAsAMesh) {
 TEST(Gmsh, ADamagedFileIsRefusedOrValid) {
   EXPECT_TRUE(rc::check([] {
     std::string text = *rc::gen::element(version_2, version_4);
-    text[*rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, text.size()))] = *rc::gen::elementOf(std::string("0159-. \n$x"));
+    text[*rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, text.size()))] =
+        *rc::gen::elementOf(std::string("0159-. \n$x"));
     try {
       RC_ASSERT(domain_measure(parse_gmsh(text)) > 0);
     } catch (const InputError&) {

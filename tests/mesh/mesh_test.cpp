@@ -54,7 +54,8 @@ TEST(Refinement, KeepsCurvedGeometry) {
 
 TEST(Generators, FillTheUnitBox) {
   for (const int dim : {2, 3}) {
-    for (const Mesh& mesh : {cartesian_mesh(dim, 5), kershaw_mesh(dim, 6, 0.05), kershaw_linear_mesh(dim, 7, 0.3), unstructured_mesh(dim, 6)}) {
+    for (const Mesh& mesh : {cartesian_mesh(dim, 5), kershaw_mesh(dim, 6, 0.05),
+                             kershaw_linear_mesh(dim, 7, 0.3), unstructured_mesh(dim, 6)}) {
       EXPECT_NEAR(domain_measure(mesh), 1, 1e-14);
       EXPECT_NO_THROW(require_untangled(mesh));
     }
@@ -68,8 +69,12 @@ TEST(Generators, TheUnstructuredMeshIsIrregularAndWellShaped) {
   EXPECT_EQ(valences[3], 4);
   EXPECT_EQ(valences[5], 4);
   for (Index k = 0; k < 4 * mesh.cells(); ++k) {
-    const auto corner = [&](int flip) { return mesh.list().corner(k / 4, static_cast<int>(k % 4) ^ flip); };
-    const auto direction = [&](int flip) { return std::atan2(corner(flip)[1] - corner(0)[1], corner(flip)[0] - corner(0)[0]); };
+    const auto corner = [&](int flip) {
+      return mesh.list().corner(k / 4, static_cast<int>(k % 4) ^ flip);
+    };
+    const auto direction = [&](int flip) {
+      return std::atan2(corner(flip)[1] - corner(0)[1], corner(flip)[0] - corner(0)[0]);
+    };
     EXPECT_LT(std::abs(std::cos(direction(1) - direction(2))), std::cos(std::numbers::pi / 4));
   }
 }
@@ -81,10 +86,12 @@ TEST(Generators, TheBeamHasFourHoles) {
   EXPECT_NO_THROW(require_untangled(beam_mesh(3)));
   const auto& holes = beam.list().groups.at("holes");
   EXPECT_EQ(holes.size(), 64);
-  for (const CellFacet& at : holes) EXPECT_FALSE(beam.topology().neighbour(at.cell, at.facet).exists());
+  for (const CellFacet& at : holes)
+    EXPECT_FALSE(beam.topology().neighbour(at.cell, at.facet).exists());
 }
 
-Mesh quadrilaterals(const std::vector<Point>& positions, const std::vector<std::array<int, 4>>& cells) {
+Mesh quadrilaterals(const std::vector<Point>& positions,
+                    const std::vector<std::array<int, 4>>& cells) {
   CellList list;
   for (const auto& cell : cells) list.add_cell(cell, positions);
   Mesh mesh(list);
@@ -93,7 +100,8 @@ Mesh quadrilaterals(const std::vector<Point>& positions, const std::vector<std::
 }
 
 TEST(Validation, NamesWhatIsWrongWithTheCells) {
-  const std::vector<Point> x{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}, {2, 0, 0}, {2, 1, 0}, {0.3, 0.3, 0}, {0.5, 0, 0}, {0.5, 1.1, 0}};
+  const std::vector<Point> x{{0, 0, 0}, {1, 0, 0},     {0, 1, 0},   {1, 1, 0},    {2, 0, 0},
+                             {2, 1, 0}, {0.3, 0.3, 0}, {0.5, 0, 0}, {0.5, 1.1, 0}};
   EXPECT_EQ(quadrilaterals(x, {{0, 1, 2, 3}, {1, 3, 4, 5}}).cells(), 2);  // one is left-handed
   EXPECT_REFUSED(quadrilaterals(x, {{0, 1, 2, 3}, {1, 4, 5, 3}}), "element 1 is tangled");
   EXPECT_REFUSED(quadrilaterals(x, {{0, 1, 2, 6}}), "element 0 is tangled");

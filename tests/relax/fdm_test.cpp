@@ -4,7 +4,6 @@
 
 #include <set>
 
-#include "fdmstar/operators/kronecker_sum.hpp"
 #include "fdmstar/sparse/surrogate.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
@@ -20,7 +19,8 @@ std::vector<Index> star_of(const Space& space, Index vertex, const Component& co
   for (const auto& [cell, corner] : space.mesh().topology().star(vertex)) {
     for (int local = component.offset; local < component.offset + component.size(); ++local) {
       bool touches = true;
-      for (int a = 0; a < space.dim(); ++a) touches &= reference::digits(space.slot(local))[a] != 2 - 2 * (corner >> a & 1);
+      for (int a = 0; a < space.dim(); ++a)
+        touches &= reference::digits(space.slot(local))[a] != 2 - 2 * (corner >> a & 1);
       const Index index = space.unknown(cell, local).index;
       if (touches && index < space.free_size()) unknowns.insert(index);
     }
@@ -73,45 +73,33 @@ TEST(Fdm, IsExactWhereManyStarsShareAFactor) {
 }
 
 TEST(Fdm, IsExactOnStarsThatNeedSeveralBlocks) {
-  expect_exact_stars(test::scrambled(test::rotated(test::graded(3, 2)), 3), continuous_element(3, 6), Form::poisson());
+  expect_exact_stars(test::scrambled(test::rotated(test::graded(3, 2)), 3),
+                     continuous_element(3, 6), Form::poisson());
 }
 
 TEST(Fdm, IsExactWhereCellsMeetOnlyAtAnEdgeOrAVertex) {
-  const Mesh mesh = test::scrambled(test::rotated(test::part_of(test::graded(3, 3), {0, 4, 13, 14, 26})), 4);
+  const Mesh mesh =
+      test::scrambled(test::rotated(test::part_of(test::graded(3, 3), {0, 4, 13, 14, 26})), 4);
   const Space space(mesh, continuous_element(3, 4), mesh.topology().boundary());
   const Discretisation problem{space, Form::poisson(), gauss_rule(6)};
   expect_schwarz_of(test::assemble_dense(problem), problem);
 }
-
-struct SurrogateOperator : LinearOperator {
-  SurrogateOperator(const Space& space, const std::vector<KroneckerTerm>& terms) : n(space.size()), sum(space, space, terms) {}
-  Index size() const override { return n; }
-  void apply(ConstSpan x, Span y) const override { sum.apply(x, y); }
-  Work work() const override { return sum.work(); }
-  Description describe() const override { return {"surrogate"}; }
-  Index n;
-  KroneckerSum sum;
-};
 
 TEST(Fdm, IsAdditiveSchwarzOfTheSurrogateOnIrregularStars) {
   for (const int dim : {2, 3}) {
     const Mesh mesh = test::scrambled(unstructured_mesh(dim, 2), 5);
     const Space space(mesh, continuous_element(dim, 3), mesh.topology().boundary());
     const Discretisation problem{space, Form::poisson(), gauss_rule(5)};
-    const Surrogate surrogate(problem);
-    const Basis& basis = space.element().components[0].basis(0);
-    std::vector<KroneckerTerm> terms;
-    for (int a = 0; a < dim; ++a) {
-      terms.push_back({0, 0, {basis.mass(), basis.mass(), basis.mass()}, [&, a](Index cell) { return surrogate.mu(cell, 0)[a]; }});
-      terms.back().factors[a] = basis.stiffness();
-    }
-    expect_schwarz_of(test::to_dense(SurrogateOperator(space, terms), space.free_size()), problem);
+    expect_schwarz_of(test::to_dense(*Surrogate(problem).make_operator(), space.free_size()),
+                      problem);
   }
 }
 
 TEST(Surrogate, OnAParallelogramIsTheDiagonalOfTheMetric) {
   // Sides of lengths 2 and 5 that meet with a sine of 4/5.
-  const Mesh mesh = test::mapped(cartesian_mesh(2, 1), [](Point x) { return Point{2 * x[0] + 3 * x[1], 4 * x[1], 0}; });
+  const Mesh mesh = test::mapped(cartesian_mesh(2, 1), [](Point x) {
+    return Point{2 * x[0] + 3 * x[1], 4 * x[1], 0};
+  });
   const Space space(mesh, continuous_element(2, 2));
   const Surrogate surrogate({space, Form::poisson(), gauss_rule(3)});
   EXPECT_NEAR(surrogate.mu(0, 0)[0], 5 / (2 * 0.8), 1e-14);

@@ -71,7 +71,8 @@ TEST(Krylov, ReportsTheNormOfTheTrueResidualWhenStoppedEarly) {
 TEST(Krylov, AZeroLoadTakesNoIterations) {
   for (const auto method : {cg, minres, gmres}) {
     Vector x(n, 1);
-    const KrylovResult result = method(tridiagonal(-1, 2, -1), InverseDiagonal(noise(3)), Vector(n), x, {});
+    const KrylovResult result =
+        method(tridiagonal(-1, 2, -1), InverseDiagonal(noise(3)), Vector(n), x, {});
     EXPECT_TRUE(result.converged);
     EXPECT_EQ(result.iterations(), 0);
     EXPECT_EQ(norm(x), 0);
@@ -80,11 +81,13 @@ TEST(Krylov, AZeroLoadTakesNoIterations) {
 
 TEST(Cg, ReportsAnIndefiniteOperator) {
   Vector x(n);
-  EXPECT_THROW(cg(tridiagonal(-1, 0.7, -1), InverseDiagonal(noise(3)), noise(0), x, {}), SolverError);
+  EXPECT_THROW(cg(tridiagonal(-1, 0.7, -1), InverseDiagonal(noise(3)), noise(0), x, {}),
+               SolverError);
 }
 
 TEST(Lanczos, FindsTheEndsOfTheLaplaciansSpectrum) {
-  const Spectrum found = estimate_spectrum(tridiagonal(-1, 2, -1), InverseDiagonal(Vector(n, 2)), noise(0), n);
+  const Spectrum found =
+      estimate_spectrum(tridiagonal(-1, 2, -1), InverseDiagonal(Vector(n, 2)), noise(0), n);
   EXPECT_NEAR(found.smallest, 1 - std::cos(std::numbers::pi / (n + 1)), 1e-10);
   EXPECT_NEAR(found.largest, 1 + std::cos(std::numbers::pi / (n + 1)), 1e-10);
 }

@@ -55,7 +55,8 @@ TEST(Restriction, GatherThenScatterCountsTheCellsOfEachUnknownOnAnyNumberOfThrea
     const Vector x = space.noise(1);
     Vector expected(space.size());
     for (Index cell = 0; cell < mesh.cells(); ++cell) {
-      for (int k = 0; k < space.element().size(); ++k) expected[space.unknown(cell, k).index] += x[space.unknown(cell, k).index];
+      for (int k = 0; k < space.element().size(); ++k)
+        expected[space.unknown(cell, k).index] += x[space.unknown(cell, k).index];
     }
     Vector y(space.size(), 7);
     space.restriction().assemble(y, [&](Index batch) {
@@ -90,9 +91,11 @@ TEST(Prolongation, KeepsTheFunctionAndHasItsTranspose) {
   for (const int dim : {2, 3}) {
     const Mesh mesh = test::scrambled(test::distorted(dim, 3), 6);
     check_prolongation(mesh, continuous_element(dim, 1), continuous_element(dim, 5));
-    check_prolongation(mesh, continuous_element(dim, 3, 1, BasisKind::lobatto), continuous_element(dim, 4));
+    check_prolongation(mesh, continuous_element(dim, 3, 1, BasisKind::lobatto),
+                       continuous_element(dim, 4));
     check_prolongation(mesh, continuous_element(dim, 1), broken_element(dim, 3));
-    check_prolongation(test::graded(dim, 3), continuous_element(dim, 1, dim), raviart_thomas_element(dim, 3));
+    check_prolongation(test::graded(dim, 3), continuous_element(dim, 1, dim),
+                       raviart_thomas_element(dim, 3));
   }
 }
 

@@ -15,7 +15,9 @@ namespace fdmstar {
 namespace {
 
 /// The star of the vertex in the middle of a box of 2^d cells.
-Star middle_star(const Mesh& box) { return walk_star(box.topology(), 0, {0, {Frame().axes, reference::corners(box.dim()) - 1}}); }
+Star middle_star(const Mesh& box) {
+  return walk_star(box.topology(), 0, {0, {Frame().axes, reference::corners(box.dim()) - 1}});
+}
 
 TEST(StarMatrix, InteriorRowsHaveTheEntriesThatThePaperCounts) {
   constexpr int p = 5;
@@ -44,7 +46,8 @@ TEST(StarClasses, CongruentStarsShareAClassWhateverTheirOrientation) {
   EXPECT_EQ(count_classes(cartesian_mesh(3, 4)), 4);
   EXPECT_EQ(count_classes(test::scrambled(test::rotated(cartesian_mesh(3, 4)), 1)), 4);
   EXPECT_EQ(count_classes(test::distorted(2, 4)), 25);
-  EXPECT_EQ(count_classes(test::scrambled(kershaw_mesh(3, 6, 0.3), 2)), count_classes(kershaw_mesh(3, 6, 0.3)));
+  EXPECT_EQ(count_classes(test::scrambled(kershaw_mesh(3, 6, 0.3), 2)),
+            count_classes(kershaw_mesh(3, 6, 0.3)));
 }
 
 TEST(Cholesky, SolvesAndRefusesAnIndefiniteMatrix) {
@@ -63,7 +66,9 @@ TEST(DirectSolver, InvertsTheFreeBlock) {
   const Space space(mesh, continuous_element(3, 1, 3), test::left_side(mesh));
   const SparseOperator a(assemble_q1(space, Form::elasticity(1, 4)));
   const DirectSolver solver(a.matrix(), space.free_size());
-  EXPECT_LT(test::difference(test::to_dense(solver, space.free_size()), test::inverse(test::to_dense(a, space.free_size()))), 1e-12);
+  EXPECT_LT(test::difference(test::to_dense(solver, space.free_size()),
+                             test::inverse(test::to_dense(a, space.free_size()))),
+            1e-12);
 }
 
 TEST(Q1Refinement, GivesTheCoarseMatrixAsAGalerkinProduct) {
@@ -77,10 +82,13 @@ TEST(Q1Refinement, GivesTheCoarseMatrixAsAGalerkinProduct) {
     const SparseMatrix interpolation = q1_refinement(coarse, fine);
     test::Dense p = test::Dense::Zero(fine.free_size(), coarse.free_size());
     for (Index row = 0, k = 0; row < p.rows(); ++row) {
-      for (const Index col : interpolation.pattern.line(row)) p(row, col) = interpolation.values[k++];
+      for (const Index col : interpolation.pattern.line(row))
+        p(row, col) = interpolation.values[k++];
     }
-    const test::Dense galerkin = p.transpose() * test::assemble_dense({fine, form, gauss_rule(2)}) * p;
-    EXPECT_LT(test::difference(galerkin, test::assemble_dense({coarse, form, gauss_rule(2)})), 1e-13);
+    const test::Dense galerkin =
+        p.transpose() * test::assemble_dense({fine, form, gauss_rule(2)}) * p;
+    EXPECT_LT(test::difference(galerkin, test::assemble_dense({coarse, form, gauss_rule(2)})),
+              1e-13);
   }
 }
 

@@ -14,7 +14,8 @@ Dense reference_gradients(const Basis& basis, int dim, const Point& xi) {
   Dense gradients = Dense::Ones(dim, volume(shape));
   for (int f = 0; f < volume(shape); ++f) {
     for (int a = 0; a < dim; ++a) {
-      for (int b = 0; b < dim; ++b) gradients(a, f) *= (a == b ? slopes : values)(b, unflatten(f, shape)[b]);
+      for (int b = 0; b < dim; ++b)
+        gradients(a, f) *= (a == b ? slopes : values)(b, unflatten(f, shape)[b]);
     }
   }
   return gradients;
@@ -33,7 +34,9 @@ Dense cell_matrix(const Discretisation& problem, Index cell) {
   for (int point = 0; point < power(rule.size(), dim); ++point) {
     const Shape at = unflatten(point, cube(rule.size(), dim));
     const Point xi{rule.points[at[0]], rule.points[at[1]], rule.points[at[2]]};
-    const Dense jacobian = nodes * reference_gradients(Basis::get(BasisKind::lobatto, list.geometry_degree), dim, xi).transpose();
+    const Dense jacobian =
+        nodes * reference_gradients(Basis::get(BasisKind::lobatto, list.geometry_degree), dim, xi)
+                    .transpose();
     double weight = std::abs(jacobian.determinant());
     for (int a = 0; a < dim; ++a) weight *= rule.weights[at[a]];
     const Dense g = inverse(jacobian).transpose() * reference_gradients(scalar.basis(0), dim, xi);

@@ -6,4 +6,5 @@
 
 /// Expects an InputError whose message holds `words`.
 #define EXPECT_REFUSED(statement, words) \
-  EXPECT_THAT([&] { statement; }, testing::ThrowsMessage<fdmstar::InputError>(testing::HasSubstr(words)))
+  EXPECT_THAT([&] { statement; },        \
+              testing::ThrowsMessage<fdmstar::InputError>(testing::HasSubstr(words)))

@@ -74,13 +74,16 @@ Mesh scrambled(const Mesh& mesh, unsigned seed) {
   const auto& orders = axis_orders(mesh.dim());
   std::vector<Frame> frames(mesh.cells());
   for (Frame& frame : frames) {
-    frame = {orders[random() % orders.size()], static_cast<int>(random() % reference::corners(mesh.dim()))};
+    frame = {orders[random() % orders.size()],
+             static_cast<int>(random() % reference::corners(mesh.dim()))};
   }
   reframe(list, frames);
   return Mesh(list);
 }
 
-Mesh part_of(const Mesh& mesh, const std::vector<int>& cells) { return Mesh(select(mesh.list(), cells)); }
+Mesh part_of(const Mesh& mesh, const std::vector<int>& cells) {
+  return Mesh(select(mesh.list(), cells));
+}
 
 std::vector<CellFacet> left_side(const Mesh& mesh) {
   auto facets = mesh.topology().boundary();

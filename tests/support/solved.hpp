@@ -11,9 +11,11 @@ struct Solved {
   enum class Held { everywhere, on_the_left };
 
   /// An empty source means the paper's.
-  Solved(const Case& settings, const Mesh& mesh, Held held = Held::everywhere, const Field& source = {})
+  Solved(const Case& settings, const Mesh& mesh, Held held = Held::everywhere,
+         const Field& source = {})
       : settings(prepared(settings, mesh)),
-        domain(mesh, held == Held::everywhere ? mesh.topology().boundary() : left_side_of(mesh), settings.refine),
+        domain(mesh, held == Held::everywhere ? mesh.topology().boundary() : left_side_of(mesh),
+               settings.refine),
         solver(this->settings, domain, budget, profile),
         b(source ? solver.load(source) : solver.load(source_of(settings))),
         x(b.size()),
@@ -22,7 +24,9 @@ struct Solved {
   }
 
   double energy() const;
-  double error(const Field& exact) const { return l2_error(solver.space(), x, gauss_rule(settings.degree + 4), exact); }
+  double error(const Field& exact) const {
+    return l2_error(solver.space(), x, gauss_rule(settings.degree + 4), exact);
+  }
 
   Case settings;
   Domain domain;

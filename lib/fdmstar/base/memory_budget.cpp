@@ -5,8 +5,9 @@
 namespace fdmstar {
 
 MemoryLimitError::MemoryLimitError(double estimate_bytes, double limit_bytes)
-    : std::runtime_error(fmt::format("needs an estimated {} of memory or more; --memory-limit is {}",
-                                     format_bytes(estimate_bytes), format_bytes(limit_bytes))),
+    : std::runtime_error(
+          fmt::format("needs an estimated {} of memory or more; --memory-limit is {}",
+                      format_bytes(estimate_bytes), format_bytes(limit_bytes))),
       estimate(estimate_bytes) {}
 
 void MemoryBudget::reserve(double bytes) {

@@ -15,10 +15,13 @@ namespace {
 /// the scheduler parts them. This parts them at once, and leaves them free to move.
 void spread_threads() {
   cpu_set_t allowed;
-  if (omp_get_proc_bind() != omp_proc_bind_false || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  if (omp_get_proc_bind() != omp_proc_bind_false ||
+      sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+    return;
   std::vector<int> cores;
   for (int core = 0, here = std::max(0, sched_getcpu()); core < CPU_SETSIZE; ++core) {
-    if (CPU_ISSET((here + core) % CPU_SETSIZE, &allowed)) cores.push_back((here + core) % CPU_SETSIZE);
+    if (CPU_ISSET((here + core) % CPU_SETSIZE, &allowed))
+      cores.push_back((here + core) % CPU_SETSIZE);
   }
 #pragma omp parallel
   {
@@ -51,6 +54,11 @@ int default_thread_count() {
 }
 
 int thread_number() { return omp_get_thread_num(); }
+
+void on_each_thread(const std::function<void()>& body) {
+#pragma omp parallel
+  body();
+}
 
 void parallel_for(Index count, const std::function<void(Index)>& body) {
   std::exception_ptr error;

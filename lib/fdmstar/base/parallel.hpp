@@ -16,6 +16,9 @@ int default_thread_count();
 /// The calling thread's number inside a parallel loop.
 int thread_number();
 
+/// Calls `body` once on each thread. It must not throw.
+void on_each_thread(const std::function<void()>& body);
+
 /// Calls body(i) for 0 <= i < count, handing out indices as threads come free. If calls throw,
 /// the exception of the lowest index is thrown again after the loop.
 void parallel_for(Index count, const std::function<void(Index)>& body);

@@ -32,7 +32,8 @@ void check_element(const Case& c) {
   require(c.problem != "mixed" || c.element != "q" || c.degree >= 2,
           "--problem mixed with --element q has pressures of degree p - 2; use --degree 2 or more");
   require(c.element != "rt" || c.degree >= 2,
-          "--element rt at degree 1 holds no linear shear, so it does not converge; use --degree 2 or more");
+          "--element rt at degree 1 holds no linear shear, so it does not converge; use --degree 2 "
+          "or more");
   require(c.element != "rt" || c.quadrature != "collocated",
           "--element rt is integrated exactly; use --quadrature gauss or paper");
   if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas(c);
@@ -45,7 +46,8 @@ void check_lambda(const Case& c) {
   require(c.problem != "mixed" || *c.lambda > 0,
           "--problem mixed divides by lambda; for --lambda 0 use --problem elasticity");
   require(c.problem != "mixed" || c.krylov != "cg",
-          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; use --krylov minres or gmres");
+          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; "
+          "use --krylov minres or gmres");
 }
 
 }  // namespace
@@ -57,7 +59,8 @@ bool Case::mesh_is_file() const {
 
 void refuse_raviart_thomas(const Case& settings) {
   throw InputError(fmt::format(
-      "--element rt needs cells that are boxes along the axes, and '{}' has others. There the Piola "
+      "--element rt needs cells that are boxes along the axes, and '{}' has others. There the "
+      "Piola "
       "map couples the components, and the paper's relaxation can be indefinite; use --element q",
       settings.mesh));
 }

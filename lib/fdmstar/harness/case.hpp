@@ -29,6 +29,7 @@ struct Case {
   int max_iterations = 10000;
   std::optional<int> threads = {};
   std::optional<double> memory_limit = {};
+  std::optional<std::string> counters = {};
 
   bool mesh_is_file() const;
 };

@@ -38,7 +38,8 @@ std::vector<CellFacet> facets_at_x_zero(const Mesh& mesh) {
     for (int corner = 0; corner < reference::corners(mesh.dim()); ++corner) {
       const double x = std::abs(mesh.list().corner(at.cell, corner)[0]);
       in_cell = std::max(in_cell, x);
-      if (reference::on_facet(reference::corner_slot(corner), at.facet)) on_facet = std::max(on_facet, x);
+      if (reference::on_facet(reference::corner_slot(corner), at.facet))
+        on_facet = std::max(on_facet, x);
     }
     return on_facet > 1e-8 * in_cell;
   });
@@ -53,7 +54,8 @@ std::optional<Index> loose_cell(const Topology& topology, const std::vector<Cell
     pending.pop_back();
     if (!next.exists() || held[next.cell]) continue;
     held[next.cell] = true;
-    for (int f = 0; f < 2 * topology.dim(); ++f) pending.push_back(topology.neighbour(next.cell, f));
+    for (int f = 0; f < 2 * topology.dim(); ++f)
+      pending.push_back(topology.neighbour(next.cell, f));
   }
   const auto loose = std::find(held.begin(), held.end(), false);
   return loose == held.end() ? std::nullopt : std::optional(loose - held.begin());
@@ -72,7 +74,8 @@ Mesh make_base_mesh(const Case& c) {
   if (!c.mesh_is_file()) return generate(c);
   Mesh mesh = read_gmsh(c.mesh);
   if (c.dim && *c.dim != mesh.dim()) {
-    throw InputError(fmt::format("--dim is {}, but '{}' is a mesh in {} dimensions", *c.dim, c.mesh, mesh.dim()));
+    throw InputError(fmt::format("--dim is {}, but '{}' is a mesh in {} dimensions", *c.dim, c.mesh,
+                                 mesh.dim()));
   }
   if (c.element == "rt" && !mesh.cartesian()) refuse_raviart_thomas(c);
   return mesh;
@@ -85,9 +88,10 @@ Domain make_domain(const Case& c, Mesh base) {
   } else {
     dirichlet = c.mesh == "beam" ? base.list().groups.at("holes") : facets_at_x_zero(base);
     if (const auto loose = loose_cell(base.topology(), dirichlet)) {
-      throw InputError(fmt::format(
-          "the body is not held: it is clamped where its boundary has x = 0, and element {} is not joined to such a facet",
-          cell_label(base.list().labels, *loose)));
+      throw InputError(
+          fmt::format("the body is not held: it is clamped where its boundary has x = 0, and "
+                      "element {} is not joined to such a facet",
+                      cell_label(base.list().labels, *loose)));
     }
   }
   return {std::move(base), std::move(dirichlet), c.refine};
@@ -108,7 +112,9 @@ Form form_of(const Case& c) {
   return Form::elasticity(1, c.problem == "mixed" ? 0 : *c.lambda);
 }
 
-Point source_of(const Case& c) { return c.problem == "poisson" ? Point{1, 0, 0} : Point{0, -0.02, 0}; }
+Point source_of(const Case& c) {
+  return c.problem == "poisson" ? Point{1, 0, 0} : Point{0, -0.02, 0};
+}
 
 double count_unknowns(const Case& c, const Mesh& finest) {
   return count_unknowns(finest.topology(), solution_element(c)) +

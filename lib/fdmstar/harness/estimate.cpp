@@ -25,7 +25,8 @@ double vectors_in_use(const Case& c) {
 /// for m vertices in 2D, and m^(4/3) in 3D.
 double q1_bytes(int dim, double components, double base_cells, double cells) {
   const double cell_matrix = std::pow(components * reference::corners(dim), 2);
-  const double factor = dim == 2 ? 5 * base_cells * std::log2(base_cells + 1) : 16 * std::pow(base_cells, 4.0 / 3);
+  const double factor =
+      dim == 2 ? 5 * base_cells * std::log2(base_cells + 1) : 16 * std::pow(base_cells, 4.0 / 3);
   return 34 * cell_matrix * cells + 12 * components * components * factor;
 }
 
@@ -38,9 +39,11 @@ double solver_bytes(const Case& c, double base_cells, bool cartesian) {
   const double components = element.component_count();
   const double cells = base_cells * std::pow(2, dim * c.refine);
   const double on_a_side = c.degree * std::pow(cells, 1.0 / dim) + 1;
-  const double solution = c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
+  const double solution =
+      c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
   const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
-  const double shared = c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
+  const double shared =
+      c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
   Geometry geometry = c.mesh == "kershaw" ? Geometry::curved : Geometry::straight;
   if (cartesian && c.quadrature != "collocated") geometry = Geometry::separable;
   const double star_lists = components * cells * 100 * reference::corners(dim);

@@ -13,7 +13,8 @@ namespace {
 
 std::string missing(const Json& row, const std::string& name) {
   const auto options = case_options();
-  if (std::any_of(options.begin(), options.end(), [&](const Option& o) { return o.name == name; })) return "";
+  if (std::any_of(options.begin(), options.end(), [&](const Option& o) { return o.name == name; }))
+    return "";
   const std::string status = row.value("status", "ok");
   return status == "not_run" || status == "skipped" ? "not run" : "unavailable";
 }
@@ -30,7 +31,8 @@ std::string readable(const std::string& name, const Json& value) {
   if (value.is_string()) return value.get<std::string>();
   if (name.ends_with("_bytes") || name == "memory-limit") return format_bytes(value.get<double>());
   if (name == "energy" || name == "measure") return fmt::format("{:.12g}", value.get<double>());
-  if (value.is_number_float() || name.ends_with("flops")) return fmt::format("{:.4g}", value.get<double>());
+  if (value.is_number_float() || name.ends_with("flops"))
+    return fmt::format("{:.4g}", value.get<double>());
   return value.dump();
 }
 
@@ -48,7 +50,8 @@ std::string format_csv(const Json& rows) {
   std::vector<std::string> columns;
   for (const Json& row : rows) {
     for (const auto& item : row.items()) {
-      if (std::find(columns.begin(), columns.end(), item.key()) == columns.end()) columns.push_back(item.key());
+      if (std::find(columns.begin(), columns.end(), item.key()) == columns.end())
+        columns.push_back(item.key());
     }
   }
   std::vector<std::string> cells;
@@ -70,7 +73,8 @@ std::string format_fields(const Json& fields) {
   for (const auto& item : fields.items()) width = std::max(width, item.key().size());
   std::string text;
   for (const auto& item : fields.items()) {
-    const std::string value = item.value().is_null() ? missing(fields, item.key()) : readable(item.key(), item.value());
+    const std::string value =
+        item.value().is_null() ? missing(fields, item.key()) : readable(item.key(), item.value());
     if (!value.empty()) text += fmt::format("{:{}}  {}\n", item.key(), width, value);
   }
   return text;

@@ -26,26 +26,95 @@ Option relaxation_option() {
 
 std::vector<Option> make_options() {
   return {
-      {"problem", &Case::problem,
-       "poisson: f = 1, u = 0 on the boundary. elasticity, mixed: mu = 1, under gravity, clamped at x = 0 (the beam at its holes) [poisson]",
+      {"problem",
+       &Case::problem,
+       "poisson: f = 1, u = 0 on the boundary. elasticity, mixed: mu = 1, under gravity, clamped "
+       "at x = 0 (the beam at its holes) [poisson]",
        {"poisson", "elasticity", "mixed"}},
-      {"element", &Case::element, "Continuous, discontinuous with interior penalty, or Raviart-Thomas [q]", {"q", "dq", "rt"}},
-      {"mesh", &Case::mesh, fmt::format("{}, or a Gmsh file [cartesian]", fmt::join(generated_meshes(), ", "))},
-      {"dim", &Case::dim, "The dimension of a generated mesh [2]", {}, [](double v) { return v == 2 || v == 3; }, "2 or 3"},
-      {"cells", &Case::cells, "Cells along one side of a box [6; 8 for elasticity on cartesian]", {}, [](double v) { return v >= 1; }, "1 or more"},
-      {"refine", &Case::refine, "Uniform refinements, which the Q1 multigrid descends [0]", {}, [](double v) { return v >= 0 && v <= 15; }, "from 0 to 15"},
-      {"eps", &Case::eps, "The smallest relative spacing of a Kershaw mesh [0.3]", {}, [](double v) { return v > 0 && v <= 1; }, "above 0 and at most 1"},
-      {"degree", &Case::degree, "The polynomial degree p [3]", {}, [](double v) { return v >= 1 && v <= 63; }, "from 1 to 63"},
-      {"lambda", &Case::lambda, "Lame's first parameter [1; inf for mixed]", {}, [](double v) { return v >= 0; }, "0 or more, such as --lambda 10, or inf"},
-      {"preset", &Case::preset, "paper: every setting of the paper. The options below override it [paper]", {"paper"}},
-      {"quadrature", &Case::quadrature, "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [paper]", {"paper", "gauss", "collocated"}},
+      {"element",
+       &Case::element,
+       "Continuous, discontinuous with interior penalty, or Raviart-Thomas [q]",
+       {"q", "dq", "rt"}},
+      {"mesh", &Case::mesh,
+       fmt::format("{}, or a Gmsh file [cartesian]", fmt::join(generated_meshes(), ", "))},
+      {"dim",
+       &Case::dim,
+       "The dimension of a generated mesh [2]",
+       {},
+       [](double v) { return v == 2 || v == 3; },
+       "2 or 3"},
+      {"cells",
+       &Case::cells,
+       "Cells along one side of a box [6; 8 for elasticity on cartesian]",
+       {},
+       [](double v) { return v >= 1; },
+       "1 or more"},
+      {"refine",
+       &Case::refine,
+       "Uniform refinements, which the Q1 multigrid descends [0]",
+       {},
+       [](double v) { return v >= 0 && v <= 15; },
+       "from 0 to 15"},
+      {"eps",
+       &Case::eps,
+       "The smallest relative spacing of a Kershaw mesh [0.3]",
+       {},
+       [](double v) { return v > 0 && v <= 1; },
+       "above 0 and at most 1"},
+      {"degree",
+       &Case::degree,
+       "The polynomial degree p [3]",
+       {},
+       [](double v) { return v >= 1 && v <= 63; },
+       "from 1 to 63"},
+      {"lambda",
+       &Case::lambda,
+       "Lame's first parameter [1; inf for mixed]",
+       {},
+       [](double v) { return v >= 0; },
+       "0 or more, such as --lambda 10, or inf"},
+      {"preset",
+       &Case::preset,
+       "paper: every setting of the paper. The options below override it [paper]",
+       {"paper"}},
+      {"quadrature",
+       &Case::quadrature,
+       "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [paper]",
+       {"paper", "gauss", "collocated"}},
       relaxation_option(),
       {"cycle", &Case::cycle, "hybrid: the paper's V(1,1) over the Q1 level [hybrid]", {"hybrid"}},
-      {"krylov", &Case::krylov, "The outer iteration [cg; minres for mixed]", {"cg", "minres", "gmres"}},
-      {"rtol", &Case::rtol, "Stop when the residual has fallen by this factor [1e-8]", {}, [](double v) { return v > 0 && v < 1; }, "between 0 and 1"},
-      {"max-iterations", &Case::max_iterations, "Give up after this many [10000]", {}, [](double v) { return v >= 0; }, "0 or more"},
-      {"threads", &Case::threads, "Threads [all cores, or OMP_NUM_THREADS]", {}, [](double v) { return v >= 1 && v <= 1024; }, "from 1 to 1024"},
-      {"memory-limit", &Case::memory_limit, "Skip a case estimated to need more; bytes, or with a unit such as 500MB or 4GB [70% of memory]", {}, [](double v) { return v > 0; }, "a positive size, such as 4GB"},
+      {"krylov",
+       &Case::krylov,
+       "The outer iteration [cg; minres for mixed]",
+       {"cg", "minres", "gmres"}},
+      {"rtol",
+       &Case::rtol,
+       "Stop when the residual has fallen by this factor [1e-8]",
+       {},
+       [](double v) { return v > 0 && v < 1; },
+       "between 0 and 1"},
+      {"max-iterations",
+       &Case::max_iterations,
+       "Give up after this many [10000]",
+       {},
+       [](double v) { return v >= 0; },
+       "0 or more"},
+      {"threads",
+       &Case::threads,
+       "Threads [all cores, or OMP_NUM_THREADS]",
+       {},
+       [](double v) { return v >= 1 && v <= 1024; },
+       "from 1 to 1024"},
+      {"memory-limit",
+       &Case::memory_limit,
+       "Skip a case estimated to need more; bytes, or with a unit such as 500MB or 4GB [70% of "
+       "memory]",
+       {},
+       [](double v) { return v > 0; },
+       "a positive size, such as 4GB"},
+      {"counters", &Case::counters,
+       "PAPI events, such as PAPI_TOT_CYC,PAPI_DP_OPS, or none. The record then has the calls, "
+       "seconds, flops, bytes and events of each region"},
   };
 }
 
@@ -60,7 +129,8 @@ double unit_of(std::string suffix) {
   if (suffix.ends_with('B')) suffix.pop_back();
   if (suffix.empty()) return 1;
   const std::size_t exponent = std::string_view("KMGT").find(suffix[0]);
-  if (exponent == std::string_view::npos || (suffix.size() > 1 && suffix.substr(1) != "I")) return 0;
+  if (exponent == std::string_view::npos || (suffix.size() > 1 && suffix.substr(1) != "I"))
+    return 0;
   return std::pow(suffix.size() > 1 ? 1024 : 1000, exponent + 1);
 }
 
@@ -72,7 +142,8 @@ void parse(const Option& option, std::string_view text, Number& value) {
   const auto [end, error] = std::from_chars(text.data(), last, value);
   const double unit = option.name == "memory-limit" ? unit_of({end, last}) : (end == last ? 1 : 0);
   if (error != std::errc() || unit == 0) {
-    refuse(option, text, (std::is_integral_v<Number> ? "a whole number, " : "a number, ") + option.range);
+    refuse(option, text,
+           (std::is_integral_v<Number> ? "a whole number, " : "a number, ") + option.range);
   }
   value = static_cast<Number>(value * unit);
 }
@@ -114,7 +185,8 @@ void check(const Option& option, const std::optional<T>& value) {
 }  // namespace
 
 const std::vector<std::string>& generated_meshes() {
-  static const std::vector<std::string> names{"cartesian", "kershaw", "kershaw-linear", "unstructured", "beam"};
+  static const std::vector<std::string> names{"cartesian", "kershaw", "kershaw-linear",
+                                              "unstructured", "beam"};
   return names;
 }
 
@@ -145,7 +217,8 @@ void check_options(const Case& settings) {
 Json to_json(const Case& settings) {
   Json fields;
   for (const Option& option : case_options()) {
-    fields[option.name] = std::visit([&](auto member) { return field(settings.*member); }, option.member);
+    fields[option.name] =
+        std::visit([&](auto member) { return field(settings.*member); }, option.member);
   }
   return fields;
 }
@@ -156,7 +229,8 @@ std::vector<std::string> to_arguments(const Case& settings) {
   for (const auto& item : fields.items()) {
     const Json& value = item.value();
     if (value.is_null()) continue;
-    arguments.push_back(fmt::format("--{}={}", item.key(), value.is_string() ? value.get<std::string>() : value.dump()));
+    arguments.push_back(fmt::format("--{}={}", item.key(),
+                                    value.is_string() ? value.get<std::string>() : value.dump()));
   }
   return arguments;
 }

@@ -48,7 +48,8 @@ class Capture : Pinned {
 std::string ProcessResult::outcome() const {
   if (status == could_not_start) return "could not be started";
   if (status <= signalled) return fmt::format("exited with status {}", status);
-  return fmt::format("was ended by signal {} ({})", status - signalled, strsignal(status - signalled));
+  return fmt::format("was ended by signal {} ({})", status - signalled,
+                     strsignal(status - signalled));
 }
 
 ProcessResult run_process(const std::vector<std::string>& command, Streams streams) {
@@ -73,7 +74,8 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
   }
   int status = 0;
   while (waitpid(child, &status, 0) < 0) checked(errno == EINTR ? 0 : -1, "waitpid");
-  return {WIFSIGNALED(status) ? signalled + WTERMSIG(status) : WEXITSTATUS(status), output.contents(), errors.contents()};
+  return {WIFSIGNALED(status) ? signalled + WTERMSIG(status) : WEXITSTATUS(status),
+          output.contents(), errors.contents()};
 }
 
 std::filesystem::path installation_root() {

@@ -17,7 +17,9 @@
 namespace fdmstar {
 namespace {
 
-std::string dotted(int major, int minor, int patch) { return fmt::format("{}.{}.{}", major, minor, patch); }
+std::string dotted(int major, int minor, int patch) {
+  return fmt::format("{}.{}.{}", major, minor, patch);
+}
 
 Json usable_cores() {
   cpu_set_t cores;

@@ -10,8 +10,10 @@ namespace fdmstar {
 Json to_json(const Record& record) {
   static constexpr std::array statuses{"ok", "not_converged", "skipped", "failed", "not_run"};
   Json fields = to_json(record.settings);
-  const auto put = [&](const char* name, const auto& value) { fields[name] = value ? Json(*value) : Json(); };
-  const auto put_count = [&](const char* name, const std::optional<double>& value) {
+  const auto put = [&](const char* name, const auto& value) {
+    fields[name] = value ? Json(*value) : Json();
+  };
+  const auto put_count = [&](const std::string& name, const std::optional<double>& value) {
     fields[name] = value && *value < 9e18 ? Json(static_cast<std::int64_t>(*value)) : Json();
   };
   fields["status"] = statuses[static_cast<int>(record.status)];
@@ -32,6 +34,15 @@ Json to_json(const Record& record) {
   put_count("estimated_bytes", record.estimated_bytes);
   fields["message"] = record.message;
   fields["commit"] = build_commit();
+  if (!record.settings.counters) return fields;
+  for (const Region& region : record.regions) {
+    const auto field = [&](const std::string& name) { return region.name + '.' + name; };
+    fields[field("calls")] = region.calls;
+    fields[field("seconds")] = region.seconds;
+    put_count(field("flops"), region.work ? std::optional(region.work->flops) : std::nullopt);
+    put_count(field("bytes"), region.work ? std::optional(region.work->bytes) : std::nullopt);
+    for (const auto& [event, count] : region.events) put_count(field(event), count);
+  }
   return fields;
 }
 

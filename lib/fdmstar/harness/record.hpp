@@ -40,7 +40,7 @@ struct Record {
   std::vector<double> residuals = {};
 };
 
-/// One flat object: the settings, then the results, then the commit.
+/// One flat object: the settings, then the results, the commit, and with `counters` the regions.
 Json to_json(const Record& record);
 
 }  // namespace fdmstar

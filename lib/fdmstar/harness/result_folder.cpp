@@ -20,7 +20,8 @@ namespace fs = std::filesystem;
 /// The object in a file; an empty one if the file is missing or damaged.
 Json read_object(const fs::path& path) {
   std::error_code error;
-  const Json value = fs::exists(path, error) ? Json::parse(read_file(path), nullptr, false) : Json();
+  const Json value =
+      fs::exists(path, error) ? Json::parse(read_file(path), nullptr, false) : Json();
   return value.is_object() ? value : Json::object();
 }
 
@@ -35,7 +36,8 @@ std::uint64_t stable_hash(std::string_view text) {
 bool holds_files(const fs::path& folder) {
   std::error_code error;
   const fs::directory_iterator entries(folder, error);
-  return std::any_of(begin(entries), end(entries), [](const auto& entry) { return entry.path().extension() != ".part"; });
+  return std::any_of(begin(entries), end(entries),
+                     [](const auto& entry) { return entry.path().extension() != ".part"; });
 }
 
 }  // namespace
@@ -44,15 +46,19 @@ ResultFolder::ResultFolder(fs::path path) : path_(std::move(path)) {
   const bool used = holds_files(path_);
   const Json format = read_object(path_ / "format.json").value("format", Json());
   if (format.is_null() && used) {
-    throw InputError(fmt::format("'{}' holds files, but no format.json of a run; choose another name", path_.string()));
+    throw InputError(fmt::format(
+        "'{}' holds files, but no format.json of a run; choose another name", path_.string()));
   }
   if (!format.is_null() && format != format_version) {
-    throw InputError(fmt::format("'{}' has result format {}, and this fdmstar writes format {}; choose another name",
-                                 path_.string(), format.dump(), format_version));
+    throw InputError(fmt::format(
+        "'{}' has result format {}, and this fdmstar writes format {}; choose another name",
+        path_.string(), format.dump(), format_version));
   }
-  if (format.is_null()) write_file(path_ / "format.json", format_json({{"format", format_version}}));
+  if (format.is_null())
+    write_file(path_ / "format.json", format_json({{"format", format_version}}));
   const Json build = describe_build();
-  if (read_object(path_ / "build.json") != build || read_object(path_ / "machine.json").value("cpu", Json()) != cpu_model()) {
+  if (read_object(path_ / "build.json") != build ||
+      read_object(path_ / "machine.json").value("cpu", Json()) != cpu_model()) {
     write_file(path_ / "machine.json", format_json(describe_machine()));
     write_file(path_ / "build.json", format_json(build));
   }
@@ -70,7 +76,8 @@ std::optional<Json> ResultFolder::find(const Json& key) const {
 }
 
 void ResultFolder::save(const Json& key, const Json& result) const {
-  write_file(saved_path(key), format_json({{"key", key}, {"fingerprint", build_fingerprint()}, {"result", result}}));
+  write_file(saved_path(key),
+             format_json({{"key", key}, {"fingerprint", build_fingerprint()}, {"result", result}}));
 }
 
 void ResultFolder::write_csv(std::string_view name, const Json& rows) const {

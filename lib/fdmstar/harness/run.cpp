@@ -7,6 +7,7 @@
 #include <new>
 
 #include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/harness/estimate.hpp"
 #include "fdmstar/harness/solver.hpp"
@@ -18,12 +19,24 @@ namespace {
 void require_numberable(const Case& c, double base_cells) {
   const double entities = base_cells * std::pow(2, *c.dim * c.refine) * reference::slots(*c.dim);
   if (entities > std::numeric_limits<std::int32_t>::max()) {
-    throw InputError("the mesh has more cells than one process can number; lower --cells or --refine");
+    throw InputError(
+        "the mesh has more cells than one process can number; lower --cells or --refine");
   }
 }
 
+std::vector<std::string> event_names(const Case& c) {
+  std::vector<std::string> names;
+  for (std::string& name : split(c.counters.value_or(""), ',')) {
+    std::erase(name, ' ');
+    if (!name.empty() && name != "none" && std::count(names.begin(), names.end(), name) == 0)
+      names.push_back(name);
+  }
+  return names;
+}
+
 /// Recomputes the residual, and sets the status from it and from the Krylov method's verdict.
-void judge(const Solver& solver, const KrylovResult& result, ConstSpan b, ConstSpan x, Record& record) {
+void judge(const Solver& solver, const KrylovResult& result, ConstSpan b, ConstSpan x,
+           Record& record) {
   Vector residual(b.size());
   solver.system().apply(x, residual);
   combine(1, b, -1, residual);
@@ -45,7 +58,8 @@ void judge(const Solver& solver, const KrylovResult& result, ConstSpan b, ConstS
                                  result.iterations(), watched);
   } else if (watched > drift * record.settings.rtol) {
     record.status = Status::not_converged;
-    record.message = fmt::format("rounding stopped the true residual at {:.2g}; raise --rtol", watched);
+    record.message =
+        fmt::format("rounding stopped the true residual at {:.2g}; raise --rtol", watched);
   }
 }
 
@@ -59,7 +73,8 @@ void set_up_and_solve(Record& record, MemoryBudget& budget, Profile& profile) {
   std::optional<Profile::Scope> phase(std::in_place, profile, setup);
   if (!base) {
     if (c.cells) {
-      MemoryBudget(budget).reserve(solver_bytes(c, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1));
+      MemoryBudget(budget).reserve(
+          solver_bytes(c, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1));
       require_numberable(c, std::pow(*c.cells, *c.dim));
     }
     base = make_base_mesh(c);
@@ -103,6 +118,8 @@ Record run(const Case& settings) {
   Profile profile;
   try {
     prepare_runtime(*record.settings.threads);
+    if (const auto events = event_names(record.settings); !events.empty())
+      record.message = profile.count_events(events);
     set_up_and_solve(record, budget, profile);
     record.estimated_bytes = budget.estimate();
   } catch (const MemoryLimitError& error) {
@@ -111,7 +128,8 @@ Record run(const Case& settings) {
     record.estimated_bytes = error.estimate;
   } catch (const std::bad_alloc&) {
     record.status = Status::skipped;
-    record.message = fmt::format("ran out of memory; the estimate was {}", format_bytes(budget.estimate()));
+    record.message =
+        fmt::format("ran out of memory; the estimate was {}", format_bytes(budget.estimate()));
   } catch (const SolverError& error) {
     record.status = Status::failed;
     record.message = error.what();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <nlohmann/json.hpp>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -9,13 +11,30 @@
 namespace fdmstar {
 
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
-/// failure. Returns the flat record.
-Json run_isolated(const Case& settings);
+/// failure. Returns the flat record. `launcher` goes before the command.
+Json run_isolated(const Case& settings, const std::vector<std::string>& launcher = {});
 
-/// Runs the cases that the folder does not have yet, cheapest first, and keeps NAME.csv up to date
-/// with one row for each case. Those estimated to cost more than `cost_limit` are left as not run.
-/// All are checked before any runs. Returns how many failed or did not converge.
-int run_sweep(const std::string& name, const std::vector<Case>& cases, double cost_limit,
-              const ResultFolder& folder, std::ostream& progress);
+/// One row of an experiment's CSV.
+struct Task {
+  /// Identifies the result in the folder.
+  Json key;
+  /// The row while there is no result.
+  Json planned;
+  std::string label;
+  /// Relative to the other tasks.
+  double cost;
+  bool selected;
+  /// Returns the row, which has a `status` and a `message`.
+  std::function<Json()> run;
+};
+
+/// The task that solves a case. It is selected if its estimated_cost is within the limit.
+/// Throws InputError for a case that cannot work.
+Task make_task(const Case& settings, double cost_limit);
+
+/// Runs the selected tasks that the folder has no result for, cheapest first, and keeps NAME.csv up
+/// to date. A task that failed or was skipped runs again. Returns the rows.
+Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const ResultFolder& folder,
+               std::ostream& progress);
 
 }  // namespace fdmstar

@@ -53,8 +53,8 @@ Dense hierarchical_functions(int p) {
 
 Dense fdm_functions(int p) {
   Dense functions = hierarchical_functions(p);
-  const Dense slope_at_left = vandermonde(std::array{-1.0}, p + 1) *
-                              differentiate(Dense::Identity(p + 1, p + 1), 1);
+  const Dense slope_at_left =
+      vandermonde(std::array{-1.0}, p + 1) * differentiate(Dense::Identity(p + 1, p + 1), 1);
   // Even and odd bubbles are orthogonal in both forms; solving them apart keeps parity exact.
   for (int first = 1; first <= std::min(2, p - 1); ++first) {
     const int count = (p - first + 1) / 2;

@@ -59,7 +59,8 @@ struct Contraction {
       int k = offsets[row];
       const int end = offsets[row + 1];
       if (k == end) {
-        for (int l = 0; l < count && !weighted; ++l) S::store(S::broadcast(0), out + l * steps.out_line);
+        for (int l = 0; l < count && !weighted; ++l)
+          S::store(S::broadcast(0), out + l * steps.out_line);
         continue;
       }
       V sums[count];
@@ -87,7 +88,8 @@ Shape contract_with(const LineMatrix& matrix, int axis, Shape shape, const doubl
   Index inner = 1;
   for (int a = 0; a < axis; ++a) inner *= shape[a];
   const Index outer = volume(shape) / (inner * shape[axis]);
-  const auto kernel = weights != nullptr ? Contraction<S, true>::apply : Contraction<S, false>::apply;
+  const auto kernel =
+      weights != nullptr ? Contraction<S, true>::apply : Contraction<S, false>::apply;
   kernel(matrix, inner, outer, in, out, weights);
   shape[axis] = matrix.rows;
   return shape;

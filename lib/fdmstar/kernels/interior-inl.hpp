@@ -69,7 +69,9 @@ class Interior {
   }
 
   /// From the entry of mode i along an axis to the facet entry of its parity.
-  HWY_INLINE Index to_facet(int axis, Index i) const { return ((i % 2 == 1 ? 0 : p_) - i) * steps_[axis]; }
+  HWY_INLINE Index to_facet(int axis, Index i) const {
+    return ((i % 2 == 1 ? 0 : p_) - i) * steps_[axis];
+  }
 
   template <bool eliminating>
   HWY_INLINE void interior(double weight) const {
@@ -77,7 +79,8 @@ class Interior {
     for (Index k = 1; k < layers_end(); ++k) {
       for (Index j = 1; j < p_; ++j) {
         V across = S::mul(S::load(mu_ + S::width), S::broadcast(eigenvalues_[j]));
-        if (dim == 3) across = S::fma(S::load(mu_ + 2 * S::width), S::broadcast(eigenvalues_[k]), across);
+        if (dim == 3)
+          across = S::fma(S::load(mu_ + 2 * S::width), S::broadcast(eigenvalues_[k]), across);
         double* line = cell_ + j * steps_[1] + (dim == 3 ? k * steps_[2] : 0);
         for (Index i = 1; i < p_; ++i) {
           const Index modes[3] = {i, j, k};

@@ -40,19 +40,22 @@ struct PanelSolve {
     V own[width][vectors];
     T* first = x + panel.first_column * step;
 #pragma GCC unroll 16
-    for (int k = 0; k < width * vectors; ++k) own[k / vectors][k % vectors] = S::load(first + k * w);
+    for (int k = 0; k < width * vectors; ++k)
+      own[k / vectors][k % vectors] = S::load(first + k * w);
     if constexpr (forwards) {
       forward<width>(own, panel.height, rows, values, x);
     } else {
       backward<width>(own, panel.height, rows, values, x);
     }
 #pragma GCC unroll 16
-    for (int k = 0; k < width * vectors; ++k) S::store(own[k / vectors][k % vectors], first + k * w);
+    for (int k = 0; k < width * vectors; ++k)
+      S::store(own[k / vectors][k % vectors], first + k * w);
   }
 
   /// target -= entry * source
   static HWY_INLINE void subtract(T entry, const V (&source)[vectors], V (&target)[vectors]) {
-    for (int v = 0; v < vectors; ++v) target[v] = S::fnma(S::broadcast(entry), source[v], target[v]);
+    for (int v = 0; v < vectors; ++v)
+      target[v] = S::fnma(S::broadcast(entry), source[v], target[v]);
   }
 
   static HWY_INLINE void multiply(T entry, V (&target)[vectors]) {

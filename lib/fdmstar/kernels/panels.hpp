@@ -30,7 +30,9 @@ struct PanelPattern {
   std::vector<std::int32_t> rows;
 
   /// Of one solve with one right-hand side.
-  double flops() const { return 4.0 * static_cast<double>(entries) - 2.0 * static_cast<double>(size); }
+  double flops() const {
+    return 4.0 * static_cast<double>(entries) - 2.0 * static_cast<double>(size);
+  }
 };
 
 /// x <- (L L')^-1 x. Each unknown of x is `vectors` SIMD vectors wide: 1 or 2.

@@ -34,16 +34,19 @@ struct Pointwise {
     }
   }
 
-  static void multilinear_metric(const Rule& rule, int k, const double* map, double* const* gradients) {
+  static void multilinear_metric(const Rule& rule, int k, const double* map,
+                                 double* const* gradients) {
     const auto g = pointers<dim>(gradients);
     const int q = rule.size();
     const double* points = rule.points.data();
     const double* weights = rule.weights.data();
-    const auto term = [map](int product, int i) HWY_ATTR { return S::load(map + ((product - 1) * dim + i) * w); };
+    const auto term = [map](int product, int i)
+                          HWY_ATTR { return S::load(map + ((product - 1) * dim + i) * w); };
     V plane[3][dim];  // the coefficients of xi, eta and xi eta on this plane
     for (int m = 0; m < 3 * dim; ++m) {
       V& entry = plane[m / dim][m % dim] = term(m / dim + 1, m % dim);
-      if constexpr (dim == 3) entry = S::fma(S::broadcast(points[k]), term(m / dim + 5, m % dim), entry);
+      if constexpr (dim == 3)
+        entry = S::fma(S::broadcast(points[k]), term(m / dim + 5, m % dim), entry);
     }
     for (Index j = 0, at = 0; j < q; ++j) {
       const V eta = S::broadcast(points[j]);
@@ -51,7 +54,8 @@ struct Pointwise {
       V along_z[2][dim];  // the third tangent is along_z[0] + xi along_z[1]
       for (int i = 0; i < dim; ++i) {
         tangents[0][i] = S::fma(eta, plane[2][i], plane[0][i]);
-        for (int m = 0; m < 2 && dim == 3; ++m) along_z[m][i] = S::fma(eta, term(6 + m, i), term(4 + m, i));
+        for (int m = 0; m < 2 && dim == 3; ++m)
+          along_z[m][i] = S::fma(eta, term(6 + m, i), term(4 + m, i));
       }
       V line_weight = S::broadcast(weights[j]);
       if constexpr (dim == 3) line_weight = S::mul(line_weight, S::broadcast(weights[k]));
@@ -67,16 +71,19 @@ struct Pointwise {
   }
 
   /// g <- weight C C' g / |det J|, where the rows of C are the cofactors of the tangents.
-  static HWY_INLINE void pull_back(const V (&t)[dim][dim], V weight, const std::array<double*, dim>& g, Index at) {
+  static HWY_INLINE void pull_back(const V (&t)[dim][dim], V weight,
+                                   const std::array<double*, dim>& g, Index at) {
     V in[dim];
     for (int a = 0; a < dim; ++a) in[a] = S::load(g[a] + at);
     if constexpr (dim == 2) {
       // The physical gradient is left turned by a right angle, which spares the signs.
       const V factor = S::div(weight, S::abs(S::fnma(t[0][1], t[1][0], S::mul(t[0][0], t[1][1]))));
       V turned[dim];
-      for (int i = 0; i < dim; ++i) turned[i] = S::mul(factor, S::fnma(in[1], t[0][i], S::mul(in[0], t[1][i])));
+      for (int i = 0; i < dim; ++i)
+        turned[i] = S::mul(factor, S::fnma(in[1], t[0][i], S::mul(in[0], t[1][i])));
       S::store(inner(t[1], turned), g[0] + at);
-      S::store(S::fnma(t[0][0], turned[0], S::fnma(t[0][1], turned[1], S::broadcast(0))), g[1] + at);
+      S::store(S::fnma(t[0][0], turned[0], S::fnma(t[0][1], turned[1], S::broadcast(0))),
+               g[1] + at);
     } else {
       V rows[dim][dim];
       V columns[dim][dim];

@@ -16,7 +16,8 @@ void apply_metric(int dim, Index points, const double* metric, double* const* gr
   (dim == 2 ? Plane::metric : Solid::metric)(points, metric, gradients);
 }
 
-void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map, double* const* gradients) {
+void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map,
+                              double* const* gradients) {
   (dim == 2 ? Plane::multilinear_metric : Solid::multilinear_metric)(rule, k, map, gradients);
 }
 
@@ -52,7 +53,8 @@ void apply_metric(int dim, Index points, const double* metric, double* const* gr
   HWY_DYNAMIC_DISPATCH(apply_metric)(dim, points, metric, gradients);
 }
 
-void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map, double* const* gradients) {
+void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map,
+                              double* const* gradients) {
   HWY_DYNAMIC_DISPATCH(apply_multilinear_metric)(dim, rule, k, map, gradients);
 }
 

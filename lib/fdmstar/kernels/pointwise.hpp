@@ -15,7 +15,8 @@ constexpr int metric_flops(int dim) { return dim * (2 * dim - 1); }
 /// The same on plane k of `rule` for cells with straight sides, with G computed on the spot, which
 /// is quicker than loading it. `map` holds the coefficients of the cell's map: dim numbers for each
 /// product of reference coordinates, where bit a of its index from 1 to 2^dim - 1 marks xi_a.
-void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map, double* const* gradients);
+void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map,
+                              double* const* gradients);
 constexpr int multilinear_size(int dim) { return dim * ((1 << dim) - 1); }
 /// On one plane of q x q points.
 constexpr int multilinear_flops(int dim, int q) {

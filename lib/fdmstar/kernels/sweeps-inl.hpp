@@ -34,7 +34,8 @@ struct SweepsOf {
     const ToPoints<Parity::exchanged> slope(t.slope.data(), t.n, t.q);
     for (Index k = 0; k < (dim == 3 ? n : 1); ++k) {
 #pragma GCC unroll 1
-      for (Index j = 0; j < n; ++j) value(coefficients + (k * n + j) * n * w, 1, work + j * q * w, 1);
+      for (Index j = 0; j < n; ++j)
+        value(coefficients + (k * n + j) * n * w, 1, work + j * q * w, 1);
 #pragma GCC unroll 1
       for (Index i = 0; i < q; ++i) value(work + i * w, q, values + (k * plane + i) * w, q);
     }
@@ -59,7 +60,8 @@ struct SweepsOf {
 #pragma GCC unroll 1
       for (Index i = 0; i < q; ++i) value(values + (k * plane + i) * w, q, work + i * w, q);
 #pragma GCC unroll 1
-      for (Index j = 0; j < n; ++j) value(work + j * q * w, 1, coefficients + (k * n + j) * n * w, 1);
+      for (Index j = 0; j < n; ++j)
+        value(work + j * q * w, 1, coefficients + (k * n + j) * n * w, 1);
     }
   }
 
@@ -83,7 +85,9 @@ struct SweepsOf {
     for (Index i = 0; i < q; ++i) add_slope(dy + i * w, q, values + i * w, q);
   }
 
-  static Sweeps table() { return {evaluate, integrate, differentiate, differentiate_transpose, N != 0}; }
+  static Sweeps table() {
+    return {evaluate, integrate, differentiate, differentiate_transpose, N != 0};
+  }
 };
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE

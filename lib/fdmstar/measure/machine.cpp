@@ -20,7 +20,8 @@ std::optional<std::string> lookup(const char* path, std::string_view key, char s
   for (std::string line; std::getline(file, line);) {
     if (!line.starts_with(key)) continue;
     const std::size_t begin = line.find_first_not_of(" \t\"", line.find(separator) + 1);
-    if (begin != std::string::npos) return line.substr(begin, line.find_last_not_of(" \"") + 1 - begin);
+    if (begin != std::string::npos)
+      return line.substr(begin, line.find_last_not_of(" \"") + 1 - begin);
   }
   return {};
 }
@@ -39,16 +40,21 @@ double best_rate(int repeats, Run run) {
 
 }  // namespace
 
-std::string cpu_model() { return lookup("/proc/cpuinfo", "model name", ':').value_or("unavailable"); }
+std::string cpu_model() {
+  return lookup("/proc/cpuinfo", "model name", ':').value_or("unavailable");
+}
 
 std::string operating_system() {
   utsname system{};
   uname(&system);
-  return fmt::format("{}, {}", lookup("/etc/os-release", "PRETTY_NAME", '=').value_or(system.sysname), system.machine);
+  return fmt::format("{}, {}",
+                     lookup("/etc/os-release", "PRETTY_NAME", '=').value_or(system.sysname),
+                     system.machine);
 }
 
 double usable_memory_bytes() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   const auto apply_limit = [&](const std::string& path) {
     if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
   };
@@ -74,7 +80,8 @@ double measure_peak_gflops() {
 
 double measure_bandwidth_gbs() {
   // Far more than one core's share of any last cache.
-  const auto fitting = static_cast<Index>(usable_memory_bytes() / 256) * 2 / kernels::max_lanes * kernels::max_lanes;
+  const auto fitting =
+      static_cast<Index>(usable_memory_bytes() / 256) * 2 / kernels::max_lanes * kernels::max_lanes;
   const Index size = std::min(Index{1} << 24, fitting);
   Vector a(size);
   const Vector b(size, 1);

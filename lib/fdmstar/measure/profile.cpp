@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "fdmstar/measure/likwid.hpp"
+
 namespace fdmstar {
 namespace {
 
@@ -9,7 +11,10 @@ template <class Interface>
 class Watched : public Interface {
  public:
   Watched(Profile& profile, std::string_view name, std::shared_ptr<const Interface> inner)
-      : profile_(profile), region_(profile.region(name)), inner_(std::move(inner)), work_(inner_->work()) {}
+      : profile_(profile),
+        region_(profile.region(name)),
+        inner_(std::move(inner)),
+        work_(inner_->work()) {}
 
   Work work() const override { return work_; }
 
@@ -45,6 +50,11 @@ struct WatchedCoupling final : Watched<Coupling> {
 
 }  // namespace
 
+std::string Profile::count_events(std::vector<std::string> events) {
+  counters_ = std::make_unique<Counters>(std::move(events));
+  return counters_->warning();
+}
+
 Region& Profile::region(std::string_view name) {
   for (Region& region : regions_) {
     if (region.name == name) return region;
@@ -55,18 +65,34 @@ Region& Profile::region(std::string_view name) {
 Profile::Scope::Scope(Profile& profile, Region& region, const std::optional<Work>& work)
     : profile_(profile), region_(region) {
   if (work) region.work = region.work.value_or(Work{}) + *work;
+  start_likwid_region(region.name);
+  if (profile.counters_) counts_at_start_ = profile.counters_->read();
+  watch_ = {};
 }
 
 Profile::Scope::~Scope() {
   region_.seconds += watch_.seconds();
   ++region_.calls;
+  if (profile_.counters_) {
+    const auto counts = profile_.counters_->read();
+    for (std::size_t k = 0; k < counts.size(); ++k) {
+      if (k == region_.events.size())
+        region_.events.emplace_back(profile_.counters_->events()[k], 0);
+      std::optional<double>& total = region_.events[k].second;
+      const bool known = total && counts[k] && counts_at_start_[k];
+      total = known ? std::optional(*total + *counts[k] - *counts_at_start_[k]) : std::nullopt;
+    }
+  }
+  stop_likwid_region(region_.name);
 }
 
-std::shared_ptr<const LinearOperator> Profile::watch(std::string_view name, std::shared_ptr<const LinearOperator> inner) {
+std::shared_ptr<const LinearOperator> Profile::watch(std::string_view name,
+                                                     std::shared_ptr<const LinearOperator> inner) {
   return std::make_shared<WatchedOperator>(*this, name, std::move(inner));
 }
 
-std::shared_ptr<const Coupling> Profile::watch(std::string_view name, std::shared_ptr<const Coupling> inner) {
+std::shared_ptr<const Coupling> Profile::watch(std::string_view name,
+                                               std::shared_ptr<const Coupling> inner) {
   return std::make_shared<WatchedCoupling>(*this, name, std::move(inner));
 }
 

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/measure/counters.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 
 namespace fdmstar {
@@ -18,6 +19,8 @@ struct Region {
   double seconds = 0;
   /// Analytic counts, where the region has them.
   std::optional<Work> work = {};
+  /// By name; empty where unavailable.
+  std::vector<std::pair<std::string, std::optional<double>>> events = {};
 
   std::optional<double> mean_seconds() const {
     if (calls == 0) return {};
@@ -28,10 +31,13 @@ struct Region {
 /// The regions of one run. Use it outside parallel loops, and keep it while its wrappers live.
 class Profile : Pinned {
  public:
+  /// Counts these PAPI events in every region. Returns Counters::warning().
+  std::string count_events(std::vector<std::string> events);
+
   Region& region(std::string_view name);
   const std::deque<Region>& regions() const { return regions_; }
 
-  /// Counts its lifetime as one call of a region.
+  /// Counts its lifetime as one call of a region, and marks it for likwid.
   class Scope : Pinned {
    public:
     Scope(Profile& profile, Region& region, const std::optional<Work>& work = {});
@@ -40,15 +46,19 @@ class Profile : Pinned {
    private:
     Profile& profile_;
     Region& region_;
+    std::vector<std::optional<double>> counts_at_start_;
     Stopwatch watch_;
   };
 
   /// The same operator, with each application counted in a region.
-  std::shared_ptr<const LinearOperator> watch(std::string_view name, std::shared_ptr<const LinearOperator> inner);
-  std::shared_ptr<const Coupling> watch(std::string_view name, std::shared_ptr<const Coupling> inner);
+  std::shared_ptr<const LinearOperator> watch(std::string_view name,
+                                              std::shared_ptr<const LinearOperator> inner);
+  std::shared_ptr<const Coupling> watch(std::string_view name,
+                                        std::shared_ptr<const Coupling> inner);
 
  private:
   std::deque<Region> regions_;
+  std::unique_ptr<Counters> counters_;
 };
 
 }  // namespace fdmstar

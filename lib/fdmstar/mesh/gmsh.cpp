@@ -61,7 +61,8 @@ CellList cells_of(const GmshFile& file) {
     }
   }
   CellList list;
-  for (const GmshElement& element : file.elements) list.dim = std::max(list.dim, element.type->dim());
+  for (const GmshElement& element : file.elements)
+    list.dim = std::max(list.dim, element.type->dim());
   for (const GmshElement& element : file.elements) {
     if (element.type->dim() != list.dim) continue;
     require_supported(element);
@@ -69,7 +70,8 @@ CellList cells_of(const GmshFile& file) {
     std::vector<std::int32_t> corners;
     for (int corner = 0; corner < element.type->nodes; ++corner) {
       // Gmsh goes round each quadrilateral: corners 2 and 3 change places.
-      const std::int64_t tag = file.element_nodes[element.first_node + (corner ^ (corner >> 1 & 1))];
+      const std::int64_t tag =
+          file.element_nodes[element.first_node + (corner ^ (corner >> 1 & 1))];
       const auto node = node_of_tag.find(tag);
       if (node == node_of_tag.end()) {
         throw InputError(fmt::format("element {} uses node {}, which the file does not define",

@@ -13,23 +13,47 @@ namespace {
 /// The type numbers of Gmsh's reference manual, "MSH file format".
 const GmshElementType& element_type(std::int64_t id, const GmshInput& input) {
   using enum GmshShape;
-  static const std::vector<GmshElementType> types{
-      {15, point, 1},          {1, line, 2},            {8, line, 3},
-      {26, line, 4},           {27, line, 5},           {28, line, 6},
-      {2, triangle, 3},        {9, triangle, 6},        {20, triangle, 9},
-      {21, triangle, 10},      {22, triangle, 12},      {23, triangle, 15},
-      {24, triangle, 15},      {25, triangle, 21},      {3, quadrilateral, 4},
-      {16, quadrilateral, 8},  {10, quadrilateral, 9},  {36, quadrilateral, 16},
-      {37, quadrilateral, 25}, {38, quadrilateral, 36}, {4, tetrahedron, 4},
-      {11, tetrahedron, 10},   {29, tetrahedron, 20},   {30, tetrahedron, 35},
-      {31, tetrahedron, 56},   {5, hexahedron, 8},      {17, hexahedron, 20},
-      {12, hexahedron, 27},    {92, hexahedron, 64},    {93, hexahedron, 125},
-      {6, prism, 6},           {18, prism, 15},         {13, prism, 18},
-      {7, pyramid, 5},         {19, pyramid, 13},       {14, pyramid, 14}};
+  static const std::vector<GmshElementType> types{{15, point, 1},
+                                                  {1, line, 2},
+                                                  {8, line, 3},
+                                                  {26, line, 4},
+                                                  {27, line, 5},
+                                                  {28, line, 6},
+                                                  {2, triangle, 3},
+                                                  {9, triangle, 6},
+                                                  {20, triangle, 9},
+                                                  {21, triangle, 10},
+                                                  {22, triangle, 12},
+                                                  {23, triangle, 15},
+                                                  {24, triangle, 15},
+                                                  {25, triangle, 21},
+                                                  {3, quadrilateral, 4},
+                                                  {16, quadrilateral, 8},
+                                                  {10, quadrilateral, 9},
+                                                  {36, quadrilateral, 16},
+                                                  {37, quadrilateral, 25},
+                                                  {38, quadrilateral, 36},
+                                                  {4, tetrahedron, 4},
+                                                  {11, tetrahedron, 10},
+                                                  {29, tetrahedron, 20},
+                                                  {30, tetrahedron, 35},
+                                                  {31, tetrahedron, 56},
+                                                  {5, hexahedron, 8},
+                                                  {17, hexahedron, 20},
+                                                  {12, hexahedron, 27},
+                                                  {92, hexahedron, 64},
+                                                  {93, hexahedron, 125},
+                                                  {6, prism, 6},
+                                                  {18, prism, 15},
+                                                  {13, prism, 18},
+                                                  {7, pyramid, 5},
+                                                  {19, pyramid, 13},
+                                                  {14, pyramid, 14}};
   const auto found =
       std::find_if(types.begin(), types.end(), [&](const auto& type) { return type.id == id; });
   if (found == types.end()) {
-    input.fail(fmt::format("element type {} is not supported; mesh with Mesh.ElementOrder = 1", id));
+    input.fail(
+        fmt::format("element type {} is not supported; mesh with Mesh.ElementOrder = 1", id));
   }
   return *found;
 }

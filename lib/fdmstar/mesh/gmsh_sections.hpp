@@ -8,7 +8,16 @@
 
 namespace fdmstar {
 
-enum class GmshShape { point, line, triangle, quadrilateral, tetrahedron, hexahedron, prism, pyramid };
+enum class GmshShape {
+  point,
+  line,
+  triangle,
+  quadrilateral,
+  tetrahedron,
+  hexahedron,
+  prism,
+  pyramid
+};
 
 struct GmshElementType {
   int id;

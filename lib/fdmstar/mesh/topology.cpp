@@ -27,9 +27,8 @@ Corners corners_of_slot(int dim, int slot) {
 }
 
 bool same_vertices(const Corners& a, const Corners& b) {
-  return std::all_of(a.begin(), a.end(), [&](std::int32_t v) {
-    return std::find(b.begin(), b.end(), v) != b.end();
-  });
+  return std::all_of(a.begin(), a.end(),
+                     [&](std::int32_t v) { return std::find(b.begin(), b.end(), v) != b.end(); });
 }
 
 /// How `seen` lies on `own`. Nothing if they join the same four vertices by different edges.

@@ -16,7 +16,8 @@ Matrix end_term(const KroneckerTerm& term, int axis, int side) {
 /// -mu v_i n_j d_i u_j and -mu d_j v_i n_i u_j on all facets is, by parts, mu (d_i v_i, d_j u_j)
 /// less a term at the corners. This adds that term, and takes the consistency terms out again on
 /// the facets that have none.
-void add_shear_remainder(const Space& space, int i, int j, double mu, std::vector<KroneckerTerm>& terms) {
+void add_shear_remainder(const Space& space, int i, int j, double mu,
+                         std::vector<KroneckerTerm>& terms) {
   KroneckerTerm corners = cell_integral(space, {i, j}, space, {j, i}, -mu);
   for (const int a : {i, j}) corners.factors[a] = end_term(corners, a, 0) + end_term(corners, a, 1);
   terms.push_back(corners);

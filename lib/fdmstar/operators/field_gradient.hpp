@@ -31,9 +31,12 @@ class FieldGradient {
     const Index count = element_->component_count();
     const Index stride = Index{element_->components[0].size()} * kernels::lanes();
     const Index share = count > 1 ? component_workspace() : 0;
-    const auto of = [&](Index c) { return kernels::Gradient(tables_, sweeps_, dim, workspace + c * share); };
+    const auto of = [&](Index c) {
+      return kernels::Gradient(tables_, sweeps_, dim, workspace + c * share);
+    };
     const std::array parts{of(0), of(1 % count), of(2 % count)};
-    for (Index c = 0; c < count && pass != Pass::integrate; ++c) parts[c].evaluate(tensors + c * stride);
+    for (Index c = 0; c < count && pass != Pass::integrate; ++c)
+      parts[c].evaluate(tensors + c * stride);
     for (int k = 0; k < parts[0].planes(); ++k) {
       std::array<double*, 9> gradients{};
       for (Index c = 0; c < count; ++c) {
@@ -43,17 +46,21 @@ class FieldGradient {
       at_plane(k, gradients.data());
       for (Index c = 0; c < count && pass != Pass::evaluate; ++c) parts[c].close_plane(k);
     }
-    for (Index c = 0; c < count && pass != Pass::evaluate; ++c) parts[c].integrate(tensors + c * stride);
+    for (Index c = 0; c < count && pass != Pass::evaluate; ++c)
+      parts[c].integrate(tensors + c * stride);
   }
 
   /// Of evaluating and integrating on one cell.
   double flops() const {
-    return element_->component_count() * (kernels::gradient_flops(tables_, element_->dim) +
-                                          kernels::gradient_transpose_flops(tables_, element_->dim));
+    return element_->component_count() *
+           (kernels::gradient_flops(tables_, element_->dim) +
+            kernels::gradient_transpose_flops(tables_, element_->dim));
   }
 
  private:
-  Index component_workspace() const { return kernels::Gradient::workspace_size(tables_, element_->dim); }
+  Index component_workspace() const {
+    return kernels::Gradient::workspace_size(tables_, element_->dim);
+  }
 
   const Element* element_;
   kernels::SweepTables tables_;

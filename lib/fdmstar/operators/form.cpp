@@ -28,13 +28,16 @@ std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem) {
   return std::make_unique<InteriorPenalty>(problem, std::move(cells));
 }
 
-double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry, double cells) {
+double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry,
+                      double cells) {
   const int dim = element.dim;
   const double in_cell = std::pow(points, dim);
   int at_point = geometry == Geometry::curved ? kernels::metric_size(dim) : 0;
-  if (form.kind == Form::Kind::elasticity && geometry != Geometry::separable) at_point = dim * dim + 1;
+  if (form.kind == Form::Kind::elasticity && geometry != Geometry::separable)
+    at_point = dim * dim + 1;
   const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());
-  const double workspace = thread_count() * kernels::lanes() * 4 * element.component_count() * in_cell;
+  const double workspace =
+      thread_count() * kernels::lanes() * 4 * element.component_count() * in_cell;
   const double per_cell = at_point * in_cell + (element.continuous() ? 0 : on_facets);
   return sizeof(double) * ((cells + kernels::lanes()) * per_cell + workspace);
 }

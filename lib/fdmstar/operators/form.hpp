@@ -44,6 +44,7 @@ std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
 enum class Geometry { separable, straight, curved };
 
 /// The memory that the operator holds for its geometry and traces, given the number of cells.
-double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry, double cells);
+double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry,
+                      double cells);
 
 }  // namespace fdmstar

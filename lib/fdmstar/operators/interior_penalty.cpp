@@ -9,7 +9,8 @@
 
 namespace fdmstar {
 
-InteriorPenalty::InteriorPenalty(const Discretisation& problem, std::unique_ptr<LinearOperator> cells)
+InteriorPenalty::InteriorPenalty(const Discretisation& problem,
+                                 std::unique_ptr<LinearOperator> cells)
     : space_(&problem.space),
       restriction_(&space_->restriction()),
       cells_(std::move(cells)),
@@ -62,7 +63,8 @@ void InteriorPenalty::index_points(const Rule& rule) {
       std::vector<Index>& positions = positions_.emplace_back();
       for (int point = 0; point < volume(on_facet); ++point) {
         Shape along = unflatten(point, on_facet);
-        for (int k = 0; k < 2; ++k) along[k] = seen.reversed(k) ? on_facet[k] - 1 - along[k] : along[k];
+        for (int k = 0; k < 2; ++k)
+          along[k] = seen.reversed(k) ? on_facet[k] - 1 - along[k] : along[k];
         if (seen.transposed()) std::swap(along[0], along[1]);
         Shape at{};
         for (int a = 0, k = 0; a < 3; ++a) at[a] = a == axis ? facet % 2 : along[k++];
@@ -83,10 +85,12 @@ void InteriorPenalty::store_metrics(const Rule& rule, double mu) {
         const Index first = plane * geometry.size();
         double* row = metrics_.data() + metric_at(batch, axis, b);
         geometry.write_metric(axis, b, row + first, lanes);
-        for (Index k = first; k < first + geometry.size(); ++k) row[k] *= k / side_stride % 2 == 0 ? -mu : mu;
+        for (Index k = first; k < first + geometry.size(); ++k)
+          row[k] *= k / side_stride % 2 == 0 ? -mu : mu;
       }
     };
-    for_each_plane(space_->mesh(), facet_rule(rule, axis), BatchGeometry::Positions::without, write);
+    for_each_plane(space_->mesh(), facet_rule(rule, axis), BatchGeometry::Positions::without,
+                   write);
   }
 }
 
@@ -114,7 +118,8 @@ void InteriorPenalty::combine_sides(Index batch, Index trace, double* value_test
   const Batches& batches = space_->batches();
   const int axis = traces_[trace].axis;
   const auto positions_of = [&](Index cell, int facet) {
-    const Orientation seen = topology.orientation(cell, reference::facet_slot(topology.dim(), facet));
+    const Orientation seen =
+        topology.orientation(cell, reference::facet_slot(topology.dim(), facet));
     return positions_[facet * Orientation::count + seen.code].data();
   };
   for (Index lane = 0; lane < batches.lanes; ++lane) {
@@ -126,7 +131,10 @@ void InteriorPenalty::combine_sides(Index batch, Index trace, double* value_test
       const double* own = stored(batch, trace) + lane;
       const Index* here = positions_of(cell, facet);
       // DQ_p has one trace an axis, and Raviart-Thomas cells all have the same axes.
-      const double* across = other.exists() ? stored(other.cell / batches.lanes, trace - axis + other.facet / 2) + other.cell % batches.lanes : nullptr;
+      const double* across =
+          other.exists() ? stored(other.cell / batches.lanes, trace - axis + other.facet / 2) +
+                               other.cell % batches.lanes
+                         : nullptr;
       const Index* there = other.exists() ? positions_of(other.cell, other.facet) : nullptr;
       for (Index point = 0; point < std::ssize(weights_); ++point) {
         double jump = own[here[point]];

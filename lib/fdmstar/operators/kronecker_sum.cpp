@@ -6,8 +6,10 @@
 namespace fdmstar {
 
 KroneckerTerm KroneckerTerm::transposed() const {
-  return {trial_component, test_component,
-          {transpose(factors[0]), transpose(factors[1]), transpose(factors[2])}, weight};
+  return {trial_component,
+          test_component,
+          {transpose(factors[0]), transpose(factors[1]), transpose(factors[2])},
+          weight};
 }
 
 KroneckerSum::KroneckerSum(const Space& test, const Space& trial,

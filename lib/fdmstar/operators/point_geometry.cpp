@@ -17,7 +17,8 @@ void write_metrics(const BatchGeometry& geometry, int dim, Index lanes, double* 
   }
 }
 
-void write_inverses(const BatchGeometry& geometry, int dim, Index lanes, double* out, double* roots) {
+void write_inverses(const BatchGeometry& geometry, int dim, Index lanes, double* out,
+                    double* roots) {
   for (Index k = 0; k < geometry.size(); ++k) roots[k] = std::sqrt(geometry.measure()[k]);
   for (Index first = 0; first < geometry.size(); first += lanes) {
     for (int entry = 0; entry < dim * dim; ++entry, out += lanes) {
@@ -42,7 +43,8 @@ void PointGeometry::store_maps(const Mesh& mesh) {
       for (int i = 0; i < mesh.dim(); ++i, out += lanes_) {
         double sum = 0;
         for (unsigned corner = 1; corner < nodes.size(); ++corner) {
-          sum += (std::popcount(product & ~corner) % 2 == 0 ? 1 : -1) * (nodes[corner][i] - nodes[0][i]);
+          sum += (std::popcount(product & ~corner) % 2 == 0 ? 1 : -1) *
+                 (nodes[corner][i] - nodes[0][i]);
         }
         *out = sum / corners;
       }
@@ -50,7 +52,8 @@ void PointGeometry::store_maps(const Mesh& mesh) {
   }
 }
 
-PointGeometry::PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind) : kind_(kind), lanes_(kernels::lanes()) {
+PointGeometry::PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind)
+    : kind_(kind), lanes_(kernels::lanes()) {
   if (kind == Kind::multilinear) {
     store_maps(mesh);
     return;

@@ -11,15 +11,17 @@ class PointGeometry {
  public:
   enum class Kind {
     multilinear,  ///< for Poisson on straight-sided cells: only their maps, in plane 0
-    metric,   ///< for Poisson on curved cells
-    inverse,  ///< for elasticity and the divergence, with the roots of the measure
+    metric,       ///< for Poisson on curved cells
+    inverse,      ///< for elasticity and the divergence, with the roots of the measure
   };
 
   PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind);
 
   Kind kind() const { return kind_; }
   Index plane_points() const { return plane_points_; }
-  const double* plane(Index batch, int k) const { return entries_.data() + start(batch, k) * per_point_; }
+  const double* plane(Index batch, int k) const {
+    return entries_.data() + start(batch, k) * per_point_;
+  }
   const double* roots(Index batch, int k) const { return roots_.data() + start(batch, k); }
 
   /// Without the roots.

@@ -19,7 +19,9 @@ struct PressureAtPoints {
         values(Index{volume(evaluate.out_shape())} * kernels::lanes()),
         cells(static_cast<double>(pressure.mesh().cells())) {}
 
-  Index workspace_size() const { return std::max(evaluate.workspace_size(), integrate.workspace_size()); }
+  Index workspace_size() const {
+    return std::max(evaluate.workspace_size(), integrate.workspace_size());
+  }
 
   /// Of both directions, with `at_point` more flops and one stored number at each point.
   Work work(double at_point) const {
@@ -50,10 +52,11 @@ class QuadratureDivergence final : public Coupling {
     pressure_.restriction->assemble(y, [&](Index batch) {
       const Scratch s = scratch();
       restriction_->gather(batch, x, s.displacement);
-      gradient_.run<FieldGradient::Pass::evaluate>(s.displacement, s.workspace, [&](int k, double* const* g) {
-        kernels::take_divergence(dim_, geometry_->plane_points(), geometry_->plane(batch, k),
-                                 geometry_->roots(batch, k), g, s.values + k * s.plane);
-      });
+      gradient_.run<FieldGradient::Pass::evaluate>(
+          s.displacement, s.workspace, [&](int k, double* const* g) {
+            kernels::take_divergence(dim_, geometry_->plane_points(), geometry_->plane(batch, k),
+                                     geometry_->roots(batch, k), g, s.values + k * s.plane);
+          });
       pressure_.integrate.apply(s.values, s.pressure, s.workspace);
       return s.pressure;
     });
@@ -64,18 +67,21 @@ class QuadratureDivergence final : public Coupling {
       const Scratch s = scratch();
       pressure_.restriction->gather(batch, y, s.pressure);
       pressure_.evaluate.apply(s.pressure, s.values, s.workspace);
-      gradient_.run<FieldGradient::Pass::integrate>(s.displacement, s.workspace, [&](int k, double* const* g) {
-        kernels::spread_divergence(dim_, geometry_->plane_points(), geometry_->plane(batch, k),
-                                   geometry_->roots(batch, k), s.values + k * s.plane, g);
-      });
+      gradient_.run<FieldGradient::Pass::integrate>(
+          s.displacement, s.workspace, [&](int k, double* const* g) {
+            kernels::spread_divergence(dim_, geometry_->plane_points(), geometry_->plane(batch, k),
+                                       geometry_->roots(batch, k), s.values + k * s.plane, g);
+          });
       return s.displacement;
     });
   }
 
   Work work() const override {
-    const int at_point = kernels::divergence_flops(dim_) + kernels::divergence_transpose_flops(dim_);
-    return 0.5 * (pressure_.work(at_point) + restriction_->gather_work() + restriction_->assemble_work() +
-                  Work{pressure_.cells * gradient_.flops(), 2 * geometry_->bytes()});
+    const int at_point =
+        kernels::divergence_flops(dim_) + kernels::divergence_transpose_flops(dim_);
+    return 0.5 *
+           (pressure_.work(at_point) + restriction_->gather_work() + restriction_->assemble_work() +
+            Work{pressure_.cells * gradient_.flops(), 2 * geometry_->bytes()});
   }
 
  private:
@@ -89,8 +95,9 @@ class QuadratureDivergence final : public Coupling {
 
   Scratch scratch() const {
     const Index tensors = restriction_->batch_size() + pressure_.restriction->batch_size();
-    double* start = thread_scratch(tensors + pressure_.values +
-                                   std::max(gradient_.workspace_size(), pressure_.workspace_size()));
+    double* start =
+        thread_scratch(tensors + pressure_.values +
+                       std::max(gradient_.workspace_size(), pressure_.workspace_size()));
     return {start, start + restriction_->batch_size(), start + tensors,
             start + tensors + pressure_.values, geometry_->plane_points() * kernels::lanes()};
   }
@@ -114,7 +121,8 @@ class QuadratureMass final : public LinearOperator {
   void apply(ConstSpan x, Span y) const override {
     const Restriction& restriction = *pressure_.restriction;
     restriction.assemble(y, [&](Index batch) {
-      double* tensor = thread_scratch(restriction.batch_size() + pressure_.values + pressure_.workspace_size());
+      double* tensor =
+          thread_scratch(restriction.batch_size() + pressure_.values + pressure_.workspace_size());
       double* values = tensor + restriction.batch_size();
       const double* roots = geometry_->roots(batch, 0);
       restriction.gather(batch, x, tensor);
@@ -142,7 +150,8 @@ class CartesianDivergence final : public Coupling {
   Work work() const override { return 0.5 * (forth_.work() + back_.work()); }
 
  private:
-  static std::vector<KroneckerTerm> terms(const Space& displacement, const Space& pressure, bool transposed) {
+  static std::vector<KroneckerTerm> terms(const Space& displacement, const Space& pressure,
+                                          bool transposed) {
     std::vector<KroneckerTerm> result;
     for (int a = 0; a < pressure.dim(); ++a) {
       const KroneckerTerm term = cell_integral(pressure, {}, displacement, {a, a}, 1);
@@ -163,7 +172,8 @@ const PointGeometry& geometry_of(const LinearOperator& stiffness) {
 
 std::unique_ptr<Coupling> make_divergence(const Discretisation& displacement,
                                           const LinearOperator& stiffness, const Space& pressure) {
-  if (displacement.separable()) return std::make_unique<CartesianDivergence>(displacement.space, pressure);
+  if (displacement.separable())
+    return std::make_unique<CartesianDivergence>(displacement.space, pressure);
   return std::make_unique<QuadratureDivergence>(displacement, geometry_of(stiffness), pressure);
 }
 
@@ -171,7 +181,8 @@ std::unique_ptr<LinearOperator> make_pressure_mass(const Discretisation& displac
                                                    const LinearOperator& stiffness,
                                                    const Space& pressure) {
   if (displacement.separable()) {
-    return std::make_unique<CartesianOperator>(pressure, std::vector{cell_integral(pressure, {}, pressure, {}, 1)});
+    return std::make_unique<CartesianOperator>(
+        pressure, std::vector{cell_integral(pressure, {}, pressure, {}, 1)});
   }
   return std::make_unique<QuadratureMass>(pressure, displacement.rule, geometry_of(stiffness));
 }

@@ -41,10 +41,12 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
       } else if (geometry_.kind() == Kind::metric) {
         kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
       } else {
-        kernels::apply_stress(dim, points, geometry_.plane(batch, k), form_.mu, form_.lambda, gradients);
+        kernels::apply_stress(dim, points, geometry_.plane(batch, k), form_.mu, form_.lambda,
+                              gradients);
       }
     };
-    gradient_.run<FieldGradient::Pass::both>(tensors, tensors + restriction_->batch_size(), at_plane);
+    gradient_.run<FieldGradient::Pass::both>(tensors, tensors + restriction_->batch_size(),
+                                             at_plane);
     return tensors;
   });
 }
@@ -52,7 +54,9 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
 Work QuadratureOperator::work() const {
   const int dim = space_->dim();
   const int q = rule_.size();
-  double plane = q * q * (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
+  double plane =
+      q * q *
+      (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
   if (geometry_.kind() == Kind::multilinear) plane = kernels::multilinear_flops(dim, q);
   const double cell = gradient_.flops() + plane * power(q, dim - 2);
   return restriction_->gather_work() + restriction_->assemble_work() +

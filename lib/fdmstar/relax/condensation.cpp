@@ -29,7 +29,8 @@ void Condensation::eliminate(ConstSpan r, Span x) const {
     double* tensors = thread_scratch(facets_.batch_size());
     facets_.gather_own(batch, r, tensors);
     for (Index c = 0; c < components; ++c) {
-      kernels::eliminate_interior(space_->dim(), modes_, mu(batch, c), tensors + c * facets_.batch_size() / components);
+      kernels::eliminate_interior(space_->dim(), modes_, mu(batch, c),
+                                  tensors + c * facets_.batch_size() / components);
     }
     return tensors;
   });

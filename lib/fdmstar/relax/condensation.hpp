@@ -23,7 +23,8 @@ class Condensation {
 
  private:
   const double* mu(Index batch, Index component) const {
-    return &mu_[(batch * space_->element().component_count() + component) * 3 * space_->batches().lanes];
+    return &mu_[(batch * space_->element().component_count() + component) * 3 *
+                space_->batches().lanes];
   }
 
   const Space* space_;

@@ -15,7 +15,8 @@ class FdmRelaxation final : public Relaxation {
  public:
   FdmRelaxation(const Surrogate& surrogate, MemoryBudget& budget)
       : space_(&surrogate.space()),
-        stars_(surrogate, space_->element().continuous() ? StarPart::interface : StarPart::whole, budget) {
+        stars_(surrogate, space_->element().continuous() ? StarPart::interface : StarPart::whole,
+               budget) {
     if (space_->element().continuous()) condensation_.emplace(surrogate);
   }
 
@@ -32,13 +33,16 @@ class FdmRelaxation final : public Relaxation {
     condensation_->substitute(r, reference::corners(space_->dim()), x);
   }
 
-  Work work() const override { return stars_.work() + (condensation_ ? condensation_->work() : Work{}); }
+  Work work() const override {
+    return stars_.work() + (condensation_ ? condensation_->work() : Work{});
+  }
   double factor_bytes() const override { return stars_.factor_bytes(); }
   double factor_flops() const override { return stars_.factor_flops(); }
 
   Description describe() const override {
     return {fmt::format("{}FDM/sparse ({} stars, {} factors)",
-                        space_->element().component_count() > 1 ? "SDC/" : "", stars_.stars(), stars_.factors())};
+                        space_->element().component_count() > 1 ? "SDC/" : "", stars_.stars(),
+                        stars_.factors())};
   }
 
  private:

@@ -36,12 +36,17 @@ StarSolves::StarSolves(const Surrogate& surrogate, StarPart part, MemoryBudget& 
   const std::vector<const Star*> examples = representatives(classes);
   budget.reserve(analysis_bytes(space, examples));
   Factorisers shapes(examples.size());
-  parallel_for(std::ssize(shapes), [&](Index s) { shapes[s] = std::make_unique<StarFactoriser>(space, *examples[s], part); });
+  parallel_for(std::ssize(shapes), [&](Index s) {
+    shapes[s] = std::make_unique<StarFactoriser>(space, *examples[s], part);
+  });
 
   // The largest go first, so that threads finish together.
-  const auto entries = [&](const StarClass& equal) { return shapes[equal.shape]->panels().entries; };
+  const auto entries = [&](const StarClass& equal) {
+    return shapes[equal.shape]->panels().entries;
+  };
   std::erase_if(classes, [&](const StarClass& equal) { return entries(equal) == 0; });
-  std::stable_sort(classes.begin(), classes.end(), [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
+  std::stable_sort(classes.begin(), classes.end(),
+                   [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
 
   Index slots = 0;
   double workspace = 0;
@@ -69,7 +74,8 @@ void StarSolves::factorise(const Surrogate& surrogate, const std::vector<StarCla
                            const Factorisers& shapes) {
   values_.resize(first_values_.back());
   parallel_for(factors_, [&](Index c) {
-    shapes[classes[c].shape]->factorise(star_coefficients(surrogate, classes[c].stars.front()), &values_[first_values_[c]]);
+    shapes[classes[c].shape]->factorise(star_coefficients(surrogate, classes[c].stars.front()),
+                                        &values_[first_values_[c]]);
   });
 }
 
@@ -87,7 +93,8 @@ void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& c
       first_stars.push_back(&stars[first]);
       slots += count * pattern.size;
     }
-    work_ = work_ + vector_work(pattern.entries, 0, 2) + Work{pattern.flops() * static_cast<double>(stars.size()), 0};
+    work_ = work_ + vector_work(pattern.entries, 0, 2) +
+            Work{pattern.flops() * static_cast<double>(stars.size()), 0};
   }
   work_ = work_ + vector_work(slots, 0, 1.625);
 

@@ -35,8 +35,10 @@ class StarSolves {
   };
   using Factorisers = std::vector<std::unique_ptr<StarFactoriser>>;
 
-  void factorise(const Surrogate& surrogate, const std::vector<StarClass>& classes, const Factorisers& shapes);
-  void form_groups(const Space& space, const std::vector<StarClass>& classes, const Factorisers& shapes);
+  void factorise(const Surrogate& surrogate, const std::vector<StarClass>& classes,
+                 const Factorisers& shapes);
+  void form_groups(const Space& space, const std::vector<StarClass>& classes,
+                   const Factorisers& shapes);
   void form_tasks();
   void solve(const Group& group, ConstSpan x) const;
 

@@ -10,7 +10,8 @@ namespace fdmstar {
 
 std::span<const RelaxationEntry> relaxations() {
   static constexpr std::array table{
-      RelaxationEntry{"fdm", "the paper's: sparse Cholesky on vertex stars in the FDM basis", make_fdm},
+      RelaxationEntry{"fdm", "the paper's: sparse Cholesky on vertex stars in the FDM basis",
+                      make_fdm},
   };
   return table;
 }

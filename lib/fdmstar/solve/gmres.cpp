@@ -64,7 +64,8 @@ KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b
       }
       length = norm(w);
       more = result.record(problem.append(std::move(column), length), options);
-      result.work = result.work + a.work() + m.work() + vector_work(a.size(), 3, 3) + vector_work(a.size() * (j + 1), 4, 5);
+      result.work = result.work + a.work() + m.work() + vector_work(a.size(), 3, 3) +
+                    vector_work(a.size() * (j + 1), 4, 5);
     }
     const std::vector<double> y = problem.solve();
     for (Index j = 0; j < problem.size(); ++j) combine(y[j], basis[j], j == 0 ? 0 : 1, w);

@@ -7,7 +7,8 @@
 #include "fdmstar/base/errors.hpp"
 
 // LAPACK: all eigenvalues of a symmetric tridiagonal matrix, ascending.
-extern "C" void dsterf_(const int* n, double* diagonal, double* off_diagonal,  // NOLINT(readability-identifier-naming)
+extern "C" void dsterf_(const int* n, double* diagonal,
+                        double* off_diagonal,  // NOLINT(readability-identifier-naming)
                         int* info);
 
 namespace fdmstar {
@@ -26,7 +27,8 @@ Spectrum ritz_values(ConstSpan alphas, ConstSpan betas) {
   return {diagonal.front(), diagonal.back()};
 }
 
-Spectrum estimate_spectrum(const LinearOperator& a, const LinearOperator& m, ConstSpan noise, int steps) {
+Spectrum estimate_spectrum(const LinearOperator& a, const LinearOperator& m, ConstSpan noise,
+                           int steps) {
   Vector x(noise.size());
   // A tiny problem runs out of directions; steps past that would only see rounding.
   return cg(a, m, noise, x, {1e-12, steps}).spectrum.value_or(Spectrum{1, 1});

@@ -13,7 +13,9 @@ Spectrum estimate_spectrum(const LinearOperator& a, const LinearOperator& m, Con
                            int steps = 8);
 
 /// The paper's damping, 2 / ((1 + 1/4) largest + (1 - 1/4) smallest).
-inline double schwarz_damping(const Spectrum& s) { return 2 / (1.25 * s.largest + 0.75 * s.smallest); }
+inline double schwarz_damping(const Spectrum& s) {
+  return 2 / (1.25 * s.largest + 0.75 * s.smallest);
+}
 
 /// The damping that is best for [0.1, 1.1] times the largest eigenvalue.
 inline double jacobi_damping(const Spectrum& s) { return 1 / (0.6 * s.largest); }

@@ -14,7 +14,8 @@ namespace {
 double normalise(const LinearOperator& m, Span v, Span z) {
   m.apply(v, z);
   const double square = dot(v, z);
-  if (square < 0) throw SolverError("MINRES broke down: the preconditioner is not positive definite");
+  if (square < 0)
+    throw SolverError("MINRES broke down: the preconditioner is not positive definite");
   if (square == 0) return 0;
   const double length = std::sqrt(square);
   scale(1 / length, v, v);
@@ -59,7 +60,8 @@ KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan 
     residual *= -rotation.sine;
     std::swap(z, z_next);
   }
-  result.work = m.work() + result.iterations() * (a.work() + m.work() + vector_work(a.size(), 17, 23));
+  result.work =
+      m.work() + result.iterations() * (a.work() + m.work() + vector_work(a.size(), 17, 23));
   return result;
 }
 

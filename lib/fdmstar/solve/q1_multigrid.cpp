@@ -8,8 +8,8 @@
 
 namespace fdmstar {
 
-std::shared_ptr<const LinearOperator> make_q1_multigrid(std::span<const std::unique_ptr<Space>> spaces,
-                                                        const Form& form) {
+std::shared_ptr<const LinearOperator> make_q1_multigrid(
+    std::span<const std::unique_ptr<Space>> spaces, const Form& form) {
   std::shared_ptr<const LinearOperator> solver =
       std::make_shared<DirectSolver>(assemble_q1(*spaces[0], form), spaces[0]->free_size());
   for (std::size_t level = 1; level < spaces.size(); ++level) {
@@ -18,7 +18,8 @@ std::shared_ptr<const LinearOperator> make_q1_multigrid(std::span<const std::uni
     const auto matrix = std::make_shared<SparseOperator>(assemble_q1(fine, form));
     const auto jacobi = std::make_shared<InverseDiagonal>(matrix->matrix().diagonal());
     const double damping = jacobi_damping(estimate_spectrum(*matrix, *jacobi, fine.noise(level)));
-    const auto prolongation = std::make_shared<SparseCoupling>(q1_refinement(coarse, fine), coarse.size());
+    const auto prolongation =
+        std::make_shared<SparseCoupling>(q1_refinement(coarse, fine), coarse.size());
     solver = std::make_shared<VCycle>(Level{matrix, jacobi, damping, prolongation, solver},
                                       "geometric multigrid", "h-coarse");
   }

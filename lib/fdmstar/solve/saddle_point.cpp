@@ -53,7 +53,8 @@ void BlockPreconditioner::apply(ConstSpan r, Span x) const {
 }
 
 Work BlockPreconditioner::work() const {
-  return displacement_->work() + pressure_->work() + (b_ ? b_->work() + vector_work(size(), 1, 3) : Work{});
+  return displacement_->work() + pressure_->work() +
+         (b_ ? b_->work() + vector_work(size(), 1, 3) : Work{});
 }
 
 Description BlockPreconditioner::describe() const {

@@ -11,7 +11,8 @@ namespace fdmstar {
 namespace {
 
 std::array<kernels::LineMatrix, 2> values_and_slopes(const Basis& basis, ConstSpan points) {
-  return {kernels::LineMatrix(basis.tabulate(points)), kernels::LineMatrix(basis.tabulate(points, 1))};
+  return {kernels::LineMatrix(basis.tabulate(points)),
+          kernels::LineMatrix(basis.tabulate(points, 1))};
 }
 
 /// Array a * dim + i of `jacobian` is dx_i / dxi_a, and becomes dxi_a / dx_i in `inverse`.
@@ -28,7 +29,8 @@ void invert_all(Index size, const double* jacobian, double* inverse, double* det
     if constexpr (dim == 3) det += j(0, 2) * cofactor(0, 2);
     const double reciprocal = 1 / det;
 #pragma GCC unroll 9
-    for (int e = 0; e < dim * dim; ++e) inverse[e * size + k] = cofactor(e / dim, e % dim) * reciprocal;
+    for (int e = 0; e < dim * dim; ++e)
+      inverse[e * size + k] = cofactor(e / dim, e % dim) * reciprocal;
     determinant[k] = det;
   }
 }
@@ -91,7 +93,8 @@ void BatchGeometry::interpolate(int plane, int derivative_axis, double* out) {
 
 void BatchGeometry::invert(int plane) {
   const Index lanes = batches_.lanes;
-  (dim_ == 2 ? invert_all<2> : invert_all<3>)(size(), jacobian_.data(), inverse_.data(), measure_.data());
+  (dim_ == 2 ? invert_all<2> : invert_all<3>)(size(), jacobian_.data(), inverse_.data(),
+                                              measure_.data());
   for (Index lane = 0; lane < lanes; ++lane) {
     if (handedness_[lane] == 0) handedness_[lane] = measure_[lane] < 0 ? -1 : 1;
   }

@@ -40,7 +40,8 @@ struct Element {
 };
 
 /// Q_p, with that many components.
-Element continuous_element(int dim, int degree, int components = 1, BasisKind kind = BasisKind::fdm);
+Element continuous_element(int dim, int degree, int components = 1,
+                           BasisKind kind = BasisKind::fdm);
 
 /// DQ_p.
 Element broken_element(int dim, int degree, BasisKind kind = BasisKind::fdm);

@@ -48,7 +48,8 @@ Point position_at(const BatchGeometry& geometry, Index k) {
 
 /// `f` gives the integrand at entry k of the geometry's arrays.
 template <class Integrand>
-Vector integrate(const Space& space, const Rule& rule, Positions positions, Integrand f, Matrix (*transform)(const Matrix&) = transpose) {
+Vector integrate(const Space& space, const Rule& rule, Positions positions, Integrand f,
+                 Matrix (*transform)(const Matrix&) = transpose) {
   const Element& element = space.element();
   const Index components = element.component_count();
   const Tabulation tests(element, rule, transform);
@@ -56,7 +57,8 @@ Vector integrate(const Space& space, const Rule& rule, Positions positions, Inte
   std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}, positions));
   Vector b(space.size());
   restriction.assemble(b, [&](Index batch) {
-    double* out = thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
+    double* out =
+        thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
     double* values = out + restriction.batch_size();
     BatchGeometry& geometry = by_thread[thread_number()];
     geometry.load(batch);
@@ -65,7 +67,8 @@ Vector integrate(const Space& space, const Rule& rule, Positions positions, Inte
       double* to = values + plane * geometry.size();
       for (Index k = 0; k < geometry.size(); ++k) {
         const Point value = f(geometry, k);
-        for (Index c = 0; c < components; ++c) to[c * tests.values + k] = value[c] * geometry.measure()[k];
+        for (Index c = 0; c < components; ++c)
+          to[c * tests.values + k] = value[c] * geometry.measure()[k];
       }
     }
     for (Index c = 0; c < components; ++c) {
@@ -87,7 +90,8 @@ void for_each_sample(const Space& space, ConstSpan u, const Rule& rule, Visit vi
   const Tabulation trials(element, rule, unchanged);
   const Restriction& restriction = space.restriction();
   const auto on_plane = [&](const BatchGeometry& geometry, Index batch, int plane) {
-    double* in = thread_scratch(restriction.batch_size() + components * trials.values + trials.workspace);
+    double* in =
+        thread_scratch(restriction.batch_size() + components * trials.values + trials.workspace);
     double* values = in + restriction.batch_size();
     if (plane == 0) restriction.gather(batch, u, in);
     for (Index c = 0; c < components && plane == 0; ++c) {
@@ -114,8 +118,9 @@ double total(const std::vector<double>& terms) {
 }  // namespace
 
 Vector load_vector(const Space& space, const Rule& rule, const Field& f) {
-  return integrate(space, rule, Positions::with,
-                   [&](const BatchGeometry& geometry, Index k) { return f(position_at(geometry, k)); });
+  return integrate(space, rule, Positions::with, [&](const BatchGeometry& geometry, Index k) {
+    return f(position_at(geometry, k));
+  });
 }
 
 Vector load_vector(const Space& space, const Rule& rule, const Point& f) {

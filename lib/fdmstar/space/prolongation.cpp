@@ -25,7 +25,8 @@ void Prolongation::transfer(const Side& from, const Side& to, ConstSpan x, Span 
   Index workspace = 0;
   for (const auto& product : to.products) workspace = std::max(workspace, product.workspace_size());
   to.restriction->assemble(y, [&](Index batch) {
-    double* in = thread_scratch(from.restriction->batch_size() + to.restriction->batch_size() + workspace);
+    double* in =
+        thread_scratch(from.restriction->batch_size() + to.restriction->batch_size() + workspace);
     double* out = in + from.restriction->batch_size();
     from.restriction->gather(batch, x, in);
     for (Index c = 0; c < std::ssize(to.products); ++c) {

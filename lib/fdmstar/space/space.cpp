@@ -32,8 +32,8 @@ Unknown orient(const Component& component, Shape at, std::vector<int> axes, Orie
   int stride = 1;
   for (int k = 0; k < std::ssize(axes); ++k) {
     const Factor& factor = component.factors[axes[k]];
-    const Reflection mode = k < 2 && seen.reversed(k) ? factor.basis->reflect(at[axes[k]])
-                                                      : Reflection{at[axes[k]], 1};
+    const Reflection mode =
+        k < 2 && seen.reversed(k) ? factor.basis->reflect(at[axes[k]]) : Reflection{at[axes[k]], 1};
     place.index += stride * (mode.index - (factor.continuous ? 1 : 0));
     place.sign *= mode.sign;
     stride *= inner_modes(factor);
@@ -78,7 +78,8 @@ Space::Space(const Mesh& mesh, Element element, std::span<const CellFacet> diric
   }
   for (const CellFacet& at : dirichlet) {
     for (int slot = 0; slot < reference::slots(dim()); ++slot) {
-      if (reference::on_facet(slot, at.facet)) dirichlet_[mesh.topology().entity(at.cell, slot)] = true;
+      if (reference::on_facet(slot, at.facet))
+        dirichlet_[mesh.topology().entity(at.cell, slot)] = true;
     }
   }
   place_coefficients();
@@ -123,7 +124,8 @@ void Space::number_unknowns() {
   for (const bool constrained : {false, true}) {
     free_size_ = size_;
     for_each_entity(topology, [&](Index cell, int slot) {
-      if (slot == reference::interior_slot(dim()) || on_dirichlet(cell, slot) != constrained) return;
+      if (slot == reference::interior_slot(dim()) || on_dirichlet(cell, slot) != constrained)
+        return;
       for (Index c = 0; c < components; ++c) {
         offsets_[topology.entity(cell, slot) * components + c] = static_cast<std::int32_t>(size_);
         size_ += slot_sizes_[c * reference::slots(dim()) + slot];

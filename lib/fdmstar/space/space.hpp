@@ -78,7 +78,7 @@ class Space : Pinned {
   Batches batches_;
   std::vector<bool> dirichlet_;
   std::vector<Place> places_;
-  std::vector<int> slot_sizes_;         // by component and slot
+  std::vector<int> slot_sizes_;        // by component and slot
   std::vector<std::int32_t> offsets_;  // by entity and component
   Index own_per_cell_ = 0;
   Index free_size_ = 0;

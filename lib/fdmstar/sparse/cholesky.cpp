@@ -17,11 +17,7 @@ struct CholmodState : Pinned {
   CholmodState() {
     cholmod_l_start(&common);
     common.print = 0;
-    // The simplicial LDL' would accept an indefinite matrix.
-    common.supernodal = CHOLMOD_SUPERNODAL;
-    // No explicit zeros: the factors are applied many times, and that is bound by memory.
-    std::fill_n(common.nrelax, 3, 0);
-    std::fill_n(common.zrelax, 3, 0.0);
+    common.final_ll = 1;  // the simplicial LDL' would accept an indefinite matrix
   }
 
   ~CholmodState() {
@@ -32,8 +28,10 @@ struct CholmodState : Pinned {
 
   void check() const {
     if (common.status == CHOLMOD_OUT_OF_MEMORY) throw std::bad_alloc();
-    if (common.status == CHOLMOD_NOT_POSDEF) throw SolverError("a star's matrix is not positive definite");
-    if (common.status != CHOLMOD_OK) throw SolverError(fmt::format("CHOLMOD failed with status {}", common.status));
+    if (common.status == CHOLMOD_NOT_POSDEF)
+      throw SolverError("a star's matrix is not positive definite");
+    if (common.status != CHOLMOD_OK)
+      throw SolverError(fmt::format("CHOLMOD failed with status {}", common.status));
   }
 
   cholmod_common common{};
@@ -67,13 +65,19 @@ cholmod_sparse lower_triangle(const std::vector<Index>& offsets, const std::vect
 
 }  // namespace
 
-CholeskyAnalysis::CholeskyAnalysis(const SparsePattern& lower, Ordering ordering)
+CholeskyAnalysis::CholeskyAnalysis(const SparsePattern& lower, Ordering ordering, Storage storage)
     : offsets_(lower.offsets),
       rows_(lower.indices.begin(), lower.indices.end()),
       state_(std::make_unique<CholmodState>()) {
   cholmod_common& common = state_->common;
+  if (storage == Storage::exact_supernodes) {
+    common.supernodal = CHOLMOD_SUPERNODAL;
+    std::fill_n(common.nrelax, 3, 0);
+    std::fill_n(common.zrelax, 3, 0.0);
+  }
   common.nmethods = 1;
-  common.method[0].ordering = ordering == Ordering::nested_dissection ? CHOLMOD_METIS : CHOLMOD_NATURAL;
+  common.method[0].ordering =
+      ordering == Ordering::nested_dissection ? CHOLMOD_METIS : CHOLMOD_NATURAL;
   common.postorder = ordering == Ordering::given ? 0 : 1;
   cholmod_sparse matrix = lower_triangle(offsets_, rows_, nullptr);
   state_->factor = cholmod_l_analyze(&matrix, &common);
@@ -95,8 +99,10 @@ std::vector<Supernode> CholeskyAnalysis::supernodes() const {
   const auto* rows = static_cast<const Index*>(factor.s);
   std::vector<Supernode> nodes;
   for (std::size_t s = 0; s < factor.nsuper; ++s) {
-    nodes.push_back({columns[s], columns[s + 1] - columns[s],
-                     {rows + row_starts[s], rows + row_starts[s + 1]}, value_starts[s]});
+    nodes.push_back({columns[s],
+                     columns[s + 1] - columns[s],
+                     {rows + row_starts[s], rows + row_starts[s + 1]},
+                     value_starts[s]});
   }
   return nodes;
 }
@@ -105,7 +111,9 @@ double CholeskyAnalysis::entries() const { return state_->common.lnz; }
 
 double CholeskyAnalysis::flops() const { return state_->common.fl; }
 
-double CholeskyAnalysis::stored_values() const { return static_cast<double>(state_->factor->xsize); }
+double CholeskyAnalysis::stored_values() const {
+  return std::max(entries(), static_cast<double>(state_->factor->xsize));
+}
 
 CholeskyFactor::CholeskyFactor(const CholeskyAnalysis& analysis, ConstSpan values)
     : state_(std::make_unique<CholmodState>()) {
@@ -118,13 +126,16 @@ CholeskyFactor::CholeskyFactor(const CholeskyAnalysis& analysis, ConstSpan value
 
 CholeskyFactor::~CholeskyFactor() = default;
 
-const double* CholeskyFactor::values() const { return static_cast<const double*>(state_->factor->x); }
+const double* CholeskyFactor::values() const {
+  return static_cast<const double*>(state_->factor->x);
+}
 
 void CholeskyFactor::solve(ConstSpan b, Span x) const {
-  cholmod_dense right{b.size(), 1, b.size(), b.size(), borrowed(b.data()), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+  cholmod_dense right{b.size(),           1,       b.size(),     b.size(),
+                      borrowed(b.data()), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
   auto& [solution, work, more_work] = state_->solve_space;
-  cholmod_l_solve2(CHOLMOD_A, state_->factor, &right, nullptr, &solution, nullptr, &work, &more_work,
-                   &state_->common);
+  cholmod_l_solve2(CHOLMOD_A, state_->factor, &right, nullptr, &solution, nullptr, &work,
+                   &more_work, &state_->common);
   state_->check();
   std::copy_n(static_cast<const double*>(solution->x), x.size(), x.begin());
 }

@@ -31,8 +31,14 @@ class CholeskyAnalysis : Pinned {
     nested_dissection,  ///< METIS on the matrix's graph
   };
 
+  enum class Storage {
+    exact_supernodes,  ///< supernodal, with no explicit zeros
+    automatic,         ///< CHOLMOD's defaults: simplicial if small, else merged supernodes
+  };
+
   /// `lower` holds the lower triangle by columns.
-  CholeskyAnalysis(const SparsePattern& lower, Ordering ordering);
+  CholeskyAnalysis(const SparsePattern& lower, Ordering ordering,
+                   Storage storage = Storage::exact_supernodes);
   ~CholeskyAnalysis();
 
   /// Column k of the factor is unknown permutation()[k] of the matrix.

@@ -40,8 +40,9 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     dmumps_c(&mumps);
     if (information(1) == -13) throw std::bad_alloc();
     if (information(1) < 0) {
-      throw SolverError(fmt::format("MUMPS failed on the coarsest level: INFOG(1) = {}, INFOG(2) = {}",
-                                    information(1), information(2)));
+      throw SolverError(
+          fmt::format("MUMPS failed on the coarsest level: INFOG(1) = {}, INFOG(2) = {}",
+                      information(1), information(2)));
     }
   }
 

@@ -13,7 +13,8 @@ namespace fdmstar {
 namespace {
 
 /// 0 or 1 for each of the nodes, with few edges between the halves and neither empty.
-std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours, const std::vector<int>& nodes) {
+std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours,
+                          const std::vector<int>& nodes) {
   std::vector<idx_t> offsets{0};
   std::vector<idx_t> adjacent;
   for (const int node : nodes) {
@@ -34,8 +35,9 @@ std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours, const
     idx_t cut = 0;
     static std::mutex random_state;  // METIS seeds and draws from the C library's generator
     const std::lock_guard lock(random_state);
-    if (METIS_PartGraphRecursive(&count, &constraints, offsets.data(), adjacent.data(), nullptr, nullptr,
-                                 nullptr, &parts, nullptr, nullptr, options.data(), &cut, sides.data()) != METIS_OK) {
+    if (METIS_PartGraphRecursive(&count, &constraints, offsets.data(), adjacent.data(), nullptr,
+                                 nullptr, nullptr, &parts, nullptr, nullptr, options.data(), &cut,
+                                 sides.data()) != METIS_OK) {
       throw SolverError("METIS failed to dissect a star");
     }
   }
@@ -47,13 +49,15 @@ std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours, const
 
 }  // namespace
 
-Dissection::Dissection(const std::vector<std::vector<int>>& neighbours) : leaf_of_node_(neighbours.size()) {
+Dissection::Dissection(const std::vector<std::vector<int>>& neighbours)
+    : leaf_of_node_(neighbours.size()) {
   std::vector<int> nodes(neighbours.size());
   std::iota(nodes.begin(), nodes.end(), 0);
   split(neighbours, nodes);
 }
 
-void Dissection::split(const std::vector<std::vector<int>>& neighbours, const std::vector<int>& nodes) {
+void Dissection::split(const std::vector<std::vector<int>>& neighbours,
+                       const std::vector<int>& nodes) {
   const int begin = leaves_;
   if (nodes.size() == 1) {
     leaf_of_node_[nodes[0]] = leaves_++;

@@ -23,10 +23,12 @@ SparsePattern pad(const SparsePattern& lower, const std::vector<Index>& ends) {
   for (Index column = 0; column < lower.lines(); ++column) {
     const Index block = block_of[column];
     if (column > 0 && block_of[column - 1] == block) {
-      padded.indices.insert(padded.indices.end(), lower.line(column).begin(), lower.line(column).end());
+      padded.indices.insert(padded.indices.end(), lower.line(column).begin(),
+                            lower.line(column).end());
     } else {
       std::vector<bool> met(ends.size());
-      for (Index k = lower.offsets[column]; k < lower.offsets[ends[block]]; ++k) met[block_of[lower.indices[k]]] = true;
+      for (Index k = lower.offsets[column]; k < lower.offsets[ends[block]]; ++k)
+        met[block_of[lower.indices[k]]] = true;
       for (Index row = column; row < lower.lines(); ++row) {
         if (met[block_of[row]]) padded.indices.push_back(narrow(row));
       }
@@ -79,14 +81,16 @@ void PanelCholesky::cut_panels(const SparsePattern& lower, const std::vector<Ind
   // Each step up a chain may add a few zeros: a mode of a face meets its own mode of each edge.
   const auto continues = [&](Index k) {
     const auto before = rows_of[order[k - 1]];
-    return before.size() > 1 && before[1] == order[k] && rows_of[order[k]].size() <= before.size() + before.size() / 32 + 1 &&
+    return before.size() > 1 && before[1] == order[k] &&
+           rows_of[order[k]].size() <= before.size() + before.size() / 32 + 1 &&
            block_of[permutation_[k - 1]] == block_of[permutation_[k]];
   };
   panels_.size = lower.lines();
   for (Index first = 0, end = 1; first < panels_.size; first = end++) {
     while (end < std::min(first + kernels::max_panel_width, panels_.size) && continues(end)) ++end;
     const auto below = rows_of[order[end - 1]].subspan(1);
-    const kernels::Panel panel{narrow(first), narrow(end - first), narrow(std::ssize(panels_.rows)), narrow(std::ssize(below))};
+    const kernels::Panel panel{narrow(first), narrow(end - first), narrow(std::ssize(panels_.rows)),
+                               narrow(std::ssize(below))};
     for (const Index row : below) panels_.rows.push_back(position[row]);
     std::sort(panels_.rows.begin() + panel.first_row, panels_.rows.end());
     panels_.panels.push_back(panel);
@@ -100,16 +104,19 @@ void PanelCholesky::locate_columns() {
   columns_.resize(panels_.size);
   for (const Supernode& node : padded_->supernodes()) {
     std::vector<std::int32_t>& positions = positions_.emplace_back(panels_.size, -1);
-    for (Index k = 0; k < std::ssize(node.rows); ++k) positions[in_panels[node.rows[k]]] = narrow(k);
+    for (Index k = 0; k < std::ssize(node.rows); ++k)
+      positions[in_panels[node.rows[k]]] = narrow(k);
     for (Index k = 0; k < node.columns; ++k) {
-      columns_[in_panels[node.first_column + k]] = {node.first_value + k * std::ssize(node.rows), positions.data()};
+      columns_[in_panels[node.first_column + k]] = {node.first_value + k * std::ssize(node.rows),
+                                                    positions.data()};
     }
   }
 }
 
 void PanelCholesky::factorise(ConstSpan matrix_values, double* values) const {
   std::vector<double> padded_values(padded_entries_);
-  for (std::size_t k = 0; k < matrix_values.size(); ++k) padded_values[padded_slots_[k]] = matrix_values[k];
+  for (std::size_t k = 0; k < matrix_values.size(); ++k)
+    padded_values[padded_slots_[k]] = matrix_values[k];
   const CholeskyFactor factor(*padded_, padded_values);
   const double* stored = factor.values();
   for (const kernels::Panel& panel : panels_.panels) {

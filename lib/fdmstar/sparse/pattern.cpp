@@ -7,7 +7,8 @@ namespace fdmstar {
 
 Index SparsePattern::slot(SparseEntry entry) const {
   const auto within = line(entry.line);
-  return offsets[entry.line] + (std::lower_bound(within.begin(), within.end(), entry.index) - within.begin());
+  return offsets[entry.line] +
+         (std::lower_bound(within.begin(), within.end(), entry.index) - within.begin());
 }
 
 SparsePattern make_pattern(Index lines, std::span<const SparseEntry> entries) {

@@ -20,7 +20,8 @@ class CellMatrices {
         Point gradient{1, 1, 1};
         for (int a = 0; a < dim; ++a) {
           const double sign = (corner >> a & 1) != 0 ? 1 : -1;
-          for (int b = 0; b < dim; ++b) gradient[b] *= (a == b ? sign : 1 + sign * rule.points[at[a]]) / 2;
+          for (int b = 0; b < dim; ++b)
+            gradient[b] *= (a == b ? sign : 1 + sign * rule.points[at[a]]) / 2;
         }
         reference_gradients_.push_back(gradient);
       }
@@ -33,7 +34,8 @@ class CellMatrices {
   void add_plane(const BatchGeometry& geometry, int plane, double* matrices) const {
     for (Index point = 0; point < geometry.plane_points(); ++point) {
       Gradients gradients{};
-      const Point* reference = &reference_gradients_[(plane * geometry.plane_points() + point) * corners_];
+      const Point* reference =
+          &reference_gradients_[(plane * geometry.plane_points() + point) * corners_];
       for (int corner = 0; corner < corners_; ++corner) {
         for (int k = 0; k < dim_ * dim_; ++k) {
           const double* inverse = geometry.inverse(k / dim_, k % dim_) + point * lanes_;
@@ -63,8 +65,9 @@ class CellMatrices {
         double* entry = matrices + (row * size() + col) * lanes_;
 #pragma omp simd
         for (Index l = 0; l < lanes_; ++l) {
-          entry[l] += measure[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
-                                    coupled * v[j][l] * u[i][l] + form_.lambda * v[i][l] * u[j][l]);
+          entry[l] +=
+              measure[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
+                            coupled * v[j][l] * u[i][l] + form_.lambda * v[i][l] * u[j][l]);
         }
       }
     }
@@ -87,7 +90,8 @@ SparseMatrix assemble_q1(const Space& space, const Form& form) {
   Vector matrices(batches.count() * cell_matrices.doubles());
   for_each_plane(mesh, {rule, rule, rule}, BatchGeometry::Positions::without,
                  [&](const BatchGeometry& geometry, Index batch, int plane) {
-                   cell_matrices.add_plane(geometry, plane, &matrices[batch * cell_matrices.doubles()]);
+                   cell_matrices.add_plane(geometry, plane,
+                                           &matrices[batch * cell_matrices.doubles()]);
                  });
 
   const Index n = cell_matrices.size();
@@ -98,7 +102,8 @@ SparseMatrix assemble_q1(const Space& space, const Form& form) {
   std::vector<std::int32_t> unknowns(n);
   for (Index cell = 0; cell < mesh.cells(); ++cell) {
     for (int k = 0; k < n; ++k) unknowns[k] = space.unknown(cell, k).index;
-    const double* matrix = &matrices[cell / batches.lanes * cell_matrices.doubles() + cell % batches.lanes];
+    const double* matrix =
+        &matrices[cell / batches.lanes * cell_matrices.doubles() + cell % batches.lanes];
     for (Index row = 0; row < n; ++row) {
       for (Index col = 0; col < n; ++col) {
         if (std::max(unknowns[row], unknowns[col]) >= space.free_size()) continue;
@@ -127,7 +132,8 @@ SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {
       const double weight = 1.0 / (1 << reference::slot_dim(parent_slot(child, local % corners)));
       for (int corner = 0; corner < corners; ++corner) {
         if (((corner ^ child) & ~along) != 0) continue;
-        const std::int32_t col = coarse.unknown(cell / corners, local / corners * corners + corner).index;
+        const std::int32_t col =
+            coarse.unknown(cell / corners, local / corners * corners + corner).index;
         if (col >= coarse.free_size()) continue;
         entries.push_back({row, col});
         values.push_back(weight);

@@ -12,16 +12,19 @@ SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
     const auto rows = matrix.line(column).subspan(1);
     assert(rows.empty() || rows[0] >= leading);
     for (std::size_t a = 0; a < rows.size(); ++a) {
-      for (std::size_t b = a; b < rows.size(); ++b) entries.push_back({rows[a] - shift, rows[b] - shift});
+      for (std::size_t b = a; b < rows.size(); ++b)
+        entries.push_back({rows[a] - shift, rows[b] - shift});
     }
     flops_ += static_cast<double>(rows.size() * (rows.size() + 2));
   }
   for (std::int32_t column = shift; column < matrix.lines(); ++column) {
-    for (const std::int32_t row : matrix.line(column)) entries.push_back({column - shift, row - shift});
+    for (const std::int32_t row : matrix.line(column))
+      entries.push_back({column - shift, row - shift});
   }
   pattern_ = make_pattern(matrix.lines() - leading, entries);
   slots_.reserve(entries.size());
-  for (const SparseEntry& entry : entries) slots_.push_back(static_cast<std::int32_t>(pattern_.slot(entry)));
+  for (const SparseEntry& entry : entries)
+    slots_.push_back(static_cast<std::int32_t>(pattern_.slot(entry)));
 }
 
 std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
@@ -35,7 +38,8 @@ std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
       for (Index b = a; b < end; ++b) result[*slot++] -= multiplier * matrix_values[b];
     }
   }
-  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k) result[*slot++] += matrix_values[k];
+  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k)
+    result[*slot++] += matrix_values[k];
   return result;
 }
 

@@ -38,7 +38,8 @@ SparseMatrix SparseMatrix::transposed(Index cols) const {
 SparseMatrix make_matrix(Index rows, std::span<const SparseEntry> entries, ConstSpan values) {
   SparseMatrix matrix{make_pattern(rows, entries), {}};
   matrix.values.resize(matrix.pattern.entries());
-  for (Index k = 0; k < std::ssize(entries); ++k) matrix.values[matrix.pattern.slot(entries[k])] += values[k];
+  for (Index k = 0; k < std::ssize(entries); ++k)
+    matrix.values[matrix.pattern.slot(entries[k])] += values[k];
   return matrix;
 }
 

@@ -17,7 +17,8 @@ CellFacet inner_neighbour(const Topology& topology, const StarCell& from, int ax
 }
 
 int position_of(const std::vector<StarCell>& cells, Index cell) {
-  const auto found = std::find_if(cells.begin(), cells.end(), [&](const StarCell& c) { return c.cell == cell; });
+  const auto found =
+      std::find_if(cells.begin(), cells.end(), [&](const StarCell& c) { return c.cell == cell; });
   return found == cells.end() ? -1 : static_cast<int>(found - cells.begin());
 }
 
@@ -30,7 +31,8 @@ Unknown Star::unknown(const Space& space, const StarMode& mode) const {
   int sign = 1;
   for (int a = 0; a < space.dim(); ++a) {
     const int axis = frame.axes[a];
-    const Reflection seen = frame.reversed(a) ? part.basis(axis).reflect(mode.modes[a]) : Reflection{mode.modes[a], 1};
+    const Reflection seen =
+        frame.reversed(a) ? part.basis(axis).reflect(mode.modes[a]) : Reflection{mode.modes[a], 1};
     at[axis] = seen.index;
     sign *= seen.sign;
   }
@@ -51,9 +53,13 @@ int Star::slot(int member, int mask) const {
 
 Frame continued_frame(const Topology& topology, const StarCell& from, int axis) {
   const CellFacet other = inner_neighbour(topology, from, axis);
-  const auto here = [&](int mask) { return topology.entity(from.cell, slot_from_corner(from.frame.origin, mask)); };
+  const auto here = [&](int mask) {
+    return topology.entity(from.cell, slot_from_corner(from.frame.origin, mask));
+  };
   Frame frame;
-  const auto there = [&](int mask) { return topology.entity(other.cell, slot_from_corner(frame.origin, mask)); };
+  const auto there = [&](int mask) {
+    return topology.entity(other.cell, slot_from_corner(frame.origin, mask));
+  };
   while (there(0) != here(0)) ++frame.origin;
   for (int a = 0; a < topology.dim(); ++a) {
     frame.axes[a] = a == axis ? other.facet / 2 : 0;
@@ -63,7 +69,8 @@ Frame continued_frame(const Topology& topology, const StarCell& from, int axis) 
 }
 
 Star walk_star(const Topology& topology, int component, const StarCell& first) {
-  const auto round = topology.star(topology.entity(first.cell, reference::corner_slot(first.frame.origin)));
+  const auto round =
+      topology.star(topology.entity(first.cell, reference::corner_slot(first.frame.origin)));
   Star star{component, {}};
   star.cells.reserve(round.size());
   star.cells.push_back(first);

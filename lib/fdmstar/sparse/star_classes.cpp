@@ -16,7 +16,8 @@ using Key = std::vector<std::int64_t>;
 
 struct KeyHash {
   std::size_t operator()(const Key& key) const {
-    return std::hash<std::string_view>()({reinterpret_cast<const char*>(key.data()), key.size() * sizeof(key[0])});
+    return std::hash<std::string_view>()(
+        {reinterpret_cast<const char*>(key.data()), key.size() * sizeof(key[0])});
   }
 };
 
@@ -72,7 +73,8 @@ struct Start {
 
   StarCell in(const Star& star) const {
     const auto& [cell, frame] = star.cells[member];
-    return {cell, {{frame.axes[order[0]], frame.axes[order[1]], frame.axes[order[2]]}, frame.origin}};
+    return {cell,
+            {{frame.axes[order[0]], frame.axes[order[1]], frame.axes[order[2]]}, frame.origin}};
   }
 };
 
@@ -90,11 +92,14 @@ Start canonical_start(const Surrogate& surrogate, const Star& star) {
       const StarCell first = Start{member, order}.in(star);
       const Point& mu = surrogate.mu(first.cell, star.component);
       const Shape& axes = first.frame.axes;
-      candidates.push_back({{rounded(mu[axes[0]]), rounded(mu[axes[1]]), rounded(mu[axes[2]])}, {member, order}});
+      candidates.push_back(
+          {{rounded(mu[axes[0]]), rounded(mu[axes[1]]), rounded(mu[axes[2]])}, {member, order}});
     }
   }
-  const auto least = std::min_element(candidates.begin(), candidates.end(),
-                                      [](const auto& a, const auto& b) { return a.first < b.first; })->first;
+  const auto least =
+      std::min_element(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
+        return a.first < b.first;
+      })->first;
   Key best_key;
   Start best{};
   for (const auto& [coefficients, start] : candidates) {
@@ -153,7 +158,8 @@ std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
   Numbering shapes;
   for (std::vector<Star>& group : groups) {
     const int number = matrices(matrix_key(surrogate, group.front()));
-    if (number == std::ssize(classes)) classes.push_back({shapes(shape_key(surrogate.space(), group.front())), {}});
+    if (number == std::ssize(classes))
+      classes.push_back({shapes(shape_key(surrogate.space(), group.front())), {}});
     std::move(group.begin(), group.end(), std::back_inserter(classes[number].stars));
   }
   return classes;

@@ -18,7 +18,8 @@ StarFactoriser::StarFactoriser(const Space& space, const Star& star, StarPart pa
   modes_.assign(unknowns.modes().begin(), unknowns.modes().begin() + kept_interior_);
   if (schur_.pattern().lines() > 0) {
     interface_.emplace(schur_.pattern(), unknowns.separator_ends());
-    for (const Index k : interface_->permutation()) modes_.push_back(unknowns.modes()[unknowns.interior_size() + k]);
+    for (const Index k : interface_->permutation())
+      modes_.push_back(unknowns.modes()[unknowns.interior_size() + k]);
   }
   add_interior_panels();
   add_interface_panels();
@@ -31,8 +32,10 @@ void StarFactoriser::add_interior_panels() {
   for (Index k = 0; k < std::ssize(position); ++k) position[interface_->permutation()[k]] = k;
   for (Index column = 0; column < kept_interior_; ++column) {
     const auto rows = matrix_.pattern().line(column).subspan(1);
-    panels_.panels.push_back({narrow(column), 1, narrow(std::ssize(panels_.rows)), narrow(std::ssize(rows))});
-    for (const Index row : rows) panels_.rows.push_back(narrow(kept_interior_ + position[row - kept_interior_]));
+    panels_.panels.push_back(
+        {narrow(column), 1, narrow(std::ssize(panels_.rows)), narrow(std::ssize(rows))});
+    for (const Index row : rows)
+      panels_.rows.push_back(narrow(kept_interior_ + position[row - kept_interior_]));
   }
 }
 
@@ -53,16 +56,20 @@ void StarFactoriser::factorise(ConstSpan coefficients, double* values) const {
   for (Index column = 0; column < kept_interior_; ++column) {
     const double reciprocal = 1 / std::sqrt(matrix[offsets[column]]);
     *values++ = reciprocal;
-    for (Index k = offsets[column] + 1; k < offsets[column + 1]; ++k) *values++ = matrix[k] * reciprocal;
+    for (Index k = offsets[column] + 1; k < offsets[column + 1]; ++k)
+      *values++ = matrix[k] * reciprocal;
   }
   if (interface_) interface_->factorise(schur_.values(matrix), values);
 }
 
-double StarFactoriser::flops() const { return schur_.flops() + (interface_ ? interface_->flops() : 0); }
+double StarFactoriser::flops() const {
+  return schur_.flops() + (interface_ ? interface_->flops() : 0);
+}
 
 double StarFactoriser::workspace_bytes() const {
   // CHOLMOD's factor and its largest update, and three copies of the matrix.
-  const double matrices = 3.0 * static_cast<double>(matrix_.pattern().entries() + schur_.pattern().entries());
+  const double matrices =
+      3.0 * static_cast<double>(matrix_.pattern().entries() + schur_.pattern().entries());
   return sizeof(double) * (matrices + (interface_ ? 1.5 * interface_->stored_values() : 0));
 }
 

@@ -47,11 +47,13 @@ std::vector<double> star_coefficients(const Surrogate& surrogate, const Star& st
       const int facet = frame.facet_to_cell(f);
       const CellFacet other = space.mesh().topology().neighbour(cell, facet);
       const double own = star.factor(space.element(), member, f / 2).continuous ? 0 : scale;
-      const double across = f % 2 == 0 && other.exists() ? space.scale(star.component, other.cell) : 0;
+      const double across =
+          f % 2 == 0 && other.exists() ? space.scale(star.component, other.cell) : 0;
       const double penalty = surrogate.penalty(cell, facet);
       const double flux = average_weight(space, cell, facet) * mu[facet / 2];
       // Both sides add the penalty between them, so each adds half.
-      values.insert(values.end(), {own * own * penalty, own * own * flux, own * across * penalty / 2, own * across * flux});
+      values.insert(values.end(), {own * own * penalty, own * own * flux,
+                                   own * across * penalty / 2, own * across * flux});
     }
   }
   return values;
@@ -77,7 +79,8 @@ LineMatrices exact_line_matrices(const Basis& basis) { return {basis.mass(), bas
 
 class StarMatrix::Builder {
  public:
-  Builder(const Space& space, const Star& star, const StarUnknowns& unknowns, const LineMatrixSource& source)
+  Builder(const Space& space, const Star& star, const StarUnknowns& unknowns,
+          const LineMatrixSource& source)
       : space_(space), star_(star), unknowns_(unknowns) {
     for (int a = 0; a < space.dim(); ++a) {
       const Basis& basis = space.element().components[star.component].basis(a);
@@ -98,7 +101,9 @@ class StarMatrix::Builder {
     Shape axes{0, 1, 2};
   };
 
-  const Factor& factor(int member, int axis) const { return star_.factor(space_.element(), member, axis); }
+  const Factor& factor(int member, int axis) const {
+    return star_.factor(space_.element(), member, axis);
+  }
 
   void add_member(int member) {
     const int dim = space_.dim();
@@ -124,14 +129,16 @@ class StarMatrix::Builder {
     const Frame continued = continued_frame(space_.mesh().topology(), star_.cells[member], axis);
     const Shape& listed = star_.cells[columns.member].frame.axes;
     for (int a = 0; a < 3; ++a) {
-      columns.axes[a] = static_cast<int>(std::find(listed.begin(), listed.end(), continued.axes[a]) - listed.begin());
+      columns.axes[a] = static_cast<int>(
+          std::find(listed.begin(), listed.end(), continued.axes[a]) - listed.begin());
     }
     return columns;
   }
 
   /// Adds `along` on one axis times the mass matrix on the others. A block between two members
   /// stands for its transpose too.
-  void add_block(int member, const Columns& columns, int axis, const Triplets& along, int coefficient) {
+  void add_block(int member, const Columns& columns, int axis, const Triplets& along,
+                 int coefficient) {
     static const Triplets unit{{0, 0, 1}};
     std::array factors{&unit, &unit, &unit};
     for (int a = 0; a < space_.dim(); ++a) factors[a] = &lines_.at(factor(member, a).basis)[0];
@@ -145,7 +152,8 @@ class StarMatrix::Builder {
           modes[columns.axes[2]] = z.col;
           const Unknown row = unknowns_.find(member, {x.row, y.row, z.row});
           const Unknown col = unknowns_.find(columns.member, modes);
-          if (row.index < 0 || col.index < 0 || (columns.member == member && row.index < col.index)) continue;
+          if (row.index < 0 || col.index < 0 || (columns.member == member && row.index < col.index))
+            continue;
           entries.push_back({std::min(row.index, col.index), std::max(row.index, col.index)});
           terms.push_back({0, coefficient, row.sign * col.sign * x.value * y.value * z.value});
         }

@@ -30,7 +30,8 @@ LineMatrices exact_line_matrices(const Basis& basis);
 /// The surrogate matrix on the stars of one shape, as a linear function of their coefficients.
 class StarMatrix {
  public:
-  StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source = exact_line_matrices);
+  StarMatrix(const Space& space, const Star& star,
+             const LineMatrixSource& source = exact_line_matrices);
 
   const StarUnknowns& unknowns() const { return unknowns_; }
 

@@ -14,7 +14,8 @@ Dissection dissect_cells(const Topology& topology, const Star& star) {
     for (int a = 0; a < topology.dim(); ++a) {
       const int other = star.across(topology, member, a);
       auto& list = neighbours[member];
-      if (other >= 0 && std::find(list.begin(), list.end(), other) == list.end()) list.push_back(other);
+      if (other >= 0 && std::find(list.begin(), list.end(), other) == list.end())
+        list.push_back(other);
     }
   }
   return Dissection(neighbours);
@@ -27,7 +28,9 @@ StarUnknowns::StarUnknowns(const Space& space, const Star& star) {
   std::unordered_map<std::int32_t, Unknown> of_global;
   std::vector<std::vector<int>> coupled;  // for each unknown, the members whose modes it meets
   for (int member = 0; member < std::ssize(star.cells); ++member) {
-    const auto continuous = [&](int a) { return star.factor(space.element(), member, a).continuous; };
+    const auto continuous = [&](int a) {
+      return star.factor(space.element(), member, a).continuous;
+    };
     Shape& shape = shapes_.emplace_back(Shape{1, 1, 1});
     for (int a = 0; a < dim; ++a) shape[a] = star.factor(space.element(), member, a).basis->size();
     std::vector<Unknown>& local = by_member_.emplace_back(volume(shape), Unknown{-1, 0});
@@ -39,7 +42,8 @@ StarUnknowns::StarUnknowns(const Space& space, const Star& star) {
       if (outside || global.index >= space.free_size()) continue;
 
       Unknown first{static_cast<std::int32_t>(size()), global.sign};
-      if (global.index >= space.own_size()) first = of_global.try_emplace(global.index, first).first->second;
+      if (global.index >= space.own_size())
+        first = of_global.try_emplace(global.index, first).first->second;
       if (first.index == size()) {
         modes_.push_back(mode);
         coupled.emplace_back();
@@ -69,7 +73,8 @@ void StarUnknowns::order_by_entity(const Space& space, const Star& star,
     const int slot = reference::slot_of(digits);
     const bool interior = coupled[k].empty();
     interior_size_ += interior ? 1 : 0;
-    keys.push_back({interior ? -1 : dissection.rank(coupled[k]), -reference::slot_dim(slot), member, slot, k});
+    keys.push_back(
+        {interior ? -1 : dissection.rank(coupled[k]), -reference::slot_dim(slot), member, slot, k});
   }
   std::sort(keys.begin(), keys.end());
 
@@ -78,10 +83,12 @@ void StarUnknowns::order_by_entity(const Space& space, const Star& star,
   for (std::int32_t k = 0; k < size(); ++k) {
     new_index[keys[k].back()] = k;
     modes_[k] = old_modes[keys[k].back()];
-    if (k >= interior_size_ && (k + 1 == size() || keys[k + 1][0] != keys[k][0])) separator_ends_.push_back(k + 1 - interior_size_);
+    if (k >= interior_size_ && (k + 1 == size() || keys[k + 1][0] != keys[k][0]))
+      separator_ends_.push_back(k + 1 - interior_size_);
   }
   for (std::vector<Unknown>& local : by_member_) {
-    for (Unknown& unknown : local) unknown.index = unknown.index < 0 ? -1 : new_index[unknown.index];
+    for (Unknown& unknown : local)
+      unknown.index = unknown.index < 0 ? -1 : new_index[unknown.index];
   }
 }
 

@@ -33,7 +33,8 @@ class StarUnknowns {
   }
 
  private:
-  void order_by_entity(const Space& space, const Star& star, const std::vector<std::vector<int>>& coupled);
+  void order_by_entity(const Space& space, const Star& star,
+                       const std::vector<std::vector<int>>& coupled);
 
   std::vector<Shape> shapes_;
   std::vector<StarMode> modes_;

@@ -1,5 +1,6 @@
 #include "fdmstar/sparse/surrogate.hpp"
 
+#include "fdmstar/operators/cartesian.hpp"
 #include "fdmstar/operators/penalty.hpp"
 #include "fdmstar/space/batch_geometry.hpp"
 
@@ -19,7 +20,8 @@ Surrogate::Surrogate(const Discretisation& problem) : space_(&problem.space) {
           const double* slope = geometry.inverse(a, i) + first;
           const double* measure = geometry.measure() + first;
 #pragma omp simd
-          for (Index l = 0; l < batches.lanes; ++l) integrals[l] += measure[l] * slope[l] * slope[l];
+          for (Index l = 0; l < batches.lanes; ++l)
+            integrals[l] += measure[l] * slope[l] * slope[l];
         }
         for (Index l = 0; l < batches.lanes; ++l) {
           for (int c = 0; c < components; ++c) {
@@ -32,6 +34,17 @@ Surrogate::Surrogate(const Discretisation& problem) : space_(&problem.space) {
   };
   for_each_plane(space_->mesh(), {rule, rule, rule}, BatchGeometry::Positions::without, add);
   if (!space_->element().continuous()) penalties_ = facet_penalties(problem);
+}
+
+std::unique_ptr<LinearOperator> Surrogate::make_operator() const {
+  std::vector<KroneckerTerm> terms;
+  for (int c = 0; c < space_->element().component_count(); ++c) {
+    for (int a = 0; a < space_->dim(); ++a) {
+      terms.push_back(cell_integral(*space_, {c, a}, *space_, {c, a}, 1));
+      terms.back().weight = [this, c, a](Index cell) { return mu(cell, c)[a]; };
+    }
+  }
+  return std::make_unique<CartesianOperator>(*space_, terms);
 }
 
 }  // namespace fdmstar

@@ -17,7 +17,12 @@ class Surrogate {
   const Point& mu(Index cell, int component) const {
     return mu_[cell * space_->element().component_count() + component];
   }
-  double penalty(Index cell, int facet) const { return penalties_[cell * 2 * space_->dim() + facet]; }
+  double penalty(Index cell, int facet) const {
+    return penalties_[cell * 2 * space_->dim() + facet];
+  }
+
+  /// Its cell integrals, matrix-free.
+  std::unique_ptr<LinearOperator> make_operator() const;
 
  private:
   const Space* space_;

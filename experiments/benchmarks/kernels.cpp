@@ -1,0 +1,118 @@
+#include <fmt/core.h>
+
+#include <memory>
+
+#include "benchmarks/benchmarks.hpp"
+#include "fdmstar/harness/solver.hpp"
+#include "fdmstar/operators/quadrature_operator.hpp"
+#include "fdmstar/space/prolongation.hpp"
+#include "support/peers.hpp"
+
+namespace fdmstar::bench {
+namespace {
+
+/// A case's discretisation, with one kernel on it.
+struct Fixture : Pinned {
+  explicit Fixture(const Case& c)
+      : settings(c),
+        domain(make_domain(c, make_base_mesh(c))),
+        space(domain.finest(), solution_element(c), domain.dirichlet.back()),
+        problem{space, form_of(c), quadrature_rule(c)},
+        x(space.noise(0)),
+        y(space.size()) {}
+
+  std::unique_ptr<Relaxation> make_relaxation() const {
+    MemoryBudget budget(*settings.memory_limit);
+    return find_relaxation(*settings.relaxation).make(problem, budget);
+  }
+
+  void apply(const std::shared_ptr<const LinearOperator>& op) {
+    call = [this, op] { op->apply(x, y); };
+    work = op->work();
+  }
+
+  Case settings;
+  Domain domain;
+  Space space;
+  Discretisation problem;
+  Vector x;
+  Vector y;
+  std::function<void()> call;
+  Work work;
+};
+
+void set_operator(Fixture& f) { f.apply(make_operator(f.problem)); }
+
+void set_residual(Fixture& f) { f.apply(std::make_shared<QuadratureOperator>(f.problem)); }
+
+void set_relaxation(Fixture& f) { f.apply(f.make_relaxation()); }
+
+void set_factorisation(Fixture& f) {
+  f.call = [&f] {
+    const auto relaxation = f.make_relaxation();
+    f.work = {relaxation->factor_flops(), relaxation->factor_bytes()};
+  };
+}
+
+/// Down to Q1 and back.
+void set_transfer(Fixture& f) {
+  const Element q1 = continuous_element(f.space.dim(), 1, f.space.element().component_count());
+  const auto coarse = std::make_shared<Space>(f.space.mesh(), q1, f.domain.dirichlet.back());
+  const auto prolongation = std::make_shared<Prolongation>(*coarse, f.space);
+  f.call = [&f, coarse, prolongation, low = Vector(coarse->size())]() mutable {
+    prolongation->apply_transpose(f.x, low);
+    prolongation->apply(low, f.y);
+  };
+  f.work = 2 * prolongation->work();
+}
+
+void add_kernel(const std::string& name, const Case& settings, void (*set_kernel)(Fixture&)) {
+  add(name, [=](benchmark::State& state) {
+    // The library calls this several times over, so the last set-up is kept.
+    static std::string kept;
+    static std::unique_ptr<Fixture> fixture;
+    if (kept != name) {
+      kept.clear();
+      fixture.reset();
+      prepare_runtime(*settings.threads);
+      fixture = std::make_unique<Fixture>(complete(settings));
+      set_kernel(*fixture);
+      fixture->call();
+      kept = name;
+    }
+    for ([[maybe_unused]] const auto iteration : state) fixture->call();
+    report(state, fixture->work, fixture->space.size());
+  });
+}
+
+}  // namespace
+
+void add_kernel_benchmarks() {
+  for (const cli::PeerSize& size : cli::peer_sizes) {
+    const auto add_case = [&](const char* kernel, void (*set_kernel)(Fixture&), const char* problem,
+                              const char* mesh, int threads) {
+      Case c = size.on(mesh);
+      c.problem = problem;
+      c.preset = "paper";
+      c.threads = threads;
+      add_kernel(
+          fmt::format("{}/{}/{}/p:{}/threads:{}", kernel, problem, mesh, size.degree, threads), c,
+          set_kernel);
+    };
+    for (const char* mesh : {"kershaw-linear", "kershaw", "cartesian"}) {
+      for (const int threads : {1, 2}) add_case("operator", set_operator, "poisson", mesh, threads);
+      add_case("operator", set_operator, "elasticity", mesh, 1);
+    }
+    for (const char* mesh : {"kershaw-linear", "cartesian"}) {
+      add_case("relaxation", set_relaxation, "poisson", mesh, 1);
+      add_case("factorisation", set_factorisation, "poisson", mesh, 1);
+    }
+    add_case("transfer", set_transfer, "poisson", "cartesian", 1);
+  }
+  for (int p = 2; p <= 31; ++p) {
+    add_kernel(fmt::format("residual/p:{}", p),
+               {.dim = 3, .cells = 3, .degree = p, .preset = "paper", .threads = 1}, set_residual);
+  }
+}
+
+}  // namespace fdmstar::bench

@@ -1,0 +1,25 @@
+import argparse
+import sys
+from pathlib import Path
+
+from plotting.csv_input import InputError
+from plotting.report import make_report
+from plotting.run_folder import Run
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python3 -m plotting")
+    commands = parser.add_subparsers(dest="command", required=True)
+    report = commands.add_parser("report", help="draw a run's tables, figures and report")
+    report.add_argument("folder", type=Path)
+    report.add_argument("--only", default="", help="the experiments to print; all are drawn")
+    arguments = parser.parse_args()
+    try:
+        make_report(Run(arguments.folder), [name for name in arguments.only.split(",") if name])
+    except (InputError, OSError) as error:
+        print(f"fdmstar: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+sys.exit(main())

@@ -1,0 +1,78 @@
+"""Writes a run's tables, figures and report.html, and prints its tables."""
+
+import io
+import textwrap
+from html import escape
+
+from matplotlib.figure import Figure
+
+from plotting import page
+from plotting.catalogue import ENTRIES, Entry
+from plotting.grid import Grid
+from plotting.paper_tables import score, summarise
+from plotting.run_folder import Run
+from plotting.section import Content
+from plotting.verdicts import Verdict
+
+_PAPER = ("The published values are from P. D. Brubeck and P. E. Farrell, SIAM J. Sci. Comput. "
+          "44(5), 2022, doi 10.1137/21M1444187.")
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    output = io.BytesIO()
+    # Without a date, the same CSV gives the same file.
+    figure.savefig(output, format=kind, dpi=170, metadata={"CreationDate": None} if kind == "pdf" else {})
+    return output.getvalue()
+
+
+def _print_section(entry: Entry, content: Content) -> None:
+    if not content.tables and not content.notes:
+        return
+    print(f"\n{entry.title}")
+    for grid in content.tables.values():
+        print(f"\n{grid.to_text()}")
+    for note in content.notes:
+        print(textwrap.fill(note, 120, subsequent_indent="    "))
+
+
+def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
+    """Writes the section's own files, and returns its HTML."""
+    html = [f'<h2 id="{entry.name}">{escape(entry.title)}</h2>', page.element("code", entry.command)]
+    for name, grid in content.tables.items():
+        run.write(f"tables/{name}.csv", grid.to_csv())
+        run.write(f"tables/{name}.tex", grid.to_latex())
+        html.append(grid.to_html())
+    for name, figure in content.figures.items():
+        png = render(figure, "png")
+        run.write(f"figures/{name}.png", png)
+        run.write(f"figures/{name}.pdf", render(figure, "pdf"))
+        html.append(page.image(png, figure.get_figwidth(), entry.title))
+    return html + [page.element("p", note, "note") for note in (content.notes if content else ["not run"])]
+
+
+def _opening(run: Run) -> list[str]:
+    counts = score(run)
+    badges = [page.element("span", f"{counts[verdict]} {verdict.value}", verdict.value.replace(" ", "-"))
+              for verdict in Verdict]
+    facts = Grid(["Machine and build", ""], text_columns=2)
+    for name, value in {**run.machine, **run.build}.items():
+        facts.add(name, f"{value:.4g}" if isinstance(value, float) else str(value))
+    links = [f'<a href="#{entry.name}">{escape(entry.title.split(".")[0])}</a>' for entry in ENTRIES]
+    return [f'<p class="score">{"".join(badges)}<span>out of {sum(counts.values())}</span></p>',
+            page.element("p", _PAPER, "note"), facts.to_html(), f"<nav>{' '.join(links)}</nav>"]
+
+
+def make_report(run: Run, printed: list[str]) -> None:
+    """Prints the sections named, or all of them; the report always has all."""
+    body = _opening(run)
+    of_the_paper = False
+    for entry in ENTRIES:
+        content = entry.make(run, entry.name)
+        body += _write_section(run, entry, content)
+        if content and (not printed or entry.name in printed):
+            _print_section(entry, content)
+            of_the_paper |= not entry.own_command
+    run.write("report.html", page.document(f"fdmstar: {run.name}", body))
+    if of_the_paper:
+        print(f"\nAgainst the paper: {summarise(score(run))}.")
+    print("Report:", str(run.folder / "report.html").encode(errors="replace").decode())

@@ -1,0 +1,43 @@
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("FDMSTAR_BUILD", "build")
+COMMAND = BUILD / "bin" / "fdmstar"
+
+
+def fdmstar(*arguments, **options):
+    return subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True,
+                          timeout=600, **options)
+
+
+def solve(*arguments, status=0, **options):
+    result = fdmstar("solve", "--format=json", *arguments, **options)
+    assert result.returncode == status, result.stderr
+    return json.loads(result.stdout)
+
+
+def read_rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="session")
+def meshes():
+    if "FDMSTAR_MESHES" not in os.environ:
+        pytest.skip("FDMSTAR_MESHES does not name a folder of public meshes with its index.tsv")
+    return Path(os.environ["FDMSTAR_MESHES"])
+
+
+@pytest.fixture(scope="session")
+def quick_run(tmp_path_factory):
+    """The folder and the output of one whole quick run, under an awkward name."""
+    results, name = tmp_path_factory.mktemp("results"), "<b>&\"x $y_%"
+    result = fdmstar("reproduce", "--results", results, "--name", name)
+    assert result.returncode == 0, result.stderr[-2000:]
+    return results / name, result.stdout

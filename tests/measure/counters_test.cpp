@@ -1,0 +1,42 @@
+// The real PAPI path, through an event that this program defines in software.
+
+#include <gmock/gmock.h>
+#include <sde_lib.h>
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/measure/profile.hpp"
+
+namespace fdmstar {
+namespace {
+
+TEST(Counters, RegionsCountEventsSummedOverThreads) {
+  static long long ticks = 100;
+  papi_sde_register_counter(papi_sde_init("FDMSTAR_TEST"), "TICKS", PAPI_SDE_RO | PAPI_SDE_DELTA,
+                            PAPI_SDE_long_long, &ticks);
+  for (const int threads : {1, 2}) {
+    set_thread_count(threads);
+    Profile profile;
+    EXPECT_THAT(profile.count_events({"NO_SUCH_EVENT", "sde:::FDMSTAR_TEST::TICKS"}),
+                testing::AllOf(testing::HasSubstr("NO_SUCH_EVENT"),
+                               testing::Not(testing::HasSubstr("TICKS"))));
+    Region& outer = profile.region("outer");
+    Region& inner = profile.region("inner");
+    {
+      const Profile::Scope whole(profile, outer);
+      for (int call = 0; call < 3; ++call) {
+        ticks += 1;
+        const Profile::Scope part(profile, inner, Work{5, 7});
+        ticks += 10;
+      }
+    }
+    // Every thread sees all changes of the one counter.
+    EXPECT_EQ(inner.events.at(1).second, 30 * threads);
+    EXPECT_EQ(outer.events.at(1).second, 33 * threads);
+    EXPECT_EQ(inner.events.at(0).second, std::nullopt);
+    EXPECT_EQ(inner.calls, 3);
+    EXPECT_EQ(inner.work->flops, 15);
+  }
+}
+
+}  // namespace
+}  // namespace fdmstar
