@@ -8,7 +8,7 @@ namespace {
 
 /// Appends the outline of a cell in 2D, or of one of its facets in 3D.
 void add_outline(Json& rows, const std::string& panel, const Mesh& mesh, CellFacet at) {
-  const int segments = mesh.list().geometry_degree == 1 ? 1 : 6;
+  const int segments = mesh.list().geometry_degree == 1 ? 1 : 12;
   const Basis& basis = Basis::get(BasisKind::lobatto, mesh.list().geometry_degree);
   const int normal = mesh.dim() == 2 ? 2 : at.facet / 2;
   for (int step = 0; step < 4 * segments; ++step) {

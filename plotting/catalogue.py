@@ -27,12 +27,26 @@ class Entry:
 
 
 ENTRIES = (
-    Entry("figure1", "Figure 1. The unknowns of a vertex star and of a cell-centred subdomain, p = 4", subdomains),
+    Entry(
+        "figure1",
+        "Figure 1. The unknowns of a vertex star and of a cell-centred subdomain, p = 4",
+        subdomains,
+    ),
     Entry("figure2", "Figure 2. A star that is a tensor grid, and one that is not", subdomains),
-    Entry("figure3", "Figure 3. Lobatto and hierarchical bases: functions at p = 4, matrices at p = 7", bases),
+    Entry(
+        "figure3",
+        "Figure 3. Lobatto and hierarchical bases: functions at p = 4, matrices at p = 7",
+        bases,
+    ),
     Entry("figure4", "Figure 4. The FDM basis: functions at p = 4, matrices at p = 7", bases),
-    Entry("figure5", "Figure 5. A Cartesian star's matrix and upper Cholesky factor, p = 4", patterns),
-    Entry("figure6", "Figure 6. The size of the FDM factor relative to the FEM-SEM factor", factor_entries),
+    Entry(
+        "figure5", "Figure 5. A Cartesian star's matrix and upper Cholesky factor, p = 4", patterns
+    ),
+    Entry(
+        "figure6",
+        "Figure 6. The size of the FDM factor relative to the FEM-SEM factor",
+        factor_entries,
+    ),
     Entry("figure7", "Figure 7. The solver for Poisson", solver_diagram),
     Entry("figure8", "Figure 8. The base meshes", base_meshes),
     Entry("table1", "Table 1. PCG iterations for Poisson", paper_table),
@@ -40,12 +54,16 @@ ENTRIES = (
     Entry("figure9", "Figure 9. Cost on 3 x 3 x 3 cells and one core", kernel_costs),
     Entry("table3", "Table 3. PCG iterations for primal elasticity", paper_table),
     Entry("figure10", "Figure 10. The 1D interior penalty matrix of a facet, p = 4", patterns),
-    Entry("figure11", "Figure 11. A star's matrix and factor with interior penalty, p = 4", patterns),
+    Entry(
+        "figure11", "Figure 11. A star's matrix and factor with interior penalty, p = 4", patterns
+    ),
     Entry("figure12", "Figure 12. The MINRES solver for mixed elasticity", solver_diagram),
     Entry("table4", "Table 4. MINRES iterations for mixed elasticity", paper_table),
     Entry("figure13", "Figure 13. The GMRES solver for mixed elasticity", solver_diagram),
     Entry("table5", "Table 5. GMRES iterations for mixed elasticity", paper_table),
-    Entry("table6", "Table 6. Unknowns and GMRES iterations for the incompressible beam", beam_table),
+    Entry(
+        "table6", "Table 6. Unknowns and GMRES iterations for the incompressible beam", beam_table
+    ),
     Entry("claims", "The paper's claims", measurements.claims),
     Entry("profile", "Profile and roofline", measurements.profile, "make profile"),
     Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),

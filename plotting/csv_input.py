@@ -38,7 +38,8 @@ class Row:
         if not _NUMBER.fullmatch(plain) or (self.decimal_mark == "," and "." in text):
             raise InputError(
                 f"{self.place}: {column} is '{text}', which is not a plain number; "
-                "save numbers without thousands separators or units")
+                "save numbers without thousands separators or units"
+            )
         return float(plain)
 
     def number(self, column: str) -> float:
@@ -53,14 +54,17 @@ class Row:
         if not math.isfinite(value) or value % 1 or _THOUSANDS.fullmatch(self.text(column)):
             raise InputError(
                 f"{self.place}: {column} is '{self.text(column)}', which is not a whole number; "
-                "save numbers without thousands separators")
+                "save numbers without thousands separators"
+            )
         return int(value)
 
     def key(self, columns: Iterable[str]) -> tuple[str, ...]:
         """Those cells, with each number in one spelling."""
+
         def spelled(text: str) -> str:
             plain = text.replace(self.decimal_mark, ".")
             return f"{float(plain):.12g}" if _NUMBER.fullmatch(plain) else text
+
         return tuple(spelled(self.text(column)) for column in columns)
 
     @property
@@ -88,8 +92,9 @@ def _unguarded(cell: str) -> str:
 def read_csv(path: Path) -> list[Row]:
     text = re.sub(r"\Asep=.\r?\n", "", _decode(path))
     delimiter = max(",;\t|", key=next(iter(text.strip().splitlines()), "").count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter,
-                        skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     try:
         lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
@@ -101,18 +106,23 @@ def read_csv(path: Path) -> list[Row]:
     names = [name for name in header if name]
     if len(set(names)) < len(names):
         raise InputError(f"{path}: the header names a column twice")
-    commas = any(re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", cell)
-                 for _, cells in lines for cell in cells)
-    points = any(re.fullmatch(r"[+-]?\d+\.\d+([eE][+-]?\d+)?", cell)
-                 for _, cells in lines for cell in cells)
+    commas = any(
+        re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", cell) for _, cells in lines for cell in cells
+    )
+    points = any(
+        re.fullmatch(r"[+-]?\d+\.\d+([eE][+-]?\d+)?", cell) for _, cells in lines for cell in cells
+    )
     # With commas between the cells, "1,234" alone could as well be a thousand.
-    sure = delimiter != "," or any(re.fullmatch(r"[+-]?\d+,(\d{1,2}|\d{4,})", cell)
-                                   for _, cells in lines for cell in cells)
+    sure = delimiter != "," or any(
+        re.fullmatch(r"[+-]?\d+,(\d{1,2}|\d{4,})", cell) for _, cells in lines for cell in cells
+    )
     mark = "," if commas and sure and not points else "."
     rows = []
     for number, cells in lines[1:]:
-        if any(cells[len(header):]) or len(cells) < len(names):
-            raise InputError(f"{path}, line {number}: {len(cells)} cells, but the header, "
-                             f"which must be the first line, has {len(names)}")
+        if any(cells[len(header) :]) or len(cells) < len(names):
+            raise InputError(
+                f"{path}, line {number}: {len(cells)} cells, but the header, "
+                f"which must be the first line, has {len(names)}"
+            )
         rows.append(Row(dict(zip(header, map(_unguarded, cells))), f"{path}, line {number}", mark))
     return rows

@@ -19,11 +19,24 @@ def _spy(axes: Axes, title: str, runs: list[Row]) -> None:
     if size <= 50:  # large enough to show each entry apart
         half = 0.42
         spans = [(row, k, k) for row, first, last in spans for k in range(first, last + 1)]
-    boxes = [[(first - half, row - half), (last + half, row - half), (last + half, row + half),
-              (first - half, row + half)] for row, first, last in spans]
+    boxes = [
+        [
+            (first - half, row - half),
+            (last + half, row - half),
+            (last + half, row + half),
+            (first - half, row + half),
+        ]
+        for row, first, last in spans
+    ]
     axes.add_collection(PolyCollection(boxes, color=BLUE, linewidths=0 if size <= 50 else 0.12))
-    axes.set(xlim=(-0.5, size - 0.5), ylim=(size - 0.5, -0.5), aspect="equal", xlabel="Column",
-             ylabel="Row", title=f"{literal(title)}\n{entries:,} entries")
+    axes.set(
+        xlim=(-0.5, size - 0.5),
+        ylim=(size - 0.5, -0.5),
+        aspect="equal",
+        xlabel="Column",
+        ylabel="Row",
+        title=f"{literal(title)}\n{entries:,} entries",
+    )
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
 
@@ -45,14 +58,24 @@ def bases(run: Run, name: str) -> Content:
         return Content()
     figure, all_axes = panels(3, len(by_basis), width=2.7, height=2.6)
     for k, (basis, rows) in enumerate(by_basis.items()):
-        curves, mass, stiffness = all_axes[3 * k:3 * k + 3]
+        curves, mass, stiffness = all_axes[3 * k : 3 * k + 3]
         for j, points in enumerate(grouped(rows, lambda row: row.text("function")).values()):
-            curves.plot([row.number("x") for row in points], [row.number("value") for row in points],
-                        linestyle=_DASHES[j % len(_DASHES)], label=str(j))
+            curves.plot(
+                [row.number("x") for row in points],
+                [row.number("value") for row in points],
+                linestyle=_DASHES[j % len(_DASHES)],
+                label=str(j),
+            )
         low, high = curves.get_ylim()
-        curves.set(xlabel=r"$\hat x$", ylabel="Value", ylim=(low, high + 0.2 * (high - low)),
-                   title=f"{literal(basis)} shape functions")
-        curves.legend(ncol=5, loc="upper center", columnspacing=0.7, handlelength=1.3, handletextpad=0.3)
+        curves.set(
+            xlabel=r"$\hat x$",
+            ylabel="Value",
+            ylim=(low, high + 0.2 * (high - low)),
+            title=f"{literal(basis)} shape functions",
+        )
+        curves.legend(
+            ncol=5, loc="upper center", columnspacing=0.7, handlelength=1.3, handletextpad=0.3
+        )
         for axes, matrix in ((mass, "mass"), (stiffness, "stiffness")):
             _spy(axes, f"{basis} {matrix}", by_panel[f"{basis} {matrix}"])
     return Content({name: figure})

@@ -15,12 +15,21 @@ def solver_diagram(run: Run, name: str) -> Content:
     for line, row in enumerate(rows):
         depth = row.integer("depth")
         line_of_depth[depth] = line
-        axes.text(indent * depth, line, literal(row.text("label")), verticalalignment="center",
-                  bbox={"boxstyle": "square,pad=0.4", "facecolor": PALE, "linewidth": 0.7})
+        axes.text(
+            indent * depth,
+            line,
+            literal(row.text("label")),
+            verticalalignment="center",
+            bbox={"boxstyle": "square,pad=0.4", "facecolor": PALE, "linewidth": 0.7},
+        )
         if depth - 1 in line_of_depth:
             trunk = indent * (depth - 0.7)
-            axes.plot([trunk, trunk, indent * depth], [line_of_depth[depth - 1], line, line],
-                      color=BLACK, linewidth=0.7)
+            axes.plot(
+                [trunk, trunk, indent * depth],
+                [line_of_depth[depth - 1], line, line],
+                color=BLACK,
+                linewidth=0.7,
+            )
     axes.set(xlim=(-0.1, 5), ylim=(len(rows) - 0.5, -0.5))
     axes.set_axis_off()
     return Content({name: figure})

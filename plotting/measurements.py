@@ -8,8 +8,19 @@ from plotting.run_folder import Run
 from plotting.section import Content
 from plotting.style import BLACK, grouped, literal, panels, series
 
-_CASE_COLUMNS = ("problem", "mesh", "degree", "cells", "dofs", "commit", "region", "calls",
-                 "seconds", "flops", "bytes")
+_CASE_COLUMNS = (
+    "problem",
+    "mesh",
+    "degree",
+    "cells",
+    "dofs",
+    "commit",
+    "region",
+    "calls",
+    "seconds",
+    "flops",
+    "bytes",
+)
 
 
 def verdict_cell(row: Row) -> Cell:
@@ -27,7 +38,9 @@ def claims(run: Run, name: str) -> Content:
     grid = Grid(["claim", "expected", "measured", "verdict"], text_columns=4)
     for source in (name, "figure6_claims", "figure9_claims"):
         for row in run.rows(source):
-            grid.add(row.text("claim"), row.text("expected"), row.text("measured"), verdict_cell(row))
+            grid.add(
+                row.text("claim"), row.text("expected"), row.text("measured"), verdict_cell(row)
+            )
     return Content(tables={name: grid} if grid.rows else {})
 
 
@@ -43,20 +56,44 @@ def _roofline(run: Run, rows: list[Row]) -> Figure:
     figure, (axes,) = panels(1, width=7, height=4.2)
     intensities = [row.number("flops") / row.number("bytes") for row in kernels]
     left, right = min([0.1] + intensities) / 1.5, max([30.0] + intensities) * 1.5
-    axes.plot([left, peak / bandwidth, right], [left * bandwidth, peak, peak], color=BLACK,
-              label=f"{peak:.0f} Gflop/s, {bandwidth:.0f} GB/s")
+    axes.plot(
+        [left, peak / bandwidth, right],
+        [left * bandwidth, peak, peak],
+        color=BLACK,
+        label=f"{peak:.0f} Gflop/s, {bandwidth:.0f} GB/s",
+    )
     for k, (region, members) in enumerate(grouped(kernels, lambda row: row.text("region")).items()):
         for boxes in (False, True):
             chosen = [row for row in members if (row.text("mesh") == "cartesian") == boxes]
-            points = [(row.number("flops") / row.number("bytes"), _rate(row, "flops")) for row in chosen]
+            points = [
+                (row.number("flops") / row.number("bytes"), _rate(row, "flops")) for row in chosen
+            ]
             if not points:
                 continue
-            axes.plot(*zip(*points), linestyle="", markersize=6, fillstyle="none" if boxes else "full",
-                      label=literal(region) + ", Cartesian" * boxes, **series(k))
+            axes.plot(
+                *zip(*points),
+                linestyle="",
+                markersize=6,
+                fillstyle="none" if boxes else "full",
+                label=literal(region) + ", Cartesian" * boxes,
+                **series(k),
+            )
             for row, point in zip(chosen, points):
-                axes.annotate(str(row.integer("degree")), point, (4, 2), textcoords="offset points", fontsize=6)
-    axes.set(xscale="log", yscale="log", xlim=(left, right), ylabel="Speed (Gflop/s)",
-             xlabel="Arithmetic intensity (flop/byte)", title="One core; the numbers are degrees")
+                axes.annotate(
+                    str(row.integer("degree")),
+                    point,
+                    (4, 2),
+                    textcoords="offset points",
+                    fontsize=6,
+                )
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlim=(left, right),
+        ylabel="Speed (Gflop/s)",
+        xlabel="Arithmetic intensity (flop/byte)",
+        title="One core; the numbers are degrees",
+    )
     axes.grid(True)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
@@ -67,28 +104,50 @@ def profile(run: Run, name: str) -> Content:
     if not rows:
         return Content()
     events = [column for column in rows[0].cells if column not in _CASE_COLUMNS]
-    grid = Grid(["problem", "mesh", "region", "p", "calls", "seconds", "Gflop", "Gflop/s", "GB/s", *events],
-                text_columns=3)
+    grid = Grid(
+        ["problem", "mesh", "region", "p", "calls", "seconds", "Gflop", "Gflop/s", "GB/s", *events],
+        text_columns=3,
+    )
     for row in rows:
         flops = row.optional("flops")
-        grid.add(*row.key(("problem", "mesh", "region", "degree", "calls")), figure_of(row.number("seconds")),
-                 figure_of(None if flops is None else flops / 1e9), figure_of(_rate(row, "flops")),
-                 figure_of(_rate(row, "bytes")), *row.key(events))
-    note = ("Flops and bytes are analytic counts; bytes are the least traffic to memory, so a kernel "
-            "that runs from cache can pass the roof.")
+        grid.add(
+            *row.key(("problem", "mesh", "region", "degree", "calls")),
+            figure_of(row.number("seconds")),
+            figure_of(None if flops is None else flops / 1e9),
+            figure_of(_rate(row, "flops")),
+            figure_of(_rate(row, "bytes")),
+            *row.key(events),
+        )
+    note = (
+        "Flops and bytes are analytic counts; bytes are the least traffic to memory, so a kernel "
+        "that runs from cache can pass the roof."
+    )
     return Content({"roofline": _roofline(run, rows)}, {name: grid}, [note])
 
 
 def bench(run: Run, name: str) -> Content:
-    kernels = Grid(["benchmark", "ms", "M unknowns/s", "Gflop/s", "GB/s", "samples"], text_columns=1)
+    kernels = Grid(
+        ["benchmark", "ms", "M unknowns/s", "Gflop/s", "GB/s", "samples"], text_columns=1
+    )
     for benchmark, samples in grouped(run.rows(name), lambda row: row.text("benchmark")).items():
         best = min(samples, key=lambda row: row.number("seconds"))
         seconds = best.number("seconds")
-        kernels.add(benchmark, figure_of(1e3 * seconds), figure_of(best.number("unknowns") / seconds / 1e6),
-                    figure_of(_rate(best, "flops")), figure_of(_rate(best, "bytes")), str(len(samples)))
+        kernels.add(
+            benchmark,
+            figure_of(1e3 * seconds),
+            figure_of(best.number("unknowns") / seconds / 1e6),
+            figure_of(_rate(best, "flops")),
+            figure_of(_rate(best, "bytes")),
+            str(len(samples)),
+        )
     targets = Grid(["target", "p", "measured", "required", "verdict"], text_columns=1)
     for row in run.rows("targets"):
-        targets.add(row.text("target"), str(row.integer("degree")), figure_of(row.optional("measured")),
-                    f"{row.text('bound')} {row.number('required'):g}", verdict_cell(row))
+        targets.add(
+            row.text("target"),
+            str(row.integer("degree")),
+            figure_of(row.optional("measured")),
+            f"{row.text('bound')} {row.number('required'):g}",
+            verdict_cell(row),
+        )
     tables = {key: grid for key, grid in ((name, kernels), ("targets", targets)) if grid.rows}
     return Content(tables=tables, notes=["Each row is the best of its samples."])

@@ -28,14 +28,23 @@ def element(tag: str, text: str, style: str = "") -> str:
 
 
 def image(png: bytes, inches: float, description: str) -> str:
-    return (f'<img width="{round(110 * inches)}" alt="{escape(description)}" '
-            f'src="data:image/png;base64,{base64.b64encode(png).decode()}">')
+    return (
+        f'<img width="{round(110 * inches)}" alt="{escape(description)}" '
+        f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+    )
 
 
 def document(title: str, body: list[str]) -> str:
     """`title` is text; `body` is HTML."""
-    return "\n".join([
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<link rel="icon" href="data:,"><title>{escape(title)}</title>',
-        f"<style>{_STYLE}</style></head><body>", element("h1", title), *body, "</body></html>", ""])
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<link rel="icon" href="data:,"><title>{escape(title)}</title>',
+            f"<style>{_STYLE}</style></head><body>",
+            element("h1", title),
+            *body,
+            "</body></html>",
+            "",
+        ]
+    )

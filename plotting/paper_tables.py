@@ -10,10 +10,17 @@ from plotting.run_folder import RESULTS, Run
 from plotting.section import Content
 from plotting.verdicts import Verdict, judge
 
-LEGEND = ("Each cell is ours (published), marked = reproduced, ~ comparable on a rebuilt mesh, "
-          "or ! differs.")
-_HEADINGS = {"cartesian": "Cartesian", "unstructured": "Unstructured (rebuilt mesh)",
-             "kershaw": "Kershaw", "q": "[Q_p]^d x DQ_p-2", "rt": "RT_p x DQ_p-1"}
+LEGEND = (
+    "Each cell is ours (published), marked = reproduced, ~ comparable on a rebuilt mesh, "
+    "or ! differs."
+)
+_HEADINGS = {
+    "cartesian": "Cartesian",
+    "unstructured": "Unstructured (rebuilt mesh)",
+    "kershaw": "Kershaw",
+    "q": "[Q_p]^d x DQ_p-2",
+    "rt": "RT_p x DQ_p-1",
+}
 _SYMBOLS = {"dim": "d", "degree": "p", "refine": "l"}
 
 
@@ -54,12 +61,17 @@ class Comparison:
     def ours_text(self) -> str:
         if self.ours is None:
             return "not run"
-        return f"{self.ours:#.3g}".rstrip(".") if self.quantity == "condition" and self.ours < 999 \
+        return (
+            f"{self.ours:#.3g}".rstrip(".")
+            if self.quantity == "condition" and self.ours < 999
             else f"{self.ours:.0f}"
+        )
 
     def cell(self) -> Cell:
-        return Cell(f"{self.ours_text} ({self.published}) {self.verdict.mark}",
-                    self.verdict.value.replace(" ", "-"))
+        return Cell(
+            f"{self.ours_text} ({self.published}) {self.verdict.mark}",
+            self.verdict.value.replace(" ", "-"),
+        )
 
 
 def _compare(name: str, quantity: str, published: Row, record: Row | None) -> Comparison:
@@ -70,8 +82,15 @@ def _compare(name: str, quantity: str, published: Row, record: Row | None) -> Co
     elif record is not None:
         status, message = record.text("status"), record.text("message")
         reason = message if status == "not_run" else f"{status}: {message}"
-    return Comparison(published.key(LAYOUTS[name].fields), quantity, published.text(quantity), ours,
-                      judge(quantity, ours, published.number(quantity), rebuilt), rebuilt, reason)
+    return Comparison(
+        published.key(LAYOUTS[name].fields),
+        quantity,
+        published.text(quantity),
+        ours,
+        judge(quantity, ours, published.number(quantity), rebuilt),
+        rebuilt,
+        reason,
+    )
 
 
 def compare_table(run: Run, name: str, quantity: str = "") -> list[Comparison]:
@@ -85,8 +104,10 @@ def compare_table(run: Run, name: str, quantity: str = "") -> list[Comparison]:
     for key, row in records.items():
         if key not in known:
             raise InputError(f"{row.place}: {_describe(layout, key)} is not a case of {name}")
-    return [_compare(name, quantity or layout.quantity, row, records.get(row.key(layout.fields)))
-            for row in published]
+    return [
+        _compare(name, quantity or layout.quantity, row, records.get(row.key(layout.fields)))
+        for row in published
+    ]
 
 
 def score(run: Run) -> Counter[Verdict]:
@@ -99,14 +120,18 @@ def summarise(counts: Counter[Verdict]) -> str:
 
 
 def _describe(layout: Layout, key: tuple[str, ...]) -> str:
-    return " ".join(value if field in ("mesh", "element") else f"{_SYMBOLS.get(field, field)}={value}"
-                    for field, value in zip(layout.fields, key))
+    return " ".join(
+        value if field in ("mesh", "element") else f"{_SYMBOLS.get(field, field)}={value}"
+        for field, value in zip(layout.fields, key)
+    )
 
 
 def _paper_layout(layout: Layout, items: list[Comparison]) -> Grid:
     columns = list(dict.fromkeys((item.key[2:], item.quantity) for item in items))
     last = _SYMBOLS.get(layout.fields[-1], layout.fields[-1])
-    grid = Grid(["d", "p"] + [f"{last}={key[-1]}" if key else quantity for key, quantity in columns])
+    grid = Grid(
+        ["d", "p"] + [f"{last}={key[-1]}" if key else quantity for key, quantity in columns]
+    )
     if len(layout.columns) > 1:
         grid.groups = ["", ""] + [_HEADINGS[key[0]] for key, _ in columns]
     elif not layout.columns:
@@ -128,8 +153,10 @@ def _notes(layout: Layout, items: list[Comparison]) -> list[str]:
     left = sorted((item for item in items if item.ours is None), key=lambda item: item.reason)
     for reason, group in groupby(left, key=lambda item: item.reason):
         # The cases of one row that differ only in the last field are named together.
-        cases = [_describe(layout, first.key) + "".join(f",{item.key[-1]}" for item in rest)
-                 for first, *rest in (same for _, same in groupby(group, key=lambda i: i.key[:-1]))]
+        cases = [
+            _describe(layout, first.key) + "".join(f",{item.key[-1]}" for item in rest)
+            for first, *rest in (same for _, same in groupby(group, key=lambda i: i.key[:-1]))
+        ]
         notes.append(f"Not run ({reason}): {'; '.join(cases)}.")
     return notes
 
@@ -142,7 +169,13 @@ def paper_table(run: Run, name: str) -> Content:
     items += compare_table(run, name)
     values = Grid([*layout.fields, "quantity", "ours", "published", "verdict", "mesh_source"])
     for item in items:
-        values.add(*item.key, item.quantity, "not run" if item.ours is None else f"{item.ours:.10g}",
-                   item.published, item.verdict.value, "rebuilt mesh" if item.rebuilt_mesh else "paper")
+        values.add(
+            *item.key,
+            item.quantity,
+            "not run" if item.ours is None else f"{item.ours:.10g}",
+            item.published,
+            item.verdict.value,
+            "rebuilt mesh" if item.rebuilt_mesh else "paper",
+        )
     run.write(f"tables/{name}_values.csv", values.to_csv())
     return Content(tables={name: _paper_layout(layout, items)}, notes=_notes(layout, items))

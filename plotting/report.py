@@ -14,14 +14,18 @@ from plotting.run_folder import Run
 from plotting.section import Content
 from plotting.verdicts import Verdict
 
-_PAPER = ("The published values are from P. D. Brubeck and P. E. Farrell, SIAM J. Sci. Comput. "
-          "44(5), 2022, doi 10.1137/21M1444187.")
+_PAPER = (
+    "The published values are from P. D. Brubeck and P. E. Farrell, SIAM J. Sci. Comput. "
+    "44(5), 2022, doi 10.1137/21M1444187."
+)
 
 
 def render(figure: Figure, kind: str) -> bytes:
     output = io.BytesIO()
     # Without a date, the same CSV gives the same file.
-    figure.savefig(output, format=kind, dpi=170, metadata={"CreationDate": None} if kind == "pdf" else {})
+    figure.savefig(
+        output, format=kind, dpi=170, metadata={"CreationDate": None} if kind == "pdf" else {}
+    )
     return output.getvalue()
 
 
@@ -37,7 +41,10 @@ def _print_section(entry: Entry, content: Content) -> None:
 
 def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
     """Writes the section's own files, and returns its HTML."""
-    html = [f'<h2 id="{entry.name}">{escape(entry.title)}</h2>', page.element("code", entry.command)]
+    html = [
+        f'<h2 id="{entry.name}">{escape(entry.title)}</h2>',
+        page.element("code", entry.command),
+    ]
     for name, grid in content.tables.items():
         run.write(f"tables/{name}.csv", grid.to_csv())
         run.write(f"tables/{name}.tex", grid.to_latex())
@@ -47,19 +54,29 @@ def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
         run.write(f"figures/{name}.png", png)
         run.write(f"figures/{name}.pdf", render(figure, "pdf"))
         html.append(page.image(png, figure.get_figwidth(), entry.title))
-    return html + [page.element("p", note, "note") for note in (content.notes if content else ["not run"])]
+    return html + [
+        page.element("p", note, "note") for note in (content.notes if content else ["not run"])
+    ]
 
 
 def _opening(run: Run) -> list[str]:
     counts = score(run)
-    badges = [page.element("span", f"{counts[verdict]} {verdict.value}", verdict.value.replace(" ", "-"))
-              for verdict in Verdict]
+    badges = [
+        page.element("span", f"{counts[verdict]} {verdict.value}", verdict.value.replace(" ", "-"))
+        for verdict in Verdict
+    ]
     facts = Grid(["Machine and build", ""], text_columns=2)
     for name, value in {**run.machine, **run.build}.items():
         facts.add(name, f"{value:.4g}" if isinstance(value, float) else str(value))
-    links = [f'<a href="#{entry.name}">{escape(entry.title.split(".")[0])}</a>' for entry in ENTRIES]
-    return [f'<p class="score">{"".join(badges)}<span>out of {sum(counts.values())}</span></p>',
-            page.element("p", _PAPER, "note"), facts.to_html(), f"<nav>{' '.join(links)}</nav>"]
+    links = [
+        f'<a href="#{entry.name}">{escape(entry.title.split(".")[0])}</a>' for entry in ENTRIES
+    ]
+    return [
+        f'<p class="score">{"".join(badges)}<span>out of {sum(counts.values())}</span></p>',
+        page.element("p", _PAPER, "note"),
+        facts.to_html(),
+        f"<nav>{' '.join(links)}</nav>",
+    ]
 
 
 def make_report(run: Run, printed: list[str]) -> None:

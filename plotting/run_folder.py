@@ -19,8 +19,10 @@ class Run:
             raise InputError(f"'{folder}' is not a result folder: it has no format.json")
         version = self._object("format").get("format")
         if version != FORMAT_VERSION:
-            raise InputError(f"'{folder}' has result format {version}, "
-                             f"and this fdmstar reads format {FORMAT_VERSION}")
+            raise InputError(
+                f"'{folder}' has result format {version}, "
+                f"and this fdmstar reads format {FORMAT_VERSION}"
+            )
         self.machine = self._object("machine")
         self.build = self._object("build")
 

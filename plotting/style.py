@@ -13,18 +13,37 @@ T = TypeVar("T")
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#888888")
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#000000",
+    "#888888",
+)
 PALE = "#DCECF7"
 MARKERS = "os^DvPX*<>hp"
 
-matplotlib.rcParams.update({
-    "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.frameon": False,
-    "lines.linewidth": 1.3, "lines.markersize": 4.5, "axes.linewidth": 0.7, "pdf.fonttype": 42,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "grid.color": "#E4E4E4"})
+matplotlib.rcParams.update(
+    {
+        "font.size": 9,
+        "axes.titlesize": 9,
+        "legend.fontsize": 8,
+        "legend.frameon": False,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 4.5,
+        "axes.linewidth": 0.7,
+        "pdf.fonttype": 42,
+        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "grid.color": "#E4E4E4",
+    }
+)
 
 
-def panels(columns: int, rows: int = 1, width: float = 2.5, height: float = 2.5,
-           **options: object) -> tuple[Figure, list[Axes]]:
+def panels(
+    columns: int, rows: int = 1, width: float = 2.5, height: float = 2.5, **options: object
+) -> tuple[Figure, list[Axes]]:
     """A figure and its axes, row by row. The sizes are those of one panel, in inches."""
     figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)

@@ -12,8 +12,9 @@ COMMAND = BUILD / "bin" / "fdmstar"
 
 
 def fdmstar(*arguments, **options):
-    return subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True,
-                          timeout=600, **options)
+    return subprocess.run(
+        [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )
 
 
 def solve(*arguments, status=0, **options):
@@ -37,7 +38,7 @@ def meshes():
 @pytest.fixture(scope="session")
 def quick_run(tmp_path_factory):
     """The folder and the output of one whole quick run, under an awkward name."""
-    results, name = tmp_path_factory.mktemp("results"), "<b>&\"x $y_%"
+    results, name = tmp_path_factory.mktemp("results"), '<b>&"x $y_%'
     result = fdmstar("reproduce", "--results", results, "--name", name)
     assert result.returncode == 0, result.stderr[-2000:]
     return results / name, result.stdout

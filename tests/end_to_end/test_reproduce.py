@@ -21,9 +21,14 @@ def test_every_cell_on_a_mesh_of_the_paper_is_within_its_band(quick_run):
         for row in rows:
             if row["mesh_source"] == "paper" or row["quantity"] == "dofs":
                 assert row["verdict"] in ("reproduced", "not run"), row
-            cheap = row["quantity"] == "dofs" or row.get("refine", "0") == "0" and (
-                int(row["degree"]) <= (7 if table <= 2 or row["dim"] == "2" else 3))
-            assert table == 6 and row["quantity"] != "dofs" or not cheap or row["verdict"] != "not run", row
+            cheap = (
+                row["quantity"] == "dofs"
+                or row.get("refine", "0") == "0"
+                and (int(row["degree"]) <= (7 if table <= 2 or row["dim"] == "2" else 3))
+            )
+            assert (
+                table == 6 and row["quantity"] != "dofs" or not cheap or row["verdict"] != "not run"
+            ), row
     assert "rebuilt mesh" in printed and "left for SIZE=full" in printed and "out of 302" in printed
 
 
@@ -43,19 +48,31 @@ def test_the_claims_on_sparsity_and_spectra_hold(quick_run):
 def test_the_report_opens_in_a_browser(quick_run, tmp_path):
     from selenium import webdriver
     from selenium.webdriver.chrome.service import Service
+
     folder, _ = quick_run
     alone = shutil.copy(folder / "report.html", tmp_path)
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-             "disable-component-update", "disable-sync", "disable-dev-shm-usage",
-             f"user-data-dir={tmp_path / 'profile'}"] + ["no-sandbox"] * (os.geteuid() == 0)
+    flags = [
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "disable-dev-shm-usage",
+        f"user-data-dir={tmp_path / 'profile'}",
+    ] + ["no-sandbox"] * (os.geteuid() == 0)
     for flag in flags:
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options=options, service=Service(shutil.which("chromedriver"))) as browser:
+    with webdriver.Chrome(
+        options=options, service=Service(shutil.which("chromedriver"))
+    ) as browser:
         browser.get(Path(alone).as_uri())
-        page = browser.execute_script("""
+        page = browser.execute_script(
+            """
             const colours = image => {
               const canvas = new OffscreenCanvas(64, 64).getContext('2d');
               canvas.drawImage(image, 0, 0, 64, 64);
@@ -66,7 +83,8 @@ def test_the_report_opens_in_a_browser(quick_run, tmp_path):
                     score: document.querySelector('.score').textContent,
                     fetched: performance.getEntriesByType('resource').length,
                     drawn: [...document.images].filter(image => colours(image) > 8)
-                                               .map(image => image.alt.split('.')[0])};""")
+                                               .map(image => image.alt.split('.')[0])};"""
+        )
         assert browser.get_log("browser") == []
     assert page["heading"] == f"fdmstar: {folder.name}" and page["bold"] == 0
     assert page["score"].endswith("out of 302") and page["fetched"] == 0
@@ -76,19 +94,25 @@ def test_the_report_opens_in_a_browser(quick_run, tmp_path):
 def test_the_report_is_redrawn_from_csv_alone(quick_run, tmp_path):
     folder, _ = quick_run
     copy = tmp_path / folder.name
-    shutil.copytree(folder, copy, ignore=shutil.ignore_patterns("cases", "figures", "tables", "*.html"))
+    shutil.copytree(
+        folder, copy, ignore=shutil.ignore_patterns("cases", "figures", "tables", "*.html")
+    )
     assert fdmstar("report", "--results", tmp_path, "--name", folder.name).returncode == 0
     assert (copy / "report.html").read_bytes() == (folder / "report.html").read_bytes()
 
 
 def test_make_passes_any_name_as_text(tmp_path):
     name = "a b'\"$(shell false)`false`;$x"
-    result = subprocess.run(["make", "-s", "report", f"NAME={name}"], cwd=ROOT, capture_output=True, text=True)
+    result = subprocess.run(
+        ["make", "-s", "report", f"NAME={name}"], cwd=ROOT, capture_output=True, text=True
+    )
     assert f"'results/{name}' is not a result folder" in result.stderr
 
 
 def start_table6(folder, *arguments):
-    return subprocess.Popen([TABLE6, "--folder", folder, *arguments], stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [TABLE6, "--folder", folder, *arguments], stderr=subprocess.PIPE, text=True
+    )
 
 
 def child_of(process, word):
@@ -105,7 +129,10 @@ def child_of(process, word):
 
 
 def outcomes(folder):
-    return [(row["status"], row["iterations"], row["energy"]) for row in read_rows(folder / "table6.csv")]
+    return [
+        (row["status"], row["iterations"], row["energy"])
+        for row in read_rows(folder / "table6.csv")
+    ]
 
 
 def test_a_killed_run_resumes_and_loses_only_the_case_in_hand(quick_run, tmp_path):
@@ -132,18 +159,27 @@ def test_a_case_that_crashes_fails_alone_and_is_tried_again(quick_run, tmp_path)
 
 
 def test_cases_over_the_memory_limit_are_skipped_with_their_estimates(tmp_path):
-    result = fdmstar("reproduce", "--only=table6", "--memory-limit=100MB", "--results", tmp_path, "--name=small")
+    result = fdmstar(
+        "reproduce", "--only=table6", "--memory-limit=100MB", "--results", tmp_path, "--name=small"
+    )
     assert result.returncode == 0 and "skipped: needs an estimated" in result.stdout
-    assert [status for status, _, _ in outcomes(tmp_path / "small")[:3]] == ["ok", "skipped", "skipped"]
+    assert [status for status, _, _ in outcomes(tmp_path / "small")[:3]] == [
+        "ok",
+        "skipped",
+        "skipped",
+    ]
 
 
-@pytest.mark.parametrize("arguments, files, words", [
-    (["--only=table9"], {}, "table1"),
-    (["--name=paper"], {}, "published"),
-    (["--name=../x"], {}, "one folder"),
-    (["--name=run"], {"notes.txt": "mine"}, "holds files"),
-    (["--name=run"], {"format.json": json.dumps({"format": 99})}, "format 99"),
-])
+@pytest.mark.parametrize(
+    "arguments, files, words",
+    [
+        (["--only=table9"], {}, "table1"),
+        (["--name=paper"], {}, "published"),
+        (["--name=../x"], {}, "one folder"),
+        (["--name=run"], {"notes.txt": "mine"}, "holds files"),
+        (["--name=run"], {"format.json": json.dumps({"format": 99})}, "format 99"),
+    ],
+)
 def test_a_run_refuses_what_it_would_damage(tmp_path, arguments, files, words):
     (tmp_path / "run").mkdir()
     for name, text in files.items():

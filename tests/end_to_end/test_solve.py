@@ -33,49 +33,65 @@ def write_mesh(folder, element="5 3 0 1 2 3 4", x=0, y=1, name="one.msh"):
 
 def test_a_record_has_every_field_in_every_format():
     record = solve("--preset=paper")
-    assert record["status"] == "ok" and record["dofs"] == 19 ** 2
+    assert record["status"] == "ok" and record["dofs"] == 19**2
     assert record["relative_residual"] < 1e-8 and record["measure"] == pytest.approx(1)
-    for field in ("iterations", "condition", "energy", "setup_seconds", "solve_seconds",
-                  "apply_seconds", "relax_seconds", "flops", "factor_bytes", "peak_bytes"):
+    for field in (
+        "iterations",
+        "condition",
+        "energy",
+        "setup_seconds",
+        "solve_seconds",
+        "apply_seconds",
+        "relax_seconds",
+        "flops",
+        "factor_bytes",
+        "peak_bytes",
+    ):
         assert record[field] > 0, field
     (row,) = csv.DictReader(io.StringIO(fdmstar("solve", "--preset=paper", "--format=csv").stdout))
     assert list(row) == list(record) and float(row["energy"]) == record["energy"]
     assert "0.03514408947" in fdmstar("solve", "--preset=paper").stdout
 
 
-@pytest.mark.parametrize("arguments, words", [
-    ("--colour red", "--colour"),
-    ("--mesh kershow", "kershaw-linear"),
-    ("--mesh missing.msh", "missing.msh"),
-    ("--degree 64", "from 1 to 63"),
-    ("--degree 2.5", "whole number"),
-    ("--dim 4", "2 or 3"),
-    ("--rtol nan", "--rtol"),
-    ("--threads 0", "--threads"),
-    ("--format yaml", "yaml"),
-    ("--relaxation magic", "fdm"),
-    ("--problem mixed --degree 1", "--degree 2"),
-    ("--problem elasticity --lambda inf", "--problem mixed"),
-    ("--problem elasticity --lambda -1", "--lambda 10"),
-    ("--problem mixed --lambda 0", "--problem elasticity"),
-    ("--problem mixed --krylov cg", "--krylov minres"),
-    ("--problem mixed --element rt --mesh kershaw", "Piola"),
-    ("--problem elasticity --element dq", "--element q"),
-    ("--element rt", "--element q"),
-])
+@pytest.mark.parametrize(
+    "arguments, words",
+    [
+        ("--colour red", "--colour"),
+        ("--mesh kershow", "kershaw-linear"),
+        ("--mesh missing.msh", "missing.msh"),
+        ("--degree 64", "from 1 to 63"),
+        ("--degree 2.5", "whole number"),
+        ("--dim 4", "2 or 3"),
+        ("--rtol nan", "--rtol"),
+        ("--threads 0", "--threads"),
+        ("--format yaml", "yaml"),
+        ("--relaxation magic", "fdm"),
+        ("--problem mixed --degree 1", "--degree 2"),
+        ("--problem elasticity --lambda inf", "--problem mixed"),
+        ("--problem elasticity --lambda -1", "--lambda 10"),
+        ("--problem mixed --lambda 0", "--problem elasticity"),
+        ("--problem mixed --krylov cg", "--krylov minres"),
+        ("--problem mixed --element rt --mesh kershaw", "Piola"),
+        ("--problem elasticity --element dq", "--element q"),
+        ("--element rt", "--element q"),
+    ],
+)
 def test_bad_options_exit_2_and_name_the_cause(arguments, words):
     result = fdmstar("solve", *arguments.split())
     assert (result.returncode, result.stdout) == (2, "")
     assert words in result.stderr
 
 
-@pytest.mark.parametrize("mesh, arguments, words", [
-    ({"element": "5 2 0 1 2 3"}, [], "element 5 is a triangle"),
-    ({"element": "5 3 0 1 2 4 3"}, [], "element 5 is tangled"),
-    ({}, ["--dim=3"], "2 dimensions"),
-    ({"x": 1}, ["--problem=elasticity"], "not held"),
-    ({"y": 2}, ["--problem=mixed", "--element=rt"], "Piola"),
-])
+@pytest.mark.parametrize(
+    "mesh, arguments, words",
+    [
+        ({"element": "5 2 0 1 2 3"}, [], "element 5 is a triangle"),
+        ({"element": "5 3 0 1 2 4 3"}, [], "element 5 is tangled"),
+        ({}, ["--dim=3"], "2 dimensions"),
+        ({"x": 1}, ["--problem=elasticity"], "not held"),
+        ({"y": 2}, ["--problem=mixed", "--element=rt"], "Piola"),
+    ],
+)
 def test_bad_meshes_exit_2_and_name_the_cause(tmp_path, mesh, arguments, words):
     result = fdmstar("solve", "--mesh", write_mesh(tmp_path, **mesh), *arguments)
     assert (result.returncode, result.stdout) == (2, "")
@@ -94,12 +110,22 @@ def test_the_iteration_limit_exits_1_with_the_record():
     assert record["relative_residual"] > 1e-8
 
 
-@pytest.mark.parametrize("arguments", ["--cells=400 --degree=15", "--degree=15 --mesh=kershaw --refine=1"])
+@pytest.mark.parametrize(
+    "arguments", ["--cells=400 --degree=15", "--degree=15 --mesh=kershaw --refine=1"]
+)
 def test_a_case_too_large_is_skipped_before_it_allocates(arguments):
     def confine():
         resource.setrlimit(resource.RLIMIT_DATA, (1_000_000_000,) * 2)
-    record = solve("--preset=paper", "--dim=3", "--memory-limit=2.5GB", "--threads=2", *arguments.split(),
-                   status=2, preexec_fn=confine)
+
+    record = solve(
+        "--preset=paper",
+        "--dim=3",
+        "--memory-limit=2.5GB",
+        "--threads=2",
+        *arguments.split(),
+        status=2,
+        preexec_fn=confine,
+    )
     assert record["status"] == "skipped" and record["iterations"] is None
     assert record["estimated_bytes"] > 2.5e9 and "needs an estimated" in record["message"]
 
@@ -107,8 +133,16 @@ def test_a_case_too_large_is_skipped_before_it_allocates(arguments):
 def test_one_thread_uses_one_core_inside_cholmod_and_blas():
     environment = dict(os.environ, OMP_NUM_THREADS="4", OPENBLAS_NUM_THREADS="4")
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
-    solve("--preset=paper", "--dim=3", "--degree=15", "--mesh=kershaw-linear", "--cells=3", "--threads=1",
-          "--rtol=0.1", env=environment)
+    solve(
+        "--preset=paper",
+        "--dim=3",
+        "--degree=15",
+        "--mesh=kershaw-linear",
+        "--cells=3",
+        "--threads=1",
+        "--rtol=0.1",
+        env=environment,
+    )
     wall, after = time.monotonic() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     # One core cannot spend more than the time that passes, however fast the machine is.
     assert after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime < 1.05 * wall + 0.1
@@ -141,9 +175,15 @@ def test_straight_sided_public_meshes_give_the_values_of_an_independent_code(mes
         assert record["energy"] == pytest.approx(float(entry["energy_p3"]), rel=1e-9), entry["file"]
 
 
-@pytest.mark.parametrize("name, words", [
-    ("firedrake_tri_bin41", "triangle"), ("petsc_tet", "tetrahedron"), ("petsc_hexwedge", "prism"),
-    ("gridap_surface_quads", "surface")])
+@pytest.mark.parametrize(
+    "name, words",
+    [
+        ("firedrake_tri_bin41", "triangle"),
+        ("petsc_tet", "tetrahedron"),
+        ("petsc_hexwedge", "prism"),
+        ("gridap_surface_quads", "surface"),
+    ],
+)
 def test_unsupported_public_meshes_are_refused(meshes, name, words):
     result = fdmstar("solve", "--mesh", meshes / f"refuse_{name}.msh")
     assert result.returncode == 2 and words in result.stderr.split(".msh")[-1]

@@ -7,37 +7,60 @@ from plotting.verdicts import Verdict, judge
 CLEAN = "mesh,dofs,seconds\nkershaw,17466,0.25\n'=a.msh,12,not run\n"
 
 
-@pytest.mark.parametrize("quantity, ours, published, rebuilt, verdict", [
-    ("iterations", 8, 7, False, "reproduced"), ("iterations", 9, 7, False, "differs"),
-    ("iterations", 63, 60, False, "reproduced"), ("iterations", 56, 60, False, "differs"),
-    ("condition", 2.19, 2, False, "reproduced"), ("condition", 2.21, 2, False, "differs"),
-    ("iterations", 10, 10, True, "comparable"), ("iterations", 7, 10, True, "comparable"),
-    ("iterations", 14, 10, True, "differs"), ("dofs", 17466, 17466, True, "reproduced"),
-    ("dofs", 17467, 17466, True, "differs"), ("iterations", None, 7, False, "not run"),
-])
+@pytest.mark.parametrize(
+    "quantity, ours, published, rebuilt, verdict",
+    [
+        ("iterations", 8, 7, False, "reproduced"),
+        ("iterations", 9, 7, False, "differs"),
+        ("iterations", 63, 60, False, "reproduced"),
+        ("iterations", 56, 60, False, "differs"),
+        ("condition", 2.19, 2, False, "reproduced"),
+        ("condition", 2.21, 2, False, "differs"),
+        ("iterations", 10, 10, True, "comparable"),
+        ("iterations", 7, 10, True, "comparable"),
+        ("iterations", 14, 10, True, "differs"),
+        ("dofs", 17466, 17466, True, "reproduced"),
+        ("dofs", 17467, 17466, True, "differs"),
+        ("iterations", None, 7, False, "not run"),
+    ],
+)
 def test_bands(quantity, ours, published, rebuilt, verdict):
     assert judge(quantity, ours, published, rebuilt) is Verdict(verdict)
 
 
-@pytest.mark.parametrize("data", [
-    CLEAN.encode(), CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"), CLEAN.replace("\n", "\r\n").encode(),
-    CLEAN.replace(",", ";").replace("0.25", "0,25").encode(), b"sep=;\n" + CLEAN.replace(",", ";").encode(),
-    CLEAN.replace("0.25", '"0,25"').encode(), CLEAN.replace("\n", ",,\n,,,,\n").encode(),
-    b"seconds\tmesh\tdofs\n2.50E-01\tkershaw\t17466\nnot run\t'=a.msh\t12\n",
-])
+@pytest.mark.parametrize(
+    "data",
+    [
+        CLEAN.encode(),
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.replace(",", ";").replace("0.25", "0,25").encode(),
+        b"sep=;\n" + CLEAN.replace(",", ";").encode(),
+        CLEAN.replace("0.25", '"0,25"').encode(),
+        CLEAN.replace("\n", ",,\n,,,,\n").encode(),
+        b"seconds\tmesh\tdofs\n2.50E-01\tkershaw\t17466\nnot run\t'=a.msh\t12\n",
+    ],
+)
 def test_files_from_spreadsheets_read_the_same(tmp_path, data):
     (tmp_path / "a.csv").write_bytes(data)
-    rows = [(row.text("mesh"), row.integer("dofs"), row.optional("seconds")) for row in read_csv(tmp_path / "a.csv")]
+    rows = [
+        (row.text("mesh"), row.integer("dofs"), row.optional("seconds"))
+        for row in read_csv(tmp_path / "a.csv")
+    ]
     assert rows == [("kershaw", 17466, 0.25), ("=a.msh", 12, None)]
 
 
-@pytest.mark.parametrize("data, words", [
-    (CLEAN.replace("17466", '"17,466"').encode(), "line 2: dofs is '17,466'"),
-    (CLEAN.replace("17466", "17.000").encode(), "thousands"),
-    (CLEAN.replace("0.25", "0,25").encode(), "line 2: 4 cells"),
-    (CLEAN.replace("dofs", "unknowns").encode(), "no column 'dofs'"),
-    (CLEAN.replace("kershaw", "k\xe9").encode("latin-1"), "not UTF-8"),
-])
+@pytest.mark.parametrize(
+    "data, words",
+    [
+        (CLEAN.replace("17466", '"17,466"').encode(), "line 2: dofs is '17,466'"),
+        (CLEAN.replace("17466", "17.000").encode(), "thousands"),
+        (CLEAN.replace("0.25", "0,25").encode(), "line 2: 4 cells"),
+        (CLEAN.replace("dofs", "unknowns").encode(), "no column 'dofs'"),
+        (CLEAN.replace("kershaw", "k\xe9").encode("latin-1"), "not UTF-8"),
+    ],
+)
 def test_ambiguous_files_are_refused_with_the_cause(tmp_path, data, words):
     (tmp_path / "a.csv").write_bytes(data)
     with pytest.raises(InputError, match=words):

@@ -59,6 +59,7 @@ int Counters::add(std::vector<EventSet>& sets, std::size_t event) const {
 }
 
 void Counters::start(std::vector<EventSet>& sets) {
+  PAPI_register_thread();  // PAPI 7.0 crashes if a thread that it does not know looks up a name
   for (std::size_t event = 0; event < events_.size(); ++event) {
     if (errors_[event] == PAPI_OK) errors_[event] = add(sets, event);
   }
