@@ -12,13 +12,15 @@ nav a { margin-right: 0.7rem; white-space: nowrap; display: inline-block; }
 code { background: #f2f2f2; padding: 0.1rem 0.3rem; }
 .wide { overflow-x: auto; margin: 0.8rem 0; }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
-th, td { padding: 0.15rem 0.45rem; text-align: right; white-space: nowrap; border: 1px solid white; }
+th, td { padding: 0.15rem 0.45rem; text-align: right; white-space: nowrap;
+         border: 1px solid white; }
 thead { border-bottom: 2px solid #444; }
 th.group { text-align: center; }
 .words { text-align: left; white-space: normal; }
 .reproduced { background: #d3efe4; } .comparable { background: #dcecf7; }
 .differs { background: #f8d9c4; } .not-run { color: #666; }
-.score span { display: inline-block; padding: 0.5rem 0.9rem; margin: 0 0.3rem 0.3rem 0; font-size: 1.15rem; }
+.score span { display: inline-block; padding: 0.5rem 0.9rem; margin: 0 0.3rem 0.3rem 0;
+              font-size: 1.15rem; }
 .note { color: #444; font-size: 13px; margin: 0.3rem 0; }
 """
 
