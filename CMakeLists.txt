@@ -45,7 +45,11 @@ target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
 target_link_libraries(fdmstar
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX external::hwy external::openblas
-          external::cholmod external::metis external::dmumps external::papi ${CMAKE_DL_LIBS})
+          external::cholmod external::metis external::dmumps external::HYPRE external::papi ${CMAKE_DL_LIBS})
+
+# GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
+set_source_files_properties(lib/fdmstar/relax/separable_patches.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 add_subdirectory(experiments)
 

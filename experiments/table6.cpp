@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/base/errors.hpp"
+#include "fdmstar/harness/presets.hpp"
 #include "fdmstar/harness/solver.hpp"
 #include "support/experiment.hpp"
 
@@ -41,7 +42,7 @@ int table6(const Experiment& run) {
   }
   const int status = run.sweep(cases);
   prepare_runtime(1);
-  run.folder.write_csv("table6_beam", displacement(complete(cases.front())));
+  run.folder.write_csv("table6_beam", displacement(choose_solver(complete(cases.front()), {})));
   return status;
 }
 

@@ -23,7 +23,7 @@ struct Fixture : Pinned {
 
   std::unique_ptr<Relaxation> make_relaxation() const {
     MemoryBudget budget(*settings.memory_limit);
-    return find_relaxation(*settings.relaxation).make(problem, budget);
+    return find_relaxation(*settings.relaxation).make({problem, budget});
   }
 
   void apply(const std::shared_ptr<const LinearOperator>& op) {
@@ -50,7 +50,7 @@ void set_relaxation(Fixture& f) { f.apply(f.make_relaxation()); }
 void set_factorisation(Fixture& f) {
   f.call = [&f] {
     const auto relaxation = f.make_relaxation();
-    f.work = {relaxation->factor_flops(), relaxation->factor_bytes()};
+    f.work = {relaxation->factor_flops().value(), relaxation->factor_bytes()};
   };
 }
 
@@ -93,7 +93,7 @@ void add_kernel_benchmarks() {
                               const char* mesh, int threads) {
       Case c = size.on(mesh);
       c.problem = problem;
-      c.preset = "paper";
+      c.relaxation = "fdm";
       c.threads = threads;
       add_kernel(
           fmt::format("{}/{}/{}/p:{}/threads:{}", kernel, problem, mesh, size.degree, threads), c,

@@ -1,10 +1,8 @@
-#include "fdmstar/relax/fdm.hpp"
-
 #include <gtest/gtest.h>
 
 #include <set>
 
-#include "fdmstar/sparse/surrogate.hpp"
+#include "fdmstar/relax/methods.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 
@@ -39,7 +37,7 @@ void expect_schwarz_of(const Dense& a, const Discretisation& problem) {
     }
   }
   MemoryBudget budget;
-  EXPECT_LT(test::difference(test::to_dense(*make_fdm(problem, budget), a.rows()), expected), 1e-9)
+  EXPECT_LT(test::difference(test::to_dense(*make_fdm({problem, budget}), a.rows()), expected), 1e-9)
       << "d = " << space.dim() << ", p = " << space.element().degree();
 }
 

@@ -1,6 +1,7 @@
 #include "support/solved.hpp"
 
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/harness/presets.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {
@@ -10,7 +11,7 @@ double Solved::energy() const { return dot(b, x); }
 Case Solved::prepared(Case settings, const Mesh& mesh) {
   settings.dim = mesh.dim();
   settings.rtol = std::min(settings.rtol, 1e-11);
-  return complete(settings);
+  return choose_solver(complete(settings), {static_cast<double>(mesh.cells() << mesh.dim() * settings.refine), mesh.cartesian()});
 }
 
 std::vector<CellFacet> Solved::left_side_of(const Mesh& mesh) { return left_side(mesh); }

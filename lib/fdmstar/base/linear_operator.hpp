@@ -51,6 +51,13 @@ class LinearOperator : Pinned {
   virtual Description describe() const = 0;
 };
 
+/// A part's description, introduced by its role in the whole.
+inline Description in_role(const std::string& role, const LinearOperator& part) {
+  Description description = part.describe();
+  description.label = role + ": " + description.label;
+  return description;
+}
+
 /// A rectangular matrix with its transpose: a prolongation, a divergence.
 class Coupling : Pinned {
  public:

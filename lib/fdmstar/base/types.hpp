@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
+#include <type_traits>
 
 namespace fdmstar {
 
@@ -36,6 +38,17 @@ constexpr Shape unflatten(int flat, const Shape& shape) {
 
 constexpr Index divide_up(Index numerator, Index denominator) {
   return (numerator + denominator - 1) / denominator;
+}
+
+/// For an index that is known to fit in the 32 bits in which indices are stored.
+constexpr std::int32_t narrow(Index value) { return static_cast<std::int32_t>(value); }
+
+/// Calls body(value), with the value as a compile-time constant if it is one of those listed, so
+/// that loops of that length unroll.
+template <Index... listed, class Body>
+void with_constant(Index value, Body body) {
+  const bool matched = ((value == listed && (body(std::integral_constant<Index, listed>()), true)) || ...);
+  if (!matched) body(value);
 }
 
 }  // namespace fdmstar

@@ -33,18 +33,30 @@ double block_dot(const double* x, const double* y, Index size) {
   return std::inner_product(x + i, x + size, y + i, std::accumulate(sums.begin(), sums.end(), 0.0));
 }
 
+/// The sum of term(first, count) over fixed blocks.
+template <class Term>
+double reduce(Index size, Term term) {
+  std::vector<double> sums(divide_up(size, block));
+  parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
+    for (Index b = first; b < last; ++b) sums[b] = term(b * block, std::min(block, size - b * block));
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
 }  // namespace
 
 double dot(ConstSpan x, ConstSpan y) {
   assert(x.size() == y.size());
-  const Index size = std::ssize(x);
-  std::vector<double> sums(divide_up(size, block));
-  parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
-    for (Index b = first; b < last; ++b) {
-      sums[b] = block_dot(&x[b * block], &y[b * block], std::min(block, size - b * block));
-    }
-  });
-  return std::accumulate(sums.begin(), sums.end(), 0.0);
+  return reduce(std::ssize(x), [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
+}
+
+double add_and_measure(double a, ConstSpan x, Span y) {
+  return std::sqrt(reduce(std::ssize(x), [=](Index first, Index count) {
+    const double factor = a;
+#pragma omp simd
+    for (Index i = first; i < first + count; ++i) y[i] += factor * x[i];
+    return block_dot(&y[first], &y[first], count);
+  }));
 }
 
 double norm(ConstSpan x) { return std::sqrt(dot(x, x)); }

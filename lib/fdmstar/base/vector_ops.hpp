@@ -6,7 +6,7 @@
 
 namespace fdmstar {
 
-/// The only reduction over unknowns. Its rounding does not depend on the number of threads.
+/// Reductions over unknowns are all made in this file. Their rounding does not depend on the number of threads.
 double dot(ConstSpan x, ConstSpan y);
 double norm(ConstSpan x);
 
@@ -18,6 +18,9 @@ void scale(double a, ConstSpan x, Span y);
 
 /// y = a x + b y.
 void combine(double a, ConstSpan x, double b, Span y);
+
+/// y += a x, and returns the new norm of y.
+double add_and_measure(double a, ConstSpan x, Span y);
 
 /// y_i = d_i x_i.
 void multiply(ConstSpan d, ConstSpan x, Span y);

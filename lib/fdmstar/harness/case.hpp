@@ -20,10 +20,13 @@ struct Case {
   std::optional<double> eps = {};
   int degree = 3;
   std::optional<double> lambda = {};
-  std::string preset = "paper";
+  std::string preset = "fast";
   std::optional<std::string> quadrature = {};
   std::optional<std::string> relaxation = {};
+  std::optional<std::string> surrogate = {};
   std::optional<std::string> cycle = {};
+  std::optional<int> smoothing = {};
+  std::optional<std::string> coarse = {};
   std::optional<std::string> krylov = {};
   double rtol = 1e-8;
   int max_iterations = 10000;
@@ -34,7 +37,8 @@ struct Case {
   bool mesh_is_file() const;
 };
 
-/// Fills in the defaults and empties what does not apply; only a file's `dim` stays open.
+/// Fills in the defaults and empties what does not apply; what depends on the mesh stays open:
+/// a file's `dim`, and the settings of choose_solver.
 /// Throws InputError for a value or a combination that cannot work, and names one that does.
 Case complete(Case settings);
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fdmstar/harness/domain.hpp"
+#include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/solve/krylov.hpp"
 
 namespace fdmstar {
@@ -16,12 +17,14 @@ double mesh_bytes(const Case& c, double cells) {
 
 double vectors_in_use(const Case& c) {
   const double krylov = c.krylov == "gmres" ? gmres_restart + 2 : (c.krylov == "minres" ? 6 : 3);
-  const double cycle = 2;
+  double cycle = c.smoothing > 1 ? 5 : 2;
+  if (c.cycle == "halving") cycle *= 1.5;
+  if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
   const double blocks = c.problem == "mixed" ? 2 : 0;
   return 2 + krylov + cycle + blocks;
 }
 
-/// Assembly on the finest mesh, and nested dissection on the base mesh: of order m log m entries
+/// Assembly on the finest mesh, and nested dissection on `base_cells`: of order m log m entries
 /// for m vertices in 2D, and m^(4/3) in 3D.
 double q1_bytes(int dim, double components, double base_cells, double cells) {
   const double cell_matrix = std::pow(components * reference::corners(dim), 2);
@@ -45,12 +48,13 @@ double solver_bytes(const Case& c, double base_cells, bool cartesian) {
   const double shared =
       c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
   Geometry geometry = c.mesh == "kershaw" ? Geometry::curved : Geometry::straight;
-  if (cartesian && c.quadrature != "collocated") geometry = Geometry::separable;
+  if (cartesian && c.quadrature != "collocated" && !element.components[0].basis(0).nodal()) geometry = Geometry::separable;
+  const double factorised_cells = c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
   const double star_lists = components * cells * 100 * reference::corners(dim);
   return program + 1.2 * mesh_bytes(c, cells) + star_lists + 20 * shared * cells +
          sizeof(double) * vectors_in_use(c) * (solution + pressure) +
          operator_bytes(element, form_of(c), quadrature_rule(c).size(), geometry, cells) +
-         q1_bytes(dim, components, base_cells, cells);
+         q1_bytes(dim, components, factorised_cells, cells);
 }
 
 double estimated_cost(const Case& c, double unknowns) {

@@ -16,7 +16,7 @@ namespace fdmstar {
 namespace {
 
 Option relaxation_option() {
-  Option option{"relaxation", &Case::relaxation, "The relaxation [fdm]"};
+  Option option{"relaxation", &Case::relaxation, "The relaxation [fdm in the paper preset]"};
   for (const RelaxationEntry& entry : relaxations()) {
     option.choices.emplace_back(entry.name);
     option.help += fmt::format("\n  {}: {}", entry.name, entry.summary);
@@ -75,17 +75,19 @@ std::vector<Option> make_options() {
        "0 or more, such as --lambda 10, or inf"},
       {"preset",
        &Case::preset,
-       "paper: every setting of the paper. The options below override it [paper]",
-       {"paper"}},
+       "fast: the quickest robust solver for the degree and the mesh. paper: every setting of the paper. The options below override it [fast]", {"fast", "paper"}},
       {"quadrature",
        &Case::quadrature,
-       "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [paper]",
+       "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [gauss; paper in its preset]",
        {"paper", "gauss", "collocated"}},
       relaxation_option(),
-      {"cycle", &Case::cycle, "hybrid: the paper's V(1,1) over the Q1 level [hybrid]", {"hybrid"}},
+      {"surrogate", &Case::surrogate, "The separable coefficients: the mean of the true ones, or those of a box with the cell's mean separations or edge lengths [mean]", {"mean", "fischer", "witte"}},
+      {"cycle", &Case::cycle, "hybrid: the paper's V(1,1) over the Q1 level. additive: Pavarino's. halving: V-cycle over p, p/2, ..., 1. none: the relaxation alone [by the relaxation and the preset]", {"hybrid", "additive", "halving", "none"}},
+      {"smoothing", &Case::smoothing, "Relaxations before and after the coarse level; more than one form a Chebyshev polynomial [by the relaxation]", {}, [](double v) { return v >= 1 && v <= 20; }, "from 1 to 20"},
+      {"coarse", &Case::coarse, "The Q1 solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. direct: MUMPS. amg: BoomerAMG [by the preset]", {"geometric", "direct", "amg"}},
       {"krylov",
        &Case::krylov,
-       "The outer iteration [cg; minres for mixed]",
+       "The outer iteration [cg; for mixed gmres, or minres in the paper preset]",
        {"cg", "minres", "gmres"}},
       {"rtol",
        &Case::rtol,

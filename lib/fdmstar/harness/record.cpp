@@ -25,6 +25,7 @@ Json to_json(const Record& record) {
   put("measure", record.measure);
   put("setup_seconds", record.setup_seconds);
   put("solve_seconds", record.solve_seconds);
+  put("ten_digits_seconds", record.ten_digits_seconds);
   put("apply_seconds", record.apply_seconds);
   put("relax_seconds", record.relax_seconds);
   put_count("flops", record.flops);

@@ -26,6 +26,7 @@ struct Record {
   std::optional<double> measure = {};
   std::optional<double> setup_seconds = {};
   std::optional<double> solve_seconds = {};
+  std::optional<double> ten_digits_seconds = {};
   std::optional<double> apply_seconds = {};
   std::optional<double> relax_seconds = {};
   std::optional<double> flops = {};

@@ -10,18 +10,22 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/harness/estimate.hpp"
+#include "fdmstar/harness/presets.hpp"
 #include "fdmstar/harness/solver.hpp"
 #include "fdmstar/measure/machine.hpp"
 
 namespace fdmstar {
 namespace {
 
-void require_numberable(const Case& c, double base_cells) {
-  const double entities = base_cells * std::pow(2, *c.dim * c.refine) * reference::slots(*c.dim);
-  if (entities > std::numeric_limits<std::int32_t>::max()) {
-    throw InputError(
-        "the mesh has more cells than one process can number; lower --cells or --refine");
+/// Chooses the solver, and checks the size of the case, from what is known before it is built.
+Case plan(const Case& given, double base_cells, bool cartesian, MemoryBudget& budget) {
+  const double cells = base_cells * std::pow(2, *given.dim * given.refine);
+  Case c = choose_solver(given, {cells, cartesian});
+  budget.reserve(solver_bytes(c, base_cells, cartesian));
+  if (cells * reference::slots(*c.dim) > std::numeric_limits<std::int32_t>::max()) {
+    throw InputError("the mesh has more cells than one process can number; lower --cells or --refine");
   }
+  return c;
 }
 
 std::vector<std::string> event_names(const Case& c) {
@@ -40,8 +44,8 @@ void judge(const Solver& solver, const KrylovResult& result, ConstSpan b, ConstS
   Vector residual(b.size());
   solver.system().apply(x, residual);
   combine(1, b, -1, residual);
-  const double initial = norm(b);
-  record.relative_residual = initial == 0 ? 0 : norm(residual) / initial;
+  const double initial = solver.residual_norm(b);
+  record.relative_residual = initial == 0 ? 0 : solver.residual_norm(residual) / initial;
   record.status = Status::ok;
 
   // Recurrences keep falling after rounding has stopped the true residual.
@@ -71,17 +75,14 @@ void set_up_and_solve(Record& record, MemoryBudget& budget, Profile& profile) {
   Region& setup = profile.region("setup");
   Region& solve = profile.region("solve");
   std::optional<Profile::Scope> phase(std::in_place, profile, setup);
-  if (!base) {
-    if (c.cells) {
-      MemoryBudget(budget).reserve(
-          solver_bytes(c, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1));
-      require_numberable(c, std::pow(*c.cells, *c.dim));
-    }
+  if (c.cells) {  // a box can be too large even to generate
+    c = plan(c, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1, budget);
     base = make_base_mesh(c);
+  } else {
+    if (!base) base = make_base_mesh(c);
+    c.dim = base->dim();
+    c = plan(c, static_cast<double>(base->cells()), base->cartesian(), budget);
   }
-  c.dim = base->dim();
-  budget.reserve(solver_bytes(c, static_cast<double>(base->cells()), base->cartesian()));
-  require_numberable(c, static_cast<double>(base->cells()));
   const Domain domain = make_domain(c, std::move(*base));
   record.dofs = static_cast<Index>(count_unknowns(c, domain.finest()));
   const Solver solver(c, domain, budget, profile);
@@ -94,17 +95,20 @@ void set_up_and_solve(Record& record, MemoryBudget& budget, Profile& profile) {
   solve.work = result.work;
 
   record.setup_seconds = setup.seconds;
-  record.solve_seconds = solve.seconds;
+  record.solve_seconds = solve.seconds - profile.seconds("basis");
   record.iterations = result.iterations();
   if (result.spectrum) record.condition = result.spectrum->largest / result.spectrum->smallest;
   record.residuals = result.residuals;
   record.energy = dot(b, x);
   record.measure = domain_measure(domain.meshes.front());
   record.flops = result.work.flops;
-  record.factor_flops = solver.relaxation().factor_flops();
-  record.factor_bytes = solver.relaxation().factor_bytes();
+  record.factor_flops = solver.parts().factor_flops();
+  record.factor_bytes = solver.parts().factor_bytes();
   record.solver = solver.describe();
   judge(solver, result, b, x, record);
+  if (const double digits = -std::log10(*record.relative_residual); digits > 0 && std::isfinite(digits)) {
+    record.ten_digits_seconds = *record.solve_seconds * 10 / digits;
+  }
   record.apply_seconds = profile.region("operator").mean_seconds();
   record.relax_seconds = profile.region("relaxation").mean_seconds();
   record.peak_bytes = peak_resident_bytes();
@@ -126,6 +130,9 @@ Record run(const Case& settings) {
     record.status = Status::skipped;
     record.message = error.what();
     record.estimated_bytes = error.estimate;
+  } catch (const NotApplicable& reason) {
+    record.status = Status::skipped;
+    record.message = fmt::format("{} cannot run: {}", *record.settings.relaxation, reason.what());
   } catch (const std::bad_alloc&) {
     record.status = Status::skipped;
     record.message =

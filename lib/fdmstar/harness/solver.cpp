@@ -7,10 +7,7 @@
 #include "fdmstar/base/diagonal.hpp"
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/operators/pressure.hpp"
-#include "fdmstar/solve/lanczos.hpp"
-#include "fdmstar/solve/q1_multigrid.hpp"
 #include "fdmstar/solve/saddle_point.hpp"
-#include "fdmstar/solve/v_cycle.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/blas.hpp"
 #include "fdmstar/sparse/mpi_session.hpp"
@@ -26,32 +23,23 @@ void prepare_runtime(int threads) {
 Solver::Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile)
     : settings_(std::move(settings)),
       space_(domain.finest(), solution_element(settings_), domain.dirichlet.back()),
-      discretisation_{space_, form_of(settings_), quadrature_rule(settings_)} {
-  {
-    // First, because only now is the size of its factors known, and nothing large exists yet.
-    const Profile::Scope scope(profile, profile.region("factorisation"));
-    relaxation_ = find_relaxation(*settings_.relaxation).make(discretisation_, budget);
-  }
-  profile.region("factorisation").work = {relaxation_->factor_flops(), relaxation_->factor_bytes()};
+      discretisation_{space_, form_of(settings_), quadrature_rule(settings_)},
+      parts_(settings_, discretisation_, budget, profile) {
   const std::shared_ptr<const LinearOperator> stiffness = make_operator(discretisation_);
   system_ = profile.watch("operator", stiffness);
-  build_cycle(domain, profile);
+  preconditioner_ = parts_.build(system_, domain);
   if (settings_.problem == "mixed") add_pressure(*stiffness, profile);
+  if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
+  const Element fdm = continuous_element(space_.dim(), settings_.degree, space_.element().component_count());
+  fdm_space_ = std::make_unique<Space>(space_.mesh(), fdm, domain.dirichlet.back());
+  from_fdm_ = profile.watch("basis", std::make_shared<Prolongation>(*fdm_space_, space_));
+  fdm_residual_.resize(space_.size());
 }
 
-void Solver::build_cycle(const Domain& domain, Profile& profile) {
-  const Element q1 = continuous_element(space_.dim(), 1, space_.element().component_count());
-  for (std::size_t level = 0; level < domain.meshes.size(); ++level) {
-    q1_spaces_.push_back(
-        std::make_unique<Space>(domain.meshes[level], q1, domain.dirichlet[level]));
-  }
-  const auto relaxation = profile.watch("relaxation", relaxation_);
-  const double damping = schwarz_damping(estimate_spectrum(*system_, *relaxation, space_.noise(0)));
-  Level level{system_, relaxation, damping,
-              profile.watch("transfer", std::make_shared<Prolongation>(*q1_spaces_.back(), space_)),
-              profile.watch("coarse", make_q1_multigrid(q1_spaces_, discretisation_.form))};
-  preconditioner_ =
-      std::make_shared<VCycle>(std::move(level), "Hybrid p-multigrid/Schwarz V-cycle", "p-coarse");
+double Solver::residual_norm(ConstSpan r) const {
+  if (!from_fdm_) return norm(r);
+  from_fdm_->apply_transpose(r, fdm_residual_);
+  return norm(fdm_residual_);
 }
 
 void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
@@ -72,7 +60,9 @@ void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
 KrylovResult Solver::solve(ConstSpan b, Span x) const {
   const auto method =
       settings_.krylov == "cg" ? cg : (settings_.krylov == "minres" ? minres : gmres);
-  return method(*system_, *preconditioner_, b, x, {settings_.rtol, settings_.max_iterations});
+  KrylovOptions options{settings_.rtol, settings_.max_iterations};
+  if (from_fdm_) options.norm = [this](ConstSpan r) { return residual_norm(r); };
+  return method(*system_, *preconditioner_, b, x, options);
 }
 
 Description Solver::describe() const {

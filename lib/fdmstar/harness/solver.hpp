@@ -5,14 +5,13 @@
 
 #include "fdmstar/base/memory_budget.hpp"
 #include "fdmstar/harness/domain.hpp"
-#include "fdmstar/measure/profile.hpp"
-#include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/harness/preconditioner.hpp"
 #include "fdmstar/solve/krylov.hpp"
 #include "fdmstar/space/functions.hpp"
 
 namespace fdmstar {
 
-/// The spaces, the operator and the preconditioner of a complete case, ready for any load.
+/// The spaces, the operator and the preconditioner of a case, after choose_solver, ready for any load.
 /// The domain and the profile must outlive it.
 class Solver : Pinned {
  public:
@@ -24,7 +23,7 @@ class Solver : Pinned {
   const Discretisation& discretisation() const { return discretisation_; }
   const LinearOperator& system() const { return *system_; }
   const LinearOperator& preconditioner() const { return *preconditioner_; }
-  const Relaxation& relaxation() const { return *relaxation_; }
+  const Preconditioner& parts() const { return parts_; }
 
   /// The right-hand side for a source, which is a Point or a Field.
   template <class Source>
@@ -34,19 +33,24 @@ class Solver : Pinned {
     return b;
   }
 
+  /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
+  /// methods stop alike. A change of basis is timed in the region "basis".
+  double residual_norm(ConstSpan r) const;
+
   KrylovResult solve(ConstSpan b, Span x) const;
   Description describe() const;
 
  private:
-  void build_cycle(const Domain& domain, Profile& profile);
   void add_pressure(const LinearOperator& stiffness, Profile& profile);
 
   Case settings_;
   Space space_;
   Discretisation discretisation_;
   std::unique_ptr<Space> pressure_space_;
-  std::vector<std::unique_ptr<Space>> q1_spaces_;
-  std::shared_ptr<const Relaxation> relaxation_;
+  Preconditioner parts_;
+  std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
+  std::shared_ptr<const Coupling> from_fdm_;
+  mutable Vector fdm_residual_;
   std::shared_ptr<const LinearOperator> system_;
   std::shared_ptr<const LinearOperator> preconditioner_;
 };

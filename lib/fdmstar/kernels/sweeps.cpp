@@ -26,7 +26,7 @@ Sweeps select_among(const SweepTables& t, SweepPath path) {
 }
 
 Sweeps select_sweeps(const SweepTables& t, SweepPath path) {
-  if (t.layout == Layout::nodal) return select_among<Layout::nodal, 1>(t, path);
+  if (t.layout == Layout::nodal) return select_among<Layout::nodal, 1, 2, 3, 4, 5, 7, 15>(t, path);
   return select_among<Layout::modal, 1, 2, 3, 4, 5, 6, 7, 8, 11, 15>(t, path);
 }
 

@@ -62,6 +62,13 @@ Region& Profile::region(std::string_view name) {
   return regions_.emplace_back(Region{std::string(name)});
 }
 
+double Profile::seconds(std::string_view name) const {
+  for (const Region& region : regions_) {
+    if (region.name == name) return region.seconds;
+  }
+  return 0;
+}
+
 Profile::Scope::Scope(Profile& profile, Region& region, const std::optional<Work>& work)
     : profile_(profile), region_(region) {
   if (work) region.work = region.work.value_or(Work{}) + *work;

@@ -35,6 +35,8 @@ class Profile : Pinned {
   std::string count_events(std::vector<std::string> events);
 
   Region& region(std::string_view name);
+  /// 0 if there is no such region.
+  double seconds(std::string_view name) const;
   const std::deque<Region>& regions() const { return regions_; }
 
   /// Counts its lifetime as one call of a region, and marks it for likwid.

@@ -14,16 +14,17 @@ namespace fdmstar {
 bool Discretisation::separable() const {
   const bool lobatto = rule.points.front() == -1;
   const int exact_degree = 2 * rule.size() - (lobatto ? 3 : 1);
-  return space.mesh().cartesian() && exact_degree >= 2 * space.element().degree();
+  const Basis& basis = space.element().components[0].basis(0);
+  return space.mesh().cartesian() && exact_degree >= 2 * basis.degree() && (!basis.nodal() || basis.degree() <= 3);
+}
+
+std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem) {
+  if (problem.separable()) return make_cartesian_operator(problem.space, problem.form);
+  return std::make_unique<QuadratureOperator>(problem);
 }
 
 std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem) {
-  std::unique_ptr<LinearOperator> cells;
-  if (problem.separable()) {
-    cells = make_cartesian_operator(problem.space, problem.form);
-  } else {
-    cells = std::make_unique<QuadratureOperator>(problem);
-  }
+  std::unique_ptr<LinearOperator> cells = make_cell_operator(problem);
   if (problem.space.element().continuous()) return cells;
   return std::make_unique<InteriorPenalty>(problem, std::move(cells));
 }

@@ -33,13 +33,17 @@ struct Discretisation {
   Form form;
   Rule rule;
 
-  /// Whether the cells are boxes and the rule is exact on them, so that no points are needed.
+  /// Whether the cells are boxes, the rule is exact on them, and the basis is modal or of low
+  /// degree, so that exact 1D matrices are cheaper than points.
   bool separable() const;
 };
 
 /// The matrix-free operator, with interior penalty terms on the facets where the space is broken.
 /// A nonzero x on constrained unknowns acts on the free rows, as a lifting needs.
 std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
+
+/// Its cell integrals alone.
+std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem);
 
 enum class Geometry { separable, straight, curved };
 

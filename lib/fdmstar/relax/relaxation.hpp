@@ -1,28 +1,58 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
+#include <stdexcept>
+#include <string>
 #include <string_view>
+#include <utility>
 
 #include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/base/memory_budget.hpp"
-#include "fdmstar/operators/form.hpp"
+#include "fdmstar/sparse/surrogate.hpp"
 
 namespace fdmstar {
 
-/// An approximate inverse of a discretised form, before damping.
+/// A method cannot work on this mesh or problem. The case is skipped, with this reason.
+struct NotApplicable : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// A symmetric positive definite approximation to the inverse of a form, before damping.
 class Relaxation : public LinearOperator {
  public:
-  /// The memory of its factors, and the flops that made them.
+  /// The memory of its factors, and the flops that made them where those are counted.
   virtual double factor_bytes() const = 0;
-  virtual double factor_flops() const = 0;
+  virtual std::optional<double> factor_flops() const { return {}; }
+
+  /// From now on add P C P' to the result, where P is the prolongation from `q1` and C is
+  /// `solver`. Returns false, and does nothing, unless it can do that faster than a cycle would.
+  virtual bool absorb_coarse_level(const Space& /*q1*/, const std::shared_ptr<const LinearOperator>& /*solver*/) {
+    return false;
+  }
+};
+
+struct RelaxationInput {
+  const Discretisation& problem;
+  /// A relaxation reserves its memory here before it allocates it.
+  MemoryBudget& budget;
+  SurrogateKind surrogate = SurrogateKind::mean;
 };
 
 struct RelaxationEntry {
+  /// Each includes those before it.
+  enum class Serves { continuous_poisson, continuous_primal, continuous, everything };
+
   std::string_view name;
   std::string_view summary;
-  /// Reserves its memory in the budget before it allocates it.
-  std::unique_ptr<Relaxation> (*make)(const Discretisation&, MemoryBudget&);
+  std::unique_ptr<Relaxation> (*make)(const RelaxationInput&);
+  /// The whole solve runs in this basis.
+  BasisKind basis;
+  Serves serves;
+  /// The defaults of --cycle and --smoothing.
+  std::string_view cycle = "hybrid";
+  int smoothing = 1;
 };
 
 /// Every relaxation that the commands and the tests know.

@@ -1,113 +1,101 @@
 #include "fdmstar/relax/star_solves.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/vector_ops.hpp"
 
 namespace fdmstar {
 namespace {
 
-constexpr double bytes_per_slot = SharedSum::bytes_per_slot + sizeof(std::int32_t) + 1;
-
-/// One star of each shape.
-std::vector<const Star*> representatives(const std::vector<StarClass>& classes) {
-  std::vector<const Star*> stars;
-  for (const StarClass& equal : classes) {
-    if (equal.shape == std::ssize(stars)) stars.push_back(&equal.stars.front());
+/// Splits a class by a random projection of its stars' matrices.
+std::vector<StarClass> split_by_matrix(const StarClass& similar, const StarFactoriser& factoriser) {
+  if (similar.stars.size() == 1) return {similar};
+  std::vector<StarClass> parts;
+  std::vector<double> projections;
+  for (const Star& star : similar.stars) {
+    const std::vector<double> data = factoriser.data(star);
+    double projection = 0;
+    for (std::size_t k = 0; k < data.size(); ++k) projection += uniform_noise(k) * data[k];
+    const double tolerance = 1e-11 * norm(data);
+    const auto equal = std::find_if(projections.begin(), projections.end(), [&](double p) { return std::abs(p - projection) <= tolerance; });
+    const Index part = equal - projections.begin();
+    if (equal == projections.end()) {
+      projections.push_back(projection);
+      parts.push_back({similar.shape, {}});
+    }
+    parts[part].stars.push_back(star);
   }
-  return stars;
-}
-
-/// The symbolic work needs memory too, so it is bounded before it is done.
-double analysis_bytes(const Space& space, const std::vector<const Star*>& stars) {
-  const double per_mode = space.element().continuous() ? 200 : 900;
-  const double per_cell = per_mode * space.element().components[0].size();
-  double total = 0;
-  for (const Star* star : stars) total += per_cell * static_cast<double>(star->cells.size());
-  return total;
+  return parts;
 }
 
 }  // namespace
 
-StarSolves::StarSolves(const Surrogate& surrogate, StarPart part, MemoryBudget& budget) {
+StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, MemoryBudget& budget) {
   const Space& space = surrogate.space();
   std::vector<StarClass> classes = classify_stars(surrogate);
-  const std::vector<const Star*> examples = representatives(classes);
-  budget.reserve(analysis_bytes(space, examples));
+  const std::vector<const Star*> examples = star_of_each_shape(classes);
+  budget.reserve(method.analysis_bytes * coefficients_in(space, examples));
   Factorisers shapes(examples.size());
-  parallel_for(std::ssize(shapes), [&](Index s) {
-    shapes[s] = std::make_unique<StarFactoriser>(space, *examples[s], part);
-  });
+  parallel_for(std::ssize(shapes), [&](Index s) { shapes[s] = method.factoriser(*examples[s]); });
+  for (const auto& shape : shapes) solvers_.push_back(shape->solver());
 
-  // The largest go first, so that threads finish together.
-  const auto entries = [&](const StarClass& equal) {
-    return shapes[equal.shape]->panels().entries;
-  };
+  const auto entries = [&](const StarClass& equal) { return solvers_[equal.shape].entries; };
   std::erase_if(classes, [&](const StarClass& equal) { return entries(equal) == 0; });
-  std::stable_sort(classes.begin(), classes.end(),
-                   [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
+  if (method.compare_matrices && !space.mesh().cartesian()) {
+    std::vector<std::vector<StarClass>> parts(classes.size());
+    parallel_for(std::ssize(parts), [&](Index c) { parts[c] = split_by_matrix(classes[c], *shapes[classes[c].shape]); });
+    classes.clear();
+    for (auto& part : parts) std::move(part.begin(), part.end(), std::back_inserter(classes));
+  }
+  // The largest go first, so that threads finish together.
+  std::stable_sort(classes.begin(), classes.end(), [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
 
   Index slots = 0;
   double workspace = 0;
-  first_values_.push_back(0);
   for (const StarClass& equal : classes) {
-    const StarFactoriser& shape = *shapes[equal.shape];
-    first_values_.push_back(first_values_.back() + entries(equal));
-    slots += shape.panels().size * std::ssize(equal.stars);
+    const StarSolver& solver = solvers_[equal.shape];
+    first_values_.push_back(first_values_.back() + solver.entries);
+    slots += solver.unknowns * std::ssize(equal.stars);
     stars_ += std::ssize(equal.stars);
-    factor_flops_ += shape.flops();
-    workspace = std::max(workspace, shape.workspace_bytes());
+    work_ = work_ + vector_work(solver.entries, 0, 2) + Work{solver.flops * static_cast<double>(equal.stars.size()), 0};
+    factor_flops_ += shapes[equal.shape]->flops();
+    workspace = std::max(workspace, shapes[equal.shape]->workspace_bytes());
   }
-  factors_ = std::ssize(classes);
   budget.reserve(static_cast<double>(first_values_.back()) * sizeof(double) +
-                 static_cast<double>(slots) * bytes_per_slot + thread_count() * workspace);
+                 static_cast<double>(slots) * PatchTransfer::bytes_per_slot + thread_count() * workspace);
 
-  factorise(surrogate, classes, shapes);
-  for (const auto& shape : shapes) patterns_.push_back(shape->panels());
-  form_groups(space, classes, shapes);
-  form_tasks();
-  sum_ = SharedSum(indices_);
-}
-
-void StarSolves::factorise(const Surrogate& surrogate, const std::vector<StarClass>& classes,
-                           const Factorisers& shapes) {
   values_.resize(first_values_.back());
-  parallel_for(factors_, [&](Index c) {
-    shapes[classes[c].shape]->factorise(star_coefficients(surrogate, classes[c].stars.front()),
-                                        &values_[first_values_[c]]);
+  parallel_for(std::ssize(classes), [&](Index c) {
+    const StarFactoriser& shape = *shapes[classes[c].shape];
+    shape.factorise(shape.data(classes[c].stars.front()), &values_[first_values_[c]]);
   });
+  transfer_.resize(slots);
+  form_groups(space, classes, shapes);
+  shapes.clear();
+  transfer_.finish();
+  form_tasks();
 }
 
-void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& classes,
-                             const Factorisers& shapes) {
-  const Index widest = Index{2} * kernels::lanes();
+void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& classes, const Factorisers& shapes) {
+  const Index lanes = kernels::lanes();
   std::vector<const Star*> first_stars;
-  Index slots = 0;
-  for (Index c = 0; c < factors_; ++c) {
+  for (Index c = 0, slot = 0; c < std::ssize(classes); ++c) {
     const auto& [shape, stars] = classes[c];
-    const kernels::PanelPattern& pattern = patterns_[shape];
-    for (Index first = 0; first < std::ssize(stars); first += widest) {
-      const Index count = std::min(widest, std::ssize(stars) - first);
-      groups_.push_back({shape, first_values_[c], count, slots});
+    for (Index first = 0; first < std::ssize(stars); first += 2 * lanes) {
+      const Index count = std::min(2 * lanes, std::ssize(stars) - first);
+      groups_.push_back({shape, first_values_[c], {slot, count, solvers_[shape].unknowns, divide_up(count, lanes) * lanes}});
       first_stars.push_back(&stars[first]);
-      slots += count * pattern.size;
+      slot += count * solvers_[shape].unknowns;
     }
-    work_ = work_ + vector_work(pattern.entries, 0, 2) +
-            Work{pattern.flops() * static_cast<double>(stars.size()), 0};
   }
-  work_ = work_ + vector_work(slots, 0, 1.625);
-
-  indices_.resize(slots);
-  signs_.resize(slots);
   parallel_for(std::ssize(groups_), [&](Index g) {
-    Index slot = groups_[g].first_slot;
-    for (const Star& star : std::span(first_stars[g], groups_[g].stars)) {
-      for (const StarMode& mode : shapes[groups_[g].shape]->modes()) {
-        const Unknown unknown = star.unknown(space, mode);
-        indices_[slot] = unknown.index;
-        signs_[slot++] = static_cast<std::int8_t>(unknown.sign);
-      }
+    Index slot = groups_[g].stars.first_slot;
+    for (const Star& star : std::span(first_stars[g], groups_[g].stars.patches)) {
+      for (const StarMode& mode : shapes[groups_[g].shape]->modes()) transfer_.set(slot++, star.unknown(space, mode));
     }
   });
 }
@@ -120,42 +108,24 @@ void StarSolves::form_tasks() {
       task_offsets_.push_back(g);
       pending = 0;
     }
-    const kernels::PanelPattern& pattern = patterns_[groups_[g].shape];
-    pending += pattern.entries + 4 * groups_[g].stars * pattern.size;
+    pending += solvers_[groups_[g].shape].entries + 4 * groups_[g].stars.patches * groups_[g].stars.size;
   }
   task_offsets_.push_back(std::ssize(groups_));
 }
 
-void StarSolves::solve(const Group& group, ConstSpan x) const {
-  constexpr Index block = 64;  // unknowns transposed at a time, within the first cache
-  const kernels::PanelPattern& pattern = patterns_[group.shape];
-  const Index size = pattern.size;
-  const Index vectors = divide_up(group.stars, kernels::lanes());
-  const Index width = vectors * kernels::lanes();
-  double* work = thread_scratch(size * width);
-  const auto for_each_slot = [&](auto move) {
-    for (Index first = 0; first < size; first += block) {
-      const Index end = std::min(size, first + block);
-      for (Index star = 0; star < group.stars; ++star) {
-        const Index slots = group.first_slot + star * size;
-        for (Index k = first; k < end; ++k) move(slots + k, work[k * width + star]);
-      }
-    }
-  };
-  const std::int32_t* indices = indices_.data();
-  const std::int8_t* signs = signs_.data();
-  double* slots = sum_.slots();
-  if (group.stars < width) std::fill_n(work, size * width, 0.0);
-  for_each_slot([=](Index slot, double& entry) { entry = signs[slot] * x[indices[slot]]; });
-  kernels::solve_panels(pattern, &values_[group.first_value], static_cast<int>(vectors), work);
-  for_each_slot([=](Index slot, double entry) { slots[slot] = signs[slot] * entry; });
-}
-
 void StarSolves::apply(ConstSpan x, Span y) const {
   parallel_for(std::ssize(task_offsets_) - 1, [&](Index task) {
-    for (Index g = task_offsets_[task]; g < task_offsets_[task + 1]; ++g) solve(groups_[g], x);
+    for (Index g = task_offsets_[task]; g < task_offsets_[task + 1]; ++g) {
+      const auto& [shape, first_value, stars] = groups_[g];
+      double* lanes = thread_scratch(solvers_[shape].rows * stars.width);
+      transfer_.gather(stars, x, lanes);
+      solvers_[shape].solve(&values_[first_value], static_cast<int>(stars.width / kernels::lanes()), lanes);
+      transfer_.deposit(stars, lanes);
+    }
   });
-  sum_.assign_to(y);
+  transfer_.sum_into(y);
 }
+
+std::string StarSolves::summary() const { return fmt::format("{} stars, {} factors", stars_, first_values_.size() - 1); }
 
 }  // namespace fdmstar

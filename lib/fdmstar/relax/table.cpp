@@ -1,17 +1,29 @@
 #include <fmt/core.h>
 
-#include <array>
+#include <vector>
 
 #include "fdmstar/base/errors.hpp"
-#include "fdmstar/relax/fdm.hpp"
-#include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/relax/methods.hpp"
 
 namespace fdmstar {
 
 std::span<const RelaxationEntry> relaxations() {
-  static constexpr std::array table{
-      RelaxationEntry{"fdm", "the paper's: sparse Cholesky on vertex stars in the FDM basis",
-                      make_fdm},
+  using enum BasisKind;
+  using enum RelaxationEntry::Serves;
+  static const std::vector<RelaxationEntry> table{
+      {"fdm", "the paper's: sparse Cholesky on vertex stars", make_fdm, fdm, everything},
+      {"fdm-weighted", "the same, condensed and weighted", make_fdm_weighted, fdm, continuous},
+      {"fdm-incomplete", "fdm-weighted with no fill, in single precision", make_fdm_incomplete, fdm, continuous},
+      {"jacobi", "damped point-Jacobi", make_jacobi, lobatto, continuous_primal},
+      {"chebyshev", "p-multigrid with Chebyshev-Jacobi smoothing", make_jacobi, lobatto, continuous_primal, "halving", 3},
+      {"femsem", "low-order matrix, Cholesky on each star", make_femsem, lobatto, continuous_primal},
+      {"femsem-ilu", "low-order matrix, multigrid with ILU on each star", make_femsem_ilu, lobatto, continuous_poisson},
+      {"lor-amg", "global low-order matrix, one cycle of BoomerAMG", make_lor_amg, lobatto, continuous_primal, "none"},
+      {"cell-fdm", "p-multigrid with FDM on overlapping cells", make_cell_fdm, lobatto, continuous_poisson, "halving"},
+      {"tensor-fdm", "classical FDM on structured stars", make_tensor_fdm, fdm, continuous_poisson},
+      {"huismann", "the same on their interfaces alone, in O(p^3)", make_huismann, fdm, continuous_poisson},
+      {"hierarchical", "fdm's surrogate and stars in the hierarchical basis", make_hierarchical, hierarchical, continuous_poisson},
+      {"dense", "exact solves with the true operator on each star", make_dense, fdm, continuous_poisson},
   };
   return table;
 }

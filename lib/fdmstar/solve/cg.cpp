@@ -2,11 +2,28 @@
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/solve/krylov.hpp"
 #include "fdmstar/solve/lanczos.hpp"
 
 namespace fdmstar {
+namespace {
+
+/// x += alpha p, then p = z + beta p.
+void advance(double alpha, Span x, ConstSpan z, double beta, Span p) {
+  parallel_ranges(std::ssize(x), 4096, [=](Index begin, Index end) {
+    const double step = alpha;
+    const double kept = beta;
+#pragma omp simd
+    for (Index i = begin; i < end; ++i) {
+      x[i] += step * p[i];
+      p[i] = z[i] + kept * p[i];
+    }
+  });
+}
+
+}  // namespace
 
 bool KrylovResult::record(double norm, const KrylovOptions& options) {
   if (!std::isfinite(norm)) throw SolverError("the residual is not finite");
@@ -24,22 +41,25 @@ KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, S
   std::vector<double> betas;
   KrylovResult result;
   fill(x, 0);
-  for (double rho = 0; result.record(norm(r), options);) {
+  for (double rho = 0, length = norm(r); result.record(options.norm ? options.norm(r) : length, options);) {
     m.apply(r, z);
     const double previous = rho;
     rho = dot(r, z);
     if (rho <= 0) throw SolverError("CG broke down: the preconditioner is not positive definite");
     betas.push_back(previous == 0 ? 0 : rho / previous);
-    combine(1, z, betas.back(), p);
+    // x takes its last step now, while p is loaded anyway.
+    advance(alphas.empty() ? 0 : alphas.back(), x, z, betas.back(), p);
     a.apply(p, z);
     const double curvature = dot(p, z);
     if (curvature <= 0) throw SolverError("CG broke down: the operator is not positive definite");
     alphas.push_back(rho / curvature);
-    combine(alphas.back(), p, 1, x);
-    combine(-alphas.back(), z, 1, r);
+    length = add_and_measure(-alphas.back(), z, r);
   }
-  if (!alphas.empty()) result.spectrum = ritz_values(alphas, betas);
-  result.work = result.iterations() * (a.work() + m.work() + vector_work(a.size(), 12, 14));
+  if (!alphas.empty()) {
+    combine(alphas.back(), p, 1, x);
+    result.spectrum = ritz_values(alphas, betas);
+  }
+  result.work = result.iterations() * (a.work() + m.work() + vector_work(a.size(), 12, 12));
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -12,6 +13,8 @@ namespace fdmstar {
 struct KrylovOptions {
   double rtol = 1e-8;
   int max_iterations = 10000;
+  /// For CG: measures a residual in place of its Euclidean norm.
+  std::function<double(ConstSpan)> norm = {};
 };
 
 /// The extreme Ritz values of M A.

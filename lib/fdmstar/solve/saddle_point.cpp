@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "fdmstar/base/vector_ops.hpp"
-#include "fdmstar/solve/v_cycle.hpp"
 
 namespace fdmstar {
 

@@ -44,10 +44,4 @@ Description VCycle::describe() const {
   return {name_, {in_role("Relaxation", *level_.relaxation), std::move(coarse)}};
 }
 
-Description in_role(const std::string& role, const LinearOperator& part) {
-  Description description = part.describe();
-  description.label = role + ": " + description.label;
-  return description;
-}
-
 }  // namespace fdmstar

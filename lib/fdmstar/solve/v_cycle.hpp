@@ -35,7 +35,4 @@ class VCycle final : public LinearOperator {
   mutable Vector residual_, correction_, coarse_b_, coarse_x_;
 };
 
-/// A part's description, introduced by its role in the whole.
-Description in_role(const std::string& role, const LinearOperator& part);
-
 }  // namespace fdmstar

@@ -2,29 +2,11 @@
 
 #include <algorithm>
 #include <cstring>
-#include <type_traits>
 
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 
 namespace fdmstar {
-namespace {
-
-/// Calls body(count), with the count as a constant where it is a whole SIMD vector, so that loops
-/// over lanes unroll.
-template <class Body>
-void with_lanes(Index count, Body body) {
-  switch (count) {
-    case 8:
-      return body(std::integral_constant<Index, 8>());
-    case 4:
-      return body(std::integral_constant<Index, 4>());
-    default:
-      return body(count);
-  }
-}
-
-}  // namespace
 
 void Restriction::Entries::multiply(Index batch, double factor, double* tensors) const {
   for (Index k = offsets[batch]; k < offsets[batch + 1]; ++k) tensors[positions[k]] *= factor;
@@ -103,7 +85,7 @@ void Restriction::rescale(Index batch, double* tensors) const {
       const double scale = space_->scale(c, batches_.cell(batch, lane));
       factors[lane] = kind_ == Kind::interpolation ? 1 / scale : scale;
     }
-    with_lanes(batches_.lanes, [&](auto lanes) {
+    with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
       for (int k = 0; k < element.components[c].size(); ++k, tensors += lanes) {
         for (Index lane = 0; lane < lanes; ++lane) tensors[lane] *= factors[lane];
       }
@@ -114,7 +96,7 @@ void Restriction::rescale(Index batch, double* tensors) const {
 void Restriction::gather_own(Index batch, ConstSpan x, double* tensors) const {
   const double* from = x.data() + batches_.first(batch) * own_positions_.size();
   const Index spare = batches_.lanes - batches_.filled(batch);
-  with_lanes(batches_.filled(batch), [&](auto lanes) {
+  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
     for (const std::int32_t position : own_positions_) {
       std::memcpy(tensors + position, from, lanes * sizeof(double));
       from += lanes;
@@ -128,7 +110,7 @@ void Restriction::gather_own(Index batch, ConstSpan x, double* tensors) const {
 
 void Restriction::store_own(Index batch, const double* tensors, Span y) const {
   double* to = y.data() + batches_.first(batch) * own_positions_.size();
-  with_lanes(batches_.filled(batch), [&](auto lanes) {
+  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
     for (const std::int32_t position : own_positions_) {
       std::memcpy(to, tensors + position, lanes * sizeof(double));
       to += lanes;
@@ -138,7 +120,7 @@ void Restriction::store_own(Index batch, const double* tensors, Span y) const {
 
 void Restriction::add_own(Index batch, const double* tensors, Span y) const {
   double* to = y.data() + batches_.first(batch) * own_positions_.size();
-  with_lanes(batches_.filled(batch), [&](auto lanes) {
+  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
     for (const std::int32_t position : own_positions_) {
 #pragma omp simd
       for (Index lane = 0; lane < Index{lanes}; ++lane) to[lane] += tensors[position + lane];
@@ -148,7 +130,7 @@ void Restriction::add_own(Index batch, const double* tensors, Span y) const {
 }
 
 void Restriction::gather_shared(Index batch, ConstSpan x, double* tensors) const {
-  with_lanes(batches_.lanes, [&](auto lanes) {
+  with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
     const std::int32_t* index = indices_.data() + batch * shared_positions_.size() * lanes;
     for (const std::int32_t position : shared_positions_) {
       for (Index lane = 0; lane < lanes; ++lane) tensors[position + lane] = x[index[lane]];
@@ -163,7 +145,7 @@ void Restriction::add_shared(Index batch, double* tensors, Span y) const {
   negated_.multiply(batch, -1, tensors);
   dropped_.multiply(batch, 0, tensors);
   if (seam_slots_[batch] >= 0) {
-    with_lanes(batches_.lanes, [&](auto lanes) {
+    with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
       double* slots = seams_.slots() + seam_slots_[batch];
       for (const std::int32_t position : shared_positions_) {
         std::memcpy(slots, tensors + position, lanes * sizeof(double));
@@ -174,7 +156,7 @@ void Restriction::add_shared(Index batch, double* tensors, Span y) const {
   }
   const Index stride = batches_.lanes;
   const std::int32_t* index = indices_.data() + batch * shared_positions_.size() * stride;
-  with_lanes(batches_.filled(batch), [&](auto lanes) {
+  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
     for (const std::int32_t position : shared_positions_) {
       for (Index lane = 0; lane < lanes; ++lane) y[index[lane]] += tensors[position + lane];
       index += stride;

@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "fdmstar/base/errors.hpp"
+#include "fdmstar/sparse/dissection.hpp"
 
 namespace fdmstar {
 
@@ -70,8 +71,8 @@ CholeskyAnalysis::CholeskyAnalysis(const SparsePattern& lower, Ordering ordering
       rows_(lower.indices.begin(), lower.indices.end()),
       state_(std::make_unique<CholmodState>()) {
   cholmod_common& common = state_->common;
+  if (storage != Storage::automatic) common.supernodal = CHOLMOD_SUPERNODAL;
   if (storage == Storage::exact_supernodes) {
-    common.supernodal = CHOLMOD_SUPERNODAL;
     std::fill_n(common.nrelax, 3, 0);
     std::fill_n(common.zrelax, 3, 0.0);
   }
@@ -80,6 +81,8 @@ CholeskyAnalysis::CholeskyAnalysis(const SparsePattern& lower, Ordering ordering
       ordering == Ordering::nested_dissection ? CHOLMOD_METIS : CHOLMOD_NATURAL;
   common.postorder = ordering == Ordering::given ? 0 : 1;
   cholmod_sparse matrix = lower_triangle(offsets_, rows_, nullptr);
+  std::unique_lock lock(metis_mutex(), std::defer_lock);
+  if (ordering == Ordering::nested_dissection) lock.lock();
   state_->factor = cholmod_l_analyze(&matrix, &common);
   state_->check();
   cholmod_l_free_work(&common);

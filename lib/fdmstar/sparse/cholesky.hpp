@@ -33,6 +33,7 @@ class CholeskyAnalysis : Pinned {
 
   enum class Storage {
     exact_supernodes,  ///< supernodal, with no explicit zeros
+    merged_supernodes,  ///< supernodal, with the zeros that CHOLMOD finds worth it
     automatic,         ///< CHOLMOD's defaults: simplicial if small, else merged supernodes
   };
 

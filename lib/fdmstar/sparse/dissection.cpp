@@ -33,8 +33,7 @@ std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours,
     idx_t constraints = 1;
     idx_t parts = 2;
     idx_t cut = 0;
-    static std::mutex random_state;  // METIS seeds and draws from the C library's generator
-    const std::lock_guard lock(random_state);
+    const std::lock_guard lock(metis_mutex());
     if (METIS_PartGraphRecursive(&count, &constraints, offsets.data(), adjacent.data(), nullptr,
                                  nullptr, nullptr, &parts, nullptr, nullptr, options.data(), &cut,
                                  sides.data()) != METIS_OK) {
@@ -48,6 +47,11 @@ std::vector<idx_t> bisect(const std::vector<std::vector<int>>& neighbours,
 }
 
 }  // namespace
+
+std::mutex& metis_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
 
 Dissection::Dissection(const std::vector<std::vector<int>>& neighbours)
     : leaf_of_node_(neighbours.size()) {

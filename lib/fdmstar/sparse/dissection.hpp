@@ -1,8 +1,12 @@
 #pragma once
 
+#include <mutex>
 #include <vector>
 
 namespace fdmstar {
+
+/// Held while METIS runs, because it seeds and draws from the C library's one generator.
+std::mutex& metis_mutex();
 
 /// Nested dissection of a small graph by METIS: a binary tree with the graph's nodes as leaves.
 class Dissection {

@@ -7,8 +7,6 @@
 namespace fdmstar {
 namespace {
 
-std::int32_t narrow(Index value) { return static_cast<std::int32_t>(value); }
-
 std::vector<Index> blocks_of_columns(const std::vector<Index>& ends) {
   std::vector<Index> block_of;
   for (Index block = 0; block < std::ssize(ends); ++block) block_of.resize(ends[block], block);

@@ -6,9 +6,12 @@
 namespace fdmstar {
 
 Index SparsePattern::slot(SparseEntry entry) const {
-  const auto within = line(entry.line);
-  return offsets[entry.line] +
-         (std::lower_bound(within.begin(), within.end(), entry.index) - within.begin());
+  // A binary search with no branch on the data, which could not be predicted.
+  Index first = offsets[entry.line];
+  for (Index count = offsets[entry.line + 1] - first; count > 1; count -= count / 2) {
+    first += indices[first + count / 2] <= entry.index ? count / 2 : 0;
+  }
+  return first;
 }
 
 SparsePattern make_pattern(Index lines, std::span<const SparseEntry> entries) {

@@ -106,13 +106,13 @@ SparseMatrix assemble_q1(const Space& space, const Form& form) {
         &matrices[cell / batches.lanes * cell_matrices.doubles() + cell % batches.lanes];
     for (Index row = 0; row < n; ++row) {
       for (Index col = 0; col < n; ++col) {
-        if (std::max(unknowns[row], unknowns[col]) >= space.free_size()) continue;
+        
         entries.push_back({unknowns[row], unknowns[col]});
         values.push_back(matrix[(std::max(row, col) * n + std::min(row, col)) * batches.lanes]);
       }
     }
   }
-  return make_matrix(space.size(), entries, values);
+  return make_free_matrix(space.size(), space.free_size(), entries, values);
 }
 
 SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {

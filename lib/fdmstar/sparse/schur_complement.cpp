@@ -2,6 +2,8 @@
 
 #include <cassert>
 
+#include "fdmstar/kernels/incomplete.hpp"
+
 namespace fdmstar {
 
 SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
@@ -27,20 +29,30 @@ SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
     slots_.push_back(static_cast<std::int32_t>(pattern_.slot(entry)));
 }
 
+template <int width>
 std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
-  std::vector<double> result(pattern_.entries());
+  std::vector<double> result(pattern_.entries() * width);
   const std::int32_t* slot = slots_.data();
+  const auto add = [&](const std::array<double, width>& factors, Index entry) {
+    double* target = &result[Index{*slot++} * width];
+#pragma omp simd
+    for (Index l = 0; l < width; ++l) target[l] += factors[l] * matrix_values[entry * width + l];
+  };
+  std::array<double, width> factors{};
   for (Index column = 0; column < leading_; ++column) {
     const Index diagonal = matrix_->offsets[column];
     const Index end = matrix_->offsets[column + 1];
     for (Index a = diagonal + 1; a < end; ++a) {
-      const double multiplier = matrix_values[a] / matrix_values[diagonal];
-      for (Index b = a; b < end; ++b) result[*slot++] -= multiplier * matrix_values[b];
+      for (Index l = 0; l < width; ++l) factors[l] = -matrix_values[a * width + l] / matrix_values[diagonal * width + l];
+      for (Index b = a; b < end; ++b) add(factors, b);
     }
   }
-  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k)
-    result[*slot++] += matrix_values[k];
+  factors.fill(1);
+  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k) add(factors, k);
   return result;
 }
+
+template std::vector<double> SchurComplement::values<1>(ConstSpan) const;
+template std::vector<double> SchurComplement::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

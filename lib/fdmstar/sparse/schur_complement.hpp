@@ -14,6 +14,9 @@ class SchurComplement {
   SchurComplement(const SparsePattern& matrix, Index leading);
 
   const SparsePattern& pattern() const { return pattern_; }
+
+  /// Of `width` matrices at once, whose values are interleaved; 1 or kernels::star_lanes.
+  template <int width = 1>
   std::vector<double> values(ConstSpan matrix_values) const;
 
   double flops() const { return flops_; }

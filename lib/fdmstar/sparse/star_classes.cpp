@@ -82,34 +82,40 @@ Star restart(const Surrogate& surrogate, const Star& star, const Start& start) {
   return walk_star(surrogate.space().mesh().topology(), star.component, start.in(star));
 }
 
-/// The start that gives the least key, among those whose first cell has the least coefficients.
-/// Congruent stars agree on it.
-Start canonical_start(const Surrogate& surrogate, const Star& star) {
-  const int dim = surrogate.space().dim();
-  std::vector<std::pair<std::array<std::int64_t, 3>, Start>> candidates;
+/// The candidates for which `measure` is least.
+template <class Measure>
+std::vector<Start> least_of(const std::vector<Start>& candidates, Measure measure) {
+  if (candidates.size() == 1) return candidates;
+  std::vector<Start> least;
+  decltype(measure(Start{})) best{};
+  for (const Start& start : candidates) {
+    auto value = measure(start);
+    if (!least.empty() && best < value) continue;
+    if (value != best) least.clear();
+    best = std::move(value);
+    least.push_back(start);
+  }
+  return least;
+}
+
+/// The starts that give the least shape, so that stars which are joined alike get one shape.
+std::vector<Start> starts_of_least_shape(const Surrogate& surrogate, const Star& star) {
+  std::vector<Start> starts;
   for (int member = 0; member < std::ssize(star.cells); ++member) {
-    for (const Shape& order : axis_orders(dim)) {
-      const StarCell first = Start{member, order}.in(star);
-      const Point& mu = surrogate.mu(first.cell, star.component);
-      const Shape& axes = first.frame.axes;
-      candidates.push_back(
-          {{rounded(mu[axes[0]]), rounded(mu[axes[1]]), rounded(mu[axes[2]])}, {member, order}});
-    }
+    for (const Shape& order : axis_orders(surrogate.space().dim())) starts.push_back({member, order});
   }
-  const auto least =
-      std::min_element(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
-        return a.first < b.first;
-      })->first;
-  Key best_key;
-  Start best{};
-  for (const auto& [coefficients, start] : candidates) {
-    if (coefficients != least) continue;
-    Key key = matrix_key(surrogate, restart(surrogate, star, start));
-    if (!best_key.empty() && key >= best_key) continue;
-    best_key = std::move(key);
-    best = start;
-  }
-  return best;
+  return least_of(starts, [&](const Start& start) { return shape_key(surrogate.space(), restart(surrogate, star, start)); });
+}
+
+/// The start with the least coefficients, of its first cell and then of all. Congruent stars agree
+/// on it.
+Start canonical_start(const Surrogate& surrogate, const Star& star, const std::vector<Start>& candidates) {
+  const auto of_first_cell = [&](const Start& start) {
+    const auto [cell, frame] = start.in(star);
+    const Point& mu = surrogate.mu(cell, star.component);
+    return std::array{rounded(mu[frame.axes[0]]), rounded(mu[frame.axes[1]]), rounded(mu[frame.axes[2]])};
+  };
+  return least_of(least_of(candidates, of_first_cell), [&](const Start& start) { return matrix_key(surrogate, restart(surrogate, star, start)); }).front();
 }
 
 /// Stars that are equal as their lowest cells list them: translations, for the most part.
@@ -146,10 +152,17 @@ bool joined_by_facets(const Topology& topology, const Star& star) {
 
 std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
   std::vector<std::vector<Star>> groups = group_as_listed(surrogate);
+  std::vector<std::vector<Start>> starts;  // by shape as listed
+  std::vector<int> listed_shapes;
+  Numbering listed;
+  for (const std::vector<Star>& group : groups) {
+    listed_shapes.push_back(listed(shape_key(surrogate.space(), group.front())));
+    if (listed_shapes.back() == std::ssize(starts)) starts.push_back(starts_of_least_shape(surrogate, group.front()));
+  }
   parallel_for(std::ssize(groups), [&](Index g) {
     // A star in several pieces would be listed again by its cells' numbers, which differ.
     if (!joined_by_facets(surrogate.space().mesh().topology(), groups[g].front())) return;
-    const Start start = canonical_start(surrogate, groups[g].front());
+    const Start start = canonical_start(surrogate, groups[g].front(), starts[listed_shapes[g]]);
     for (Star& star : groups[g]) star = restart(surrogate, star, start);
   });
 
@@ -163,6 +176,20 @@ std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
     std::move(group.begin(), group.end(), std::back_inserter(classes[number].stars));
   }
   return classes;
+}
+
+std::vector<const Star*> star_of_each_shape(const std::vector<StarClass>& classes) {
+  std::vector<const Star*> stars;
+  for (const StarClass& equal : classes) {
+    if (equal.shape == std::ssize(stars)) stars.push_back(&equal.stars.front());
+  }
+  return stars;
+}
+
+double coefficients_in(const Space& space, const std::vector<const Star*>& stars) {
+  double cells = 0;
+  for (const Star* star : stars) cells += static_cast<double>(star->cells.size());
+  return cells * space.element().components[0].size();
 }
 
 }  // namespace fdmstar

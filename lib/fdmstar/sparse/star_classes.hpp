@@ -18,4 +18,10 @@ struct StarClass {
 /// they round to the same 33 bits, which changes a preconditioner by 1e-10 at most.
 std::vector<StarClass> classify_stars(const Surrogate& surrogate);
 
+/// One star of each shape, in the order of the shapes.
+std::vector<const Star*> star_of_each_shape(const std::vector<StarClass>& classes);
+
+/// The coefficients of one component in all the cells of these stars. Symbolic work grows with it.
+double coefficients_in(const Space& space, const std::vector<const Star*>& stars);
+
 }  // namespace fdmstar

@@ -1,76 +1,16 @@
 #include "fdmstar/sparse/star_factoriser.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <memory>
+#include <utility>
 
 namespace fdmstar {
-namespace {
 
-std::int32_t narrow(Index value) { return static_cast<std::int32_t>(value); }
-
-}  // namespace
-
-StarFactoriser::StarFactoriser(const Space& space, const Star& star, StarPart part)
-    : matrix_(space, star),
-      schur_(matrix_.pattern(), matrix_.unknowns().interior_size()),
-      kept_interior_(part == StarPart::whole ? matrix_.unknowns().interior_size() : 0) {
-  const StarUnknowns& unknowns = matrix_.unknowns();
-  modes_.assign(unknowns.modes().begin(), unknowns.modes().begin() + kept_interior_);
-  if (schur_.pattern().lines() > 0) {
-    interface_.emplace(schur_.pattern(), unknowns.separator_ends());
-    for (const Index k : interface_->permutation())
-      modes_.push_back(unknowns.modes()[unknowns.interior_size() + k]);
-  }
-  add_interior_panels();
-  add_interface_panels();
-  panels_.size = std::ssize(modes_);
-  for (const kernels::Panel& panel : panels_.panels) panels_.entries += panel.entries();
-}
-
-void StarFactoriser::add_interior_panels() {
-  std::vector<Index> position(schur_.pattern().lines());
-  for (Index k = 0; k < std::ssize(position); ++k) position[interface_->permutation()[k]] = k;
-  for (Index column = 0; column < kept_interior_; ++column) {
-    const auto rows = matrix_.pattern().line(column).subspan(1);
-    panels_.panels.push_back(
-        {narrow(column), 1, narrow(std::ssize(panels_.rows)), narrow(std::ssize(rows))});
-    for (const Index row : rows)
-      panels_.rows.push_back(narrow(kept_interior_ + position[row - kept_interior_]));
-  }
-}
-
-void StarFactoriser::add_interface_panels() {
-  if (!interface_) return;
-  const kernels::PanelPattern& own = interface_->panels();
-  for (kernels::Panel panel : own.panels) {
-    panel.first_column += narrow(kept_interior_);
-    panel.first_row += narrow(std::ssize(panels_.rows));
-    panels_.panels.push_back(panel);
-  }
-  for (const Index row : own.rows) panels_.rows.push_back(narrow(kept_interior_ + row));
-}
-
-void StarFactoriser::factorise(ConstSpan coefficients, double* values) const {
-  const std::vector<double> matrix = matrix_.values(coefficients);
-  const std::vector<Index>& offsets = matrix_.pattern().offsets;
-  for (Index column = 0; column < kept_interior_; ++column) {
-    const double reciprocal = 1 / std::sqrt(matrix[offsets[column]]);
-    *values++ = reciprocal;
-    for (Index k = offsets[column] + 1; k < offsets[column + 1]; ++k)
-      *values++ = matrix[k] * reciprocal;
-  }
-  if (interface_) interface_->factorise(schur_.values(matrix), values);
-}
-
-double StarFactoriser::flops() const {
-  return schur_.flops() + (interface_ ? interface_->flops() : 0);
-}
-
-double StarFactoriser::workspace_bytes() const {
-  // CHOLMOD's factor and its largest update, and three copies of the matrix.
-  const double matrices =
-      3.0 * static_cast<double>(matrix_.pattern().entries() + schur_.pattern().entries());
-  return sizeof(double) * (matrices + (interface_ ? 1.5 * interface_->stored_values() : 0));
+StarSolver panel_solver(kernels::PanelPattern pattern) {
+  pattern.entries = 0;
+  for (const kernels::Panel& panel : pattern.panels) pattern.entries += panel.entries();
+  const auto shared = std::make_shared<const kernels::PanelPattern>(std::move(pattern));
+  const auto solve = [shared](const double* factor, int vectors, double* x) { kernels::solve_panels(*shared, factor, vectors, x); };
+  return {shared->size, shared->entries, shared->flops(), solve, shared->size};
 }
 
 }  // namespace fdmstar

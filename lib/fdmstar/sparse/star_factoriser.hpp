@@ -1,47 +1,45 @@
 #pragma once
 
-#include <optional>
+#include <functional>
 #include <vector>
 
-#include "fdmstar/sparse/panel_cholesky.hpp"
-#include "fdmstar/sparse/schur_complement.hpp"
-#include "fdmstar/sparse/star_matrix.hpp"
+#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/kernels/panels.hpp"
+#include "fdmstar/sparse/star.hpp"
 
 namespace fdmstar {
 
-/// Which unknowns of a star a factor covers.
-enum class StarPart {
-  whole,
-  interface,  ///< the factor is that of the Schur complement of the cells' interiors
+/// Applies the factors of one shape of star. It needs nothing of what made them.
+struct StarSolver {
+  Index unknowns = 0;
+  /// The doubles of one factor, and the flops of one solve with it.
+  Index entries = 0;
+  double flops = 0;
+  /// Solves in place for x, each of whose rows is that many SIMD vectors wide. The rows past the
+  /// unknowns, up to `rows`, are workspace.
+  std::function<void(const double* factor, int vectors, double* x)> solve;
+  Index rows = 0;
 };
 
-/// Factorises the stars of one shape in the FDM basis, for kernels::solve_panels. The diagonal
-/// interior block is eliminated here, and CHOLMOD factorises what is left.
+/// Triangular solves with factors of this pattern.
+StarSolver panel_solver(kernels::PanelPattern pattern);
+
+/// Makes the factors of one shape of star. Threads may use it at the same time.
 class StarFactoriser : Pinned {
  public:
-  StarFactoriser(const Space& space, const Star& star, StarPart part);
+  virtual ~StarFactoriser() = default;
 
-  /// The unknowns in the factor's order.
-  const std::vector<StarMode>& modes() const { return modes_; }
-  const kernels::PanelPattern& panels() const { return panels_; }
+  /// The unknowns in the solver's order.
+  virtual const std::vector<StarMode>& modes() const = 0;
+  virtual const StarSolver& solver() const = 0;
 
-  /// Writes panels().entries values. Threads may call this at the same time.
-  void factorise(ConstSpan coefficients, double* values) const;
+  /// The numbers that decide a star's factor.
+  virtual std::vector<double> data(const Star& star) const = 0;
+  virtual void factorise(ConstSpan data, double* factor) const = 0;
 
-  double flops() const;
-  /// What one call of factorise allocates.
-  double workspace_bytes() const;
-
- private:
-  void add_interior_panels();
-  void add_interface_panels();
-
-  StarMatrix matrix_;
-  SchurComplement schur_;
-  std::optional<PanelCholesky> interface_;  // none if the star has no interface
-  Index kept_interior_;
-  std::vector<StarMode> modes_;
-  kernels::PanelPattern panels_;
+  /// The flops of one call of factorise, and what it allocates.
+  virtual double flops() const = 0;
+  virtual double workspace_bytes() const = 0;
 };
 
 }  // namespace fdmstar

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "fdmstar/kernels/incomplete.hpp"
 #include "fdmstar/operators/penalty.hpp"
 
 namespace fdmstar {
@@ -167,8 +168,8 @@ class StarMatrix::Builder {
   std::map<const Basis*, std::array<Triplets, 2>> lines_;  // mass and stiffness
 };
 
-StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source)
-    : unknowns_(space, star) {
+StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source, StarUnknowns::Order order)
+    : unknowns_(space, star, order) {
   Builder builder(space, star, unknowns_, source);
   pattern_ = make_pattern(unknowns_.size(), builder.entries);
   terms_ = std::move(builder.terms);
@@ -178,10 +179,17 @@ StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSou
   }
 }
 
+template <int width>
 std::vector<double> StarMatrix::values(ConstSpan coefficients) const {
-  std::vector<double> result(pattern_.entries());
-  for (const Term& term : terms_) result[term.slot] += coefficients[term.coefficient] * term.value;
+  std::vector<double> result(pattern_.entries() * width);
+  for (const Term term : terms_) {
+#pragma omp simd
+    for (Index l = 0; l < width; ++l) result[Index{term.slot} * width + l] += coefficients[Index{term.coefficient} * width + l] * term.value;
+  }
   return result;
 }
+
+template std::vector<double> StarMatrix::values<1>(ConstSpan) const;
+template std::vector<double> StarMatrix::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

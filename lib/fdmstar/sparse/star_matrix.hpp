@@ -31,12 +31,15 @@ LineMatrices exact_line_matrices(const Basis& basis);
 class StarMatrix {
  public:
   StarMatrix(const Space& space, const Star& star,
-             const LineMatrixSource& source = exact_line_matrices);
+             const LineMatrixSource& source = exact_line_matrices, StarUnknowns::Order order = StarUnknowns::Order::nested_dissection);
 
   const StarUnknowns& unknowns() const { return unknowns_; }
 
   /// The lower triangle, by columns.
   const SparsePattern& pattern() const { return pattern_; }
+
+  /// Of `width` stars at once, interleaved like their coefficients; 1 or kernels::star_lanes.
+  template <int width = 1>
   std::vector<double> values(ConstSpan coefficients) const;
 
  private:

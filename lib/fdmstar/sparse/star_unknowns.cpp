@@ -23,7 +23,7 @@ Dissection dissect_cells(const Topology& topology, const Star& star) {
 
 }  // namespace
 
-StarUnknowns::StarUnknowns(const Space& space, const Star& star) {
+StarUnknowns::StarUnknowns(const Space& space, const Star& star, Order order) {
   const int dim = space.dim();
   std::unordered_map<std::int32_t, Unknown> of_global;
   std::vector<std::vector<int>> coupled;  // for each unknown, the members whose modes it meets
@@ -57,11 +57,11 @@ StarUnknowns::StarUnknowns(const Space& space, const Star& star) {
       }
     }
   }
-  order_by_entity(space, star, coupled);
+  order_by_entity(space, star, coupled, order);
 }
 
 void StarUnknowns::order_by_entity(const Space& space, const Star& star,
-                                   const std::vector<std::vector<int>>& coupled) {
+                                   const std::vector<std::vector<int>>& coupled, Order order) {
   const Dissection dissection = dissect_cells(space.mesh().topology(), star);
   std::vector<std::array<int, 5>> keys;  // subtree, codimension, member, slot, position
   for (int k = 0; k < size(); ++k) {
@@ -74,7 +74,7 @@ void StarUnknowns::order_by_entity(const Space& space, const Star& star,
     const bool interior = coupled[k].empty();
     interior_size_ += interior ? 1 : 0;
     keys.push_back(
-        {interior ? -1 : dissection.rank(coupled[k]), -reference::slot_dim(slot), member, slot, k});
+        {interior ? -1 : (order == Order::by_dimension ? 0 : dissection.rank(coupled[k])), -reference::slot_dim(slot), member, slot, k});
   }
   std::sort(keys.begin(), keys.end());
 

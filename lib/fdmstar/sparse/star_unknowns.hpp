@@ -13,7 +13,12 @@ namespace fdmstar {
 /// the component is continuous.
 class StarUnknowns {
  public:
-  StarUnknowns(const Space& space, const Star& star);
+  enum class Order {
+    nested_dissection,
+    by_dimension,  ///< all facets, then all edges, then the vertex
+  };
+
+  StarUnknowns(const Space& space, const Star& star, Order order = Order::nested_dissection);
 
   Index size() const { return std::ssize(modes_); }
   Index interior_size() const { return interior_size_; }
@@ -34,7 +39,7 @@ class StarUnknowns {
 
  private:
   void order_by_entity(const Space& space, const Star& star,
-                       const std::vector<std::vector<int>>& coupled);
+                       const std::vector<std::vector<int>>& coupled, Order order);
 
   std::vector<Shape> shapes_;
   std::vector<StarMode> modes_;

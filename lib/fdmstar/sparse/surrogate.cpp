@@ -1,12 +1,15 @@
 #include "fdmstar/sparse/surrogate.hpp"
 
+#include <cassert>
+
+#include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/operators/cartesian.hpp"
 #include "fdmstar/operators/penalty.hpp"
 #include "fdmstar/space/batch_geometry.hpp"
 
 namespace fdmstar {
 
-Surrogate::Surrogate(const Discretisation& problem) : space_(&problem.space) {
+Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind) : space_(&problem.space) {
   const int dim = space_->dim();
   const Index components = space_->element().component_count();
   const Batches& batches = space_->batches();
@@ -33,7 +36,16 @@ Surrogate::Surrogate(const Discretisation& problem) : space_(&problem.space) {
     }
   };
   for_each_plane(space_->mesh(), {rule, rule, rule}, BatchGeometry::Positions::without, add);
+  if (kind != SurrogateKind::mean) use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer ? LengthRule::separation : LengthRule::arc_length));
   if (!space_->element().continuous()) penalties_ = facet_penalties(problem);
+}
+
+void Surrogate::use_boxes(const std::vector<Point>& half_lengths) {
+  assert(space_->element().component_count() == 1);
+  for (std::size_t cell = 0; cell < half_lengths.size(); ++cell) {
+    const Point& half = half_lengths[cell];
+    for (int a = 0; a < space_->dim(); ++a) mu_[cell][a] = half[0] * half[1] * half[2] / (half[a] * half[a]);
+  }
 }
 
 std::unique_ptr<LinearOperator> Surrogate::make_operator() const {

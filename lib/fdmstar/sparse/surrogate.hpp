@@ -6,12 +6,19 @@
 
 namespace fdmstar {
 
+/// Where the surrogate's coefficients come from.
+enum class SurrogateKind {
+  mean,     ///< the paper's: the cell's mean of the true coefficient
+  fischer,  ///< a box with the mean separations of the cell's facets
+  witte,    ///< a box with the mean lengths of its edges
+};
+
 /// The separable stand-in for a form: on each cell, and for each component alone,
-/// the sum over the axes of mu_a (d_a v, d_a u) in reference coordinates. The coefficient mu_a is
-/// the cell's mean of the true one. Broken spaces keep the true form's penalties.
+/// the sum over the axes of mu_a (d_a v, d_a u) in reference coordinates. Broken spaces keep the
+/// true form's penalties.
 class Surrogate {
  public:
-  explicit Surrogate(const Discretisation& problem);
+  explicit Surrogate(const Discretisation& problem, SurrogateKind kind = SurrogateKind::mean);
 
   const Space& space() const { return *space_; }
   const Point& mu(Index cell, int component) const {
@@ -25,6 +32,8 @@ class Surrogate {
   std::unique_ptr<LinearOperator> make_operator() const;
 
  private:
+  void use_boxes(const std::vector<Point>& half_lengths);
+
   const Space* space_;
   std::vector<Point> mu_;
   std::vector<double> penalties_;

@@ -1,0 +1,34 @@
+#include "fdmstar/harness/presets.hpp"
+
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// A direct solve gives the fewest iterations, but its cost outgrows the rest on fine meshes.
+/// BoomerAMG is not told the rigid motions, so elasticity keeps the direct solver for longer.
+const char* fast_coarse_solver(const Case& c, const MeshTraits& mesh) {
+  double largest_direct = *c.dim == 2 ? 4000 : 2000;
+  if (c.problem != "poisson") largest_direct *= *c.dim == 2 ? 100 : 15;
+  // Against the work of the high-order level, which grows with the degree.
+  if (c.degree >= 7 && !mesh.cartesian) largest_direct *= 8;
+  if (mesh.cells <= largest_direct) return "direct";
+  return c.problem != "poisson" && c.refine > 0 ? "geometric" : "amg";
+}
+
+}  // namespace
+
+Case choose_solver(Case c, const MeshTraits& mesh) {
+  const bool fast = c.preset == "fast";
+  if (!c.relaxation) c.relaxation = fast && c.element == "q" ? "fdm-incomplete" : "fdm";
+  const RelaxationEntry& entry = find_relaxation(*c.relaxation);
+  const bool weighted = c.relaxation == "fdm-incomplete" || c.relaxation == "fdm-weighted";
+  if (!c.cycle) c.cycle = fast && weighted && c.problem != "mixed" && c.smoothing.value_or(1) == 1 ? "additive" : entry.cycle;
+  const bool smooths = c.cycle == "hybrid" || c.cycle == "halving";
+  c.smoothing = smooths ? std::optional(c.smoothing.value_or(entry.smoothing)) : std::nullopt;
+  if (!c.coarse) c.coarse = fast ? fast_coarse_solver(c, mesh) : "geometric";
+  if (c.cycle == "none") c.coarse.reset();
+  return c;
+}
+
+}  // namespace fdmstar

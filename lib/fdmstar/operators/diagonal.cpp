@@ -1,0 +1,80 @@
+#include "fdmstar/operators/diagonal.hpp"
+
+#include <algorithm>
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/space/batch_geometry.hpp"
+#include "fdmstar/space/restriction.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// Integrates a coefficient against d_a phi d_b phi, for each function phi; twice if a != b.
+struct Term {
+  int a;
+  int b;
+  kernels::TensorProduct product;
+};
+
+std::vector<Term> make_terms(const Basis& basis, const Rule& rule, int dim, bool mixed) {
+  const std::array tables{basis.tabulate(rule.points), basis.tabulate(rule.points, 1)};
+  std::vector<Term> terms;
+  for (int a = 0; a < dim; ++a) {
+    for (int b = a; b < (mixed ? dim : a + 1); ++b) {
+      std::array<Matrix, 3> factors;
+      for (int axis = 0; axis < dim; ++axis) {
+        factors[axis] = Matrix(basis.size(), rule.size());
+        for (int k = 0; k < basis.size() * rule.size(); ++k) {
+          const int i = k / rule.size();
+          const int q = k % rule.size();
+          factors[axis](i, q) = (axis == a && a != b ? 2 : 1) * tables[axis == a ? 1 : 0](q, i) * tables[axis == b ? 1 : 0](q, i);
+        }
+      }
+      terms.push_back({a, b, {dim, factors}});
+    }
+  }
+  return terms;
+}
+
+}  // namespace
+
+Vector operator_diagonal(const Discretisation& problem) {
+  static constexpr std::array<double, kernels::max_lanes> ones{1, 1, 1, 1, 1, 1, 1, 1};
+  const Space& space = problem.space;
+  const Rule& rule = problem.rule;
+  const int dim = space.dim();
+  const Index components = space.element().component_count();
+  const auto terms = make_terms(space.element().components[0].basis(0), rule, dim, !space.mesh().cartesian());
+  const Index count = components * std::ssize(terms);
+  const Index at_points = power(rule.size(), dim) * space.batches().lanes;
+  const Restriction& restriction = space.restriction();
+  std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}));
+  Vector diagonal(space.size());
+  restriction.assemble(diagonal, [&](Index batch) {
+    double* out = thread_scratch(restriction.batch_size() + count * at_points + terms[0].product.workspace_size());
+    double* coefficients = out + restriction.batch_size();
+    std::fill_n(out, restriction.batch_size() + count * at_points, 0.0);
+    BatchGeometry& geometry = by_thread[thread_number()];
+    geometry.load(batch);
+    for (int plane = 0; plane < geometry.planes(); ++plane) {
+      geometry.evaluate(plane);
+      for (Index t = 0; t < count * dim; ++t) {
+        const Term& term = terms[t / dim / components];
+        const auto i = static_cast<int>(t % dim);
+        const double weight = problem.form.diagonal_coefficient(static_cast<int>(t / dim % components), i);
+        const double* first = geometry.inverse(term.a, i);
+        const double* second = geometry.inverse(term.b, i);
+        double* to = coefficients + t / dim * at_points + plane * geometry.size();
+        for (Index k = 0; k < geometry.size(); ++k) to[k] += weight * geometry.measure()[k] * first[k] * second[k];
+      }
+    }
+    for (Index t = 0; t < count; ++t) {
+      terms[t / components].product.apply(coefficients + t * at_points, out + t % components * restriction.batch_size() / components,
+                                          coefficients + count * at_points, ones.data());
+    }
+    return out;
+  });
+  return diagonal;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,16 @@
+#include "fdmstar/relax/methods.hpp"
+#include "fdmstar/relax/schwarz.hpp"
+#include "fdmstar/relax/star_solves.hpp"
+#include "fdmstar/sparse/global_matrices.hpp"
+#include "fdmstar/sparse/star_multigrid.hpp"
+
+namespace fdmstar {
+
+std::unique_ptr<Relaxation> make_femsem_ilu(const RelaxationInput& input) {
+  const Space& space = input.problem.space;
+  const SparseMatrix matrix = assemble_low_order(space, input.problem.form, input.budget);
+  const auto factoriser = [&](const Star& star) { return make_star_multigrid(space, star, submatrix_source(space, matrix, star)); };
+  return make_schwarz("FEM-SEM/multigrid with ILU", space, StarSolves(Surrogate(input.problem), {factoriser, 1500, true}, input.budget));
+}
+
+}  // namespace fdmstar

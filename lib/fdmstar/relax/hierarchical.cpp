@@ -1,0 +1,14 @@
+#include "fdmstar/relax/methods.hpp"
+#include "fdmstar/relax/schwarz.hpp"
+#include "fdmstar/relax/star_solves.hpp"
+#include "fdmstar/sparse/sparse_factoriser.hpp"
+
+namespace fdmstar {
+
+std::unique_ptr<Relaxation> make_hierarchical(const RelaxationInput& input) {
+  const Surrogate surrogate(input.problem, input.surrogate);
+  const auto factoriser = [&](const Star& star) { return std::make_unique<SparseFactoriser>(surrogate_source(surrogate, star)); };
+  return make_schwarz("hierarchical/sparse", input.problem.space, StarSolves(surrogate, {factoriser, 1200}, input.budget));
+}
+
+}  // namespace fdmstar

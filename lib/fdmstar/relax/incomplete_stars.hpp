@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "fdmstar/base/memory_budget.hpp"
+#include "fdmstar/sparse/pattern.hpp"
+#include "fdmstar/sparse/star_classes.hpp"
+
+namespace fdmstar {
+
+/// W (sum of R_j' (L_j L_j')^-1 R_j) W on the interface unknowns, in single precision. L_j is the
+/// factor without fill of star j's Schur complement, and W is the number of stars that hold an
+/// unknown to the power -1/2.
+///
+/// A vertex's hat function lives on exactly its star. So a Q1 correction comes almost free: one dot
+/// product with each star's residual, and one multiple added to its solution.
+class IncompleteStars {
+ public:
+  IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget);
+
+  /// Adds P C P' from now on, with P the interface part of the prolongation from `q1`.
+  void set_coarse_level(const Space& q1, std::shared_ptr<const LinearOperator> solver);
+
+  /// Replaces the free shared entries of x.
+  void apply(Span x) const;
+
+  Work work() const;
+  const LinearOperator* coarse_solver() const { return coarse_solver_.get(); }
+  double factor_bytes() const { return static_cast<double>(factors_.size() * sizeof(float)); }
+  double factor_flops() const { return factor_flops_; }
+
+ private:
+  template <class T>
+  using Array = std::vector<T, UninitialisedAllocator<T>>;
+
+  struct Form {
+    SparsePattern lower;
+    /// The hat function's coefficients over W.
+    std::vector<float> hat;
+  };
+
+  /// One star in each lane. Rounds that follow each other may share their factors.
+  struct Round {
+    int shape;
+    Index first_factor;
+    Index first_slot;
+  };
+
+  /// A star's component and vertex. The cell is negative in a spare lane.
+  struct Vertex {
+    std::int32_t cell = -1;
+    std::int32_t corner = 0;
+    int component = 0;
+  };
+
+  class Builder;
+
+  void share_out_rounds();
+  void solve_round(Index round) const;
+  void solve_coarse() const;
+
+  const Space* space_;
+  Index shared_;  // free shared unknowns; spare lanes use one more entry, which is 0
+  std::vector<Form> forms_;
+  std::vector<Round> rounds_;
+  std::vector<Index> part_offsets_;  // one range of rounds a thread
+  std::vector<Vertex> vertices_;     // by round and lane
+  Array<float> factors_;
+  Array<std::uint32_t> indices_;
+  Array<float> weights_;
+  double factor_flops_ = 0;
+  double solve_flops_ = 0;
+
+  std::shared_ptr<const LinearOperator> coarse_solver_;
+  std::vector<std::int32_t> coarse_indices_;  // by round and lane; negative for none
+
+  mutable Array<float> residual_;
+  mutable Array<float> slots_;
+  mutable Array<float> moments_;
+  mutable std::vector<Array<float>> sums_;  // by part
+  mutable Vector coarse_b_;
+  mutable Vector coarse_x_;
+};
+
+}  // namespace fdmstar

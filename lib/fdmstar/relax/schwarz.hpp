@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/relax/condensation.hpp"
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar {
+
+struct SchwarzOptions {
+  /// If given, the patches hold only interface unknowns, and this sweeps the cells' interiors.
+  const Surrogate* condense = nullptr;
+  /// Scales each unknown, before and after, by the number of patches that hold it to the -1/2.
+  bool weighted = false;
+};
+
+/// Additive Schwarz, from StarSolves or SeparablePatches.
+///
+/// On a continuous space each interior lies in 2^d stars, so the sum over whole stars is exactly
+/// 2^d A_II^-1 + E (sum of R_j' S_j^-1 R_j) E', which sweeps the interiors once.
+template <class Patches>
+class Schwarz final : public Relaxation {
+ public:
+  Schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {})
+      : label_(std::move(label)), space_(&space), patches_(std::move(patches)) {
+    if (options.condense != nullptr) condensation_.emplace(*options.condense);
+    if (options.weighted) weights_ = patches_.transfer().weights(space.size());
+  }
+
+  Index size() const override { return space_->size(); }
+
+  void apply(ConstSpan r, Span x) const override {
+    const Index first = condensation_ ? space_->own_size() : 0;
+    const auto weigh = [&](ConstSpan from) { multiply(ConstSpan(weights_).subspan(first), from.subspan(first), x.subspan(first)); };
+    const bool weighted = !weights_.empty();
+    if (condensation_) condensation_->eliminate(r, x);
+    if (weighted) weigh(condensation_ ? x : r);
+    patches_.apply(condensation_ || weighted ? x : r, x);
+    fill(x.subspan(space_->free_size()), 0);
+    if (weighted) weigh(x);
+    if (condensation_) condensation_->substitute(r, weighted ? 1 : reference::corners(space_->dim()), x);
+  }
+
+  Work work() const override {
+    const Index weighed = weights_.empty() ? 0 : size() - (condensation_ ? space_->own_size() : 0);
+    return patches_.work() + vector_work(weighed, 2, 6) + (condensation_ ? condensation_->work() : Work{});
+  }
+
+  double factor_bytes() const override { return patches_.factor_bytes(); }
+  std::optional<double> factor_flops() const override { return patches_.factor_flops(); }
+  Description describe() const override { return {label_ + " (" + patches_.summary() + ")"}; }
+
+ private:
+  std::string label_;
+  const Space* space_;
+  Patches patches_;
+  std::optional<Condensation> condensation_;
+  Vector weights_;
+};
+
+template <class Patches>
+std::unique_ptr<Relaxation> make_schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {}) {
+  if (space.element().component_count() > 1) label = "SDC/" + label;
+  return std::make_unique<Schwarz<Patches>>(std::move(label), space, std::move(patches), options);
+}
+
+}  // namespace fdmstar

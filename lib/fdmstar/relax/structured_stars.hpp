@@ -1,0 +1,13 @@
+#pragma once
+
+#include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/relax/separable_patches.hpp"
+
+namespace fdmstar {
+
+/// Every vertex star as one box, with the mean of its cells' lengths on either side of the vertex
+/// along each axis. The planes through the vertex have index 0.
+/// Throws NotApplicable if the cells of some star do not form a tensor grid.
+SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches::Part part);
+
+}  // namespace fdmstar

@@ -1,0 +1,129 @@
+#include "fdmstar/sparse/amg.hpp"
+
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+#include <_hypre_parcsr_ls.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/sparse/mpi_session.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// A hypre vector whose entries we reach directly.
+class HypreVector : Pinned {
+ public:
+  explicit HypreVector(HYPRE_Int size) {
+    HYPRE_IJVectorCreate(MPI_COMM_SELF, 0, size - 1, &owner_);
+    HYPRE_IJVectorSetObjectType(owner_, HYPRE_PARCSR);
+    HYPRE_IJVectorInitialize(owner_);
+    HYPRE_IJVectorAssemble(owner_);
+    HYPRE_IJVectorGetObject(owner_, reinterpret_cast<void**>(&vector_));
+  }
+  ~HypreVector() { HYPRE_IJVectorDestroy(owner_); }
+
+  HYPRE_ParVector get() const { return vector_; }
+  double* data() const { return hypre_VectorData(hypre_ParVectorLocalVector(vector_)); }
+
+ private:
+  HYPRE_IJVector owner_ = nullptr;
+  HYPRE_ParVector vector_ = nullptr;
+};
+
+}  // namespace
+
+struct Amg::Hypre : fdmstar::Pinned {
+  explicit Hypre(HYPRE_Int size) : b(size), x(size) {
+    HYPRE_IJMatrixCreate(MPI_COMM_SELF, 0, size - 1, 0, size - 1, &owner);
+    HYPRE_IJMatrixSetObjectType(owner, HYPRE_PARCSR);
+    HYPRE_BoomerAMGCreate(&solver);
+  }
+
+  ~Hypre() {
+    HYPRE_BoomerAMGDestroy(solver);
+    HYPRE_IJMatrixDestroy(owner);
+  }
+
+  void set_matrix(const SparseMatrix& from, const std::vector<std::int32_t>& order) {
+    std::vector<HYPRE_Int> position(from.rows());
+    std::vector<HYPRE_Int> lengths;
+    for (const std::int32_t row : order) {
+      position[row] = narrow(std::ssize(lengths));
+      lengths.push_back(narrow(std::ssize(from.pattern.line(row))));
+    }
+    HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(), std::vector<HYPRE_Int>(order.size()).data());
+    HYPRE_IJMatrixInitialize(owner);
+    std::vector<HYPRE_Int> columns;
+    for (HYPRE_Int row = 0; row < std::ssize(order); ++row) {
+      columns.clear();
+      for (const std::int32_t column : from.pattern.line(order[row])) columns.push_back(position[column]);
+      HYPRE_IJMatrixSetValues(owner, 1, &lengths[row], &row, columns.data(), &from.values[from.pattern.offsets[order[row]]]);
+    }
+    HYPRE_IJMatrixAssemble(owner);
+    HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
+  }
+
+  HypreVector b;
+  HypreVector x;
+  HYPRE_IJMatrix owner = nullptr;
+  HYPRE_ParCSRMatrix matrix = nullptr;
+  HYPRE_Solver solver = nullptr;
+};
+
+Amg::Amg(const SparseMatrix& matrix, const Space& space, Coarsening coarsening) : size_(space.size()) {
+  const Element& element = space.element();
+  std::vector<bool> seen(space.size());
+  for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
+    for (int node = 0; node < element.components[0].size(); ++node) {
+      for (const Component& component : element.components) {
+        const std::int32_t index = space.unknown(cell, component.offset + node).index;
+        if (index < space.free_size() && !seen[index]) order_.push_back(index);
+        seen[index] = true;
+      }
+    }
+  }
+  if (order_.empty()) return;
+  start_mpi();
+  [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
+  hypre_ = std::make_unique<Hypre>(narrow(std::ssize(order_)));
+  hypre_->set_matrix(matrix, order_);
+
+  HYPRE_Solver solver = hypre_->solver;
+  const bool system = element.component_count() > 1;
+  HYPRE_BoomerAMGSetNumFunctions(solver, element.component_count());
+  HYPRE_BoomerAMGSetCoarsenType(solver, 10);  // HMIS
+  HYPRE_BoomerAMGSetAggNumLevels(solver, coarsening == Coarsening::aggressive && !system ? 1 : 0);
+  HYPRE_BoomerAMGSetStrongThreshold(solver, system ? 0.5 : 0.25);
+  HYPRE_BoomerAMGSetInterpType(solver, 6);  // extended+i
+  HYPRE_BoomerAMGSetPMaxElmts(solver, 4);
+  HYPRE_BoomerAMGSetRelaxType(solver, 8);  // symmetric Gauss-Seidel
+  HYPRE_BoomerAMGSetTol(solver, 0);
+  HYPRE_BoomerAMGSetMaxIter(solver, 1);
+  if (const HYPRE_Int error = HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
+    HYPRE_ClearAllErrors();
+    throw SolverError(fmt::format("BoomerAMG's set-up failed with error {}", error));
+  }
+  const auto* levels = reinterpret_cast<const hypre_ParAMGData*>(solver);
+  for (int level = 0; level < hypre_ParAMGDataNumLevels(levels); ++level) {
+    entries_ += hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(hypre_ParAMGDataAArray(levels)[level]));
+  }
+}
+
+Amg::~Amg() = default;
+
+void Amg::apply(ConstSpan x, Span y) const {
+  fill(y.subspan(order_.size()), 0);
+  if (!hypre_) return;
+  double* b = hypre_->b.data();
+  for (const std::int32_t index : order_) *b++ = x[index];
+  std::fill_n(hypre_->x.data(), order_.size(), 0.0);
+  HYPRE_BoomerAMGSolve(hypre_->solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get());
+  const double* solution = hypre_->x.data();
+  for (const std::int32_t index : order_) y[index] = *solution++;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "fdmstar/space/space.hpp"
+#include "fdmstar/sparse/sparse_matrix.hpp"
+
+namespace fdmstar {
+
+/// One symmetric V-cycle of hypre's BoomerAMG, on one thread.
+class Amg final : public LinearOperator {
+ public:
+  enum class Coarsening { standard, aggressive };
+
+  /// `matrix` is on a continuous nodal space. Its components are coarsened separately.
+  Amg(const SparseMatrix& matrix, const Space& space, Coarsening coarsening);
+  ~Amg() override;
+
+  Index size() const override { return size_; }
+  void apply(ConstSpan x, Span y) const override;
+  /// From the entries of the levels' matrices: two symmetric sweeps and a residual on each.
+  Work work() const override { return vector_work(entries_, 2 * 5, 1.5 * 5); }
+  Description describe() const override { return {"algebraic multigrid (BoomerAMG)"}; }
+
+  double bytes() const { return 12.0 * static_cast<double>(entries_); }
+
+ private:
+  struct Hypre;
+
+  Index size_;
+  Index entries_ = 0;
+  /// hypre's unknowns, in the order in which the cells meet them, which suits its sweeps.
+  std::vector<std::int32_t> order_;
+  std::unique_ptr<Hypre> hypre_;  // none for an empty matrix
+};
+
+}  // namespace fdmstar
