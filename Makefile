@@ -1,6 +1,7 @@
 # make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
-# make bench | report [NAME=name]
+# make compare | bench | report [NAME=name]
+# make compare-machines RUNS="results/a results/b"
 # make build | test | lint | clean
 
 BUILD ?= build
@@ -14,8 +15,9 @@ override RUN_SIZE := $(call given,SIZE,quick)
 override RUN_ONLY := $(call given,ONLY)
 override RUN_GROUP := $(call given,GROUP)
 override RUN_COUNTERS := $(call given,COUNTERS)
-export RUN_NAME RUN_SIZE RUN_ONLY RUN_GROUP RUN_COUNTERS
-unexport NAME SIZE ONLY GROUP COUNTERS
+override RUN_FOLDERS := $(call given,RUNS)
+export RUN_FOLDERS RUN_NAME RUN_SIZE RUN_ONLY RUN_GROUP RUN_COUNTERS
+unexport RUNS NAME SIZE ONLY GROUP COUNTERS
 MAKEOVERRIDES :=
 
 # $1: the package groups; $2: more options for CMake.
@@ -26,7 +28,7 @@ endef
 
 name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
 
-.PHONY: build reproduce profile bench report test lint clean
+.PHONY: build reproduce compare compare-machines profile bench report test lint clean
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
@@ -34,6 +36,13 @@ build:
 
 reproduce: build
 	@$(BUILD)/bin/fdmstar reproduce $(name_option) --size="$$RUN_SIZE" $${RUN_ONLY:+--only="$$RUN_ONLY"}
+
+compare: build
+	@$(BUILD)/bin/fdmstar study $(name_option)
+
+compare-machines:
+	@scripts/install-packages plots
+	@$$(scripts/find-python matplotlib) -B -m plotting compare-machines -- $$RUN_FOLDERS
 
 profile: build
 	@[ -z "$$RUN_GROUP" ] || scripts/install-packages likwid

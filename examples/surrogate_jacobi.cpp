@@ -27,7 +27,8 @@ std::unique_ptr<Relaxation> make_surrogate_jacobi(const RelaxationInput& input) 
       }
     }
   }
-  return std::make_unique<OperatorRelaxation>("the surrogate's diagonal", std::make_unique<InverseDiagonal>(std::move(diagonal)), bytes);
+  return std::make_unique<OperatorRelaxation>(
+      "the surrogate's diagonal", std::make_unique<InverseDiagonal>(std::move(diagonal)), bytes);
 }
 
 }  // namespace fdmstar

@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 from plotting.csv_input import InputError
+from plotting.machines import compare_machines
 from plotting.report import make_report
 from plotting.run_folder import Run
 
@@ -13,9 +14,15 @@ def main() -> int:
     report = commands.add_parser("report", help="draw a run's tables, figures and report")
     report.add_argument("folder", type=Path)
     report.add_argument("--only", default="", help="the experiments to print; all are drawn")
+    machines = commands.add_parser("compare-machines", help="put runs side by side")
+    machines.add_argument("folders", type=Path, nargs="*")
+    machines.add_argument("--output", type=Path, default=Path("results/compare-machines.html"))
     arguments = parser.parse_args()
     try:
-        make_report(Run(arguments.folder), [name for name in arguments.only.split(",") if name])
+        if arguments.command == "report":
+            make_report(Run(arguments.folder), [name for name in arguments.only.split(",") if name])
+        else:
+            compare_machines(arguments.folders, arguments.output)
     except (InputError, OSError) as error:
         print(f"fdmstar: {error}", file=sys.stderr)
         return 2

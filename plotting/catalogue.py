@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from plotting import measurements
+from plotting.comparison import comparison
 from plotting.draw_matrices import bases, patterns
 from plotting.draw_meshes import base_meshes, beam_table, subdomains
 from plotting.draw_scaling import factor_entries, kernel_costs
@@ -65,6 +66,7 @@ ENTRIES = (
         "table6", "Table 6. Unknowns and GMRES iterations for the incompressible beam", beam_table
     ),
     Entry("claims", "The paper's claims", measurements.claims),
+    Entry("compare", "The relaxations compared", comparison, "make compare"),
     Entry("profile", "Profile and roofline", measurements.profile, "make profile"),
     Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),
 )

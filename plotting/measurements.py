@@ -11,6 +11,7 @@ from plotting.style import BLACK, grouped, literal, panels, series
 _CASE_COLUMNS = (
     "problem",
     "mesh",
+    "relaxation",
     "degree",
     "cells",
     "dofs",
@@ -105,13 +106,25 @@ def profile(run: Run, name: str) -> Content:
         return Content()
     events = [column for column in rows[0].cells if column not in _CASE_COLUMNS]
     grid = Grid(
-        ["problem", "mesh", "region", "p", "calls", "seconds", "Gflop", "Gflop/s", "GB/s", *events],
-        text_columns=3,
+        [
+            "problem",
+            "mesh",
+            "relaxation",
+            "region",
+            "p",
+            "calls",
+            "seconds",
+            "Gflop",
+            "Gflop/s",
+            "GB/s",
+            *events,
+        ],
+        text_columns=4,
     )
     for row in rows:
         flops = row.optional("flops")
         grid.add(
-            *row.key(("problem", "mesh", "region", "degree", "calls")),
+            *row.key(("problem", "mesh", "relaxation", "region", "degree", "calls")),
             figure_of(row.number("seconds")),
             figure_of(None if flops is None else flops / 1e9),
             figure_of(_rate(row, "flops")),
@@ -149,5 +162,13 @@ def bench(run: Run, name: str) -> Content:
             f"{row.text('bound')} {row.number('required'):g}",
             verdict_cell(row),
         )
-    tables = {key: grid for key, grid in ((name, kernels), ("targets", targets)) if grid.rows}
+    settings = ("purpose", "mesh", "relaxation", "cycle", "coarse", "degree", "cells", "threads")
+    solves = Grid([*settings, "iterations", "set-up s", "solve s", "peak MB"], text_columns=5)
+    for row in (row for row in run.rows(f"{name}_solves") if row.ok):
+        times = (figure_of(row.number(f"{phase}_seconds")) for phase in ("setup", "solve"))
+        solves.add(
+            *row.key((*settings, "iterations")), *times, figure_of(row.number("peak_bytes") / 1e6)
+        )
+    grids = {name: kernels, f"{name}_solves": solves, "targets": targets}
+    tables = {key: grid for key, grid in grids.items() if grid.rows}
     return Content(tables=tables, notes=["Each row is the best of its samples."])

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 fdmstar_find_library(rapidcheck rapidcheck.h)
 fdmstar_find_library(sde sde_lib.h)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/*.cpp)
 add_executable(fdmstar_tests ${test_sources})
 target_include_directories(fdmstar_tests PRIVATE .)
 # The library is what is optimised; the tests only need to compile quickly. GCC 12 warns about

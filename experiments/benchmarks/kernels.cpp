@@ -89,11 +89,12 @@ void add_kernel(const std::string& name, const Case& settings, void (*set_kernel
 
 void add_kernel_benchmarks() {
   for (const cli::PeerSize& size : cli::peer_sizes) {
-    const auto add_case = [&](const char* kernel, void (*set_kernel)(Fixture&), const char* problem,
-                              const char* mesh, int threads) {
+    const auto add_case = [&](const std::string& kernel, void (*set_kernel)(Fixture&),
+                              const char* problem, const char* mesh, int threads,
+                              const char* relaxation = "fdm") {
       Case c = size.on(mesh);
       c.problem = problem;
-      c.relaxation = "fdm";
+      c.relaxation = relaxation;
       c.threads = threads;
       add_kernel(
           fmt::format("{}/{}/{}/p:{}/threads:{}", kernel, problem, mesh, size.degree, threads), c,
@@ -104,8 +105,11 @@ void add_kernel_benchmarks() {
       add_case("operator", set_operator, "elasticity", mesh, 1);
     }
     for (const char* mesh : {"kershaw-linear", "cartesian"}) {
-      add_case("relaxation", set_relaxation, "poisson", mesh, 1);
-      add_case("factorisation", set_factorisation, "poisson", mesh, 1);
+      for (const char* name : {"fdm", "fdm-incomplete"}) {
+        add_case(fmt::format("relaxation/{}", name), set_relaxation, "poisson", mesh, 1, name);
+        add_case(fmt::format("factorisation/{}", name), set_factorisation, "poisson", mesh, 1,
+                 name);
+      }
     }
     add_case("transfer", set_transfer, "poisson", "cartesian", 1);
   }

@@ -10,6 +10,8 @@ namespace fdmstar::cli {
 using Action = std::function<int()>;
 
 Action define_solve(CLI::App& command);
+Action define_compare(CLI::App& command);
+Action define_study(CLI::App& command);
 Action define_machine(CLI::App& command);
 Action define_reproduce(CLI::App& command);
 Action define_report(CLI::App& command);

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <CLI/CLI.hpp>
 #include <map>
@@ -8,6 +9,11 @@
 
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;
+#ifdef __GLIBC__
+  // Set-up frees many blocks of a few megabytes. Kept, they need not be faulted in again.
+  mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
   CLI::App app("Vertex-star relaxation for high-order finite elements", "fdmstar");
   app.footer(
       "Exit status: 0 done; 1 did not converge, or a case failed; 2 bad input or not enough "
@@ -22,6 +28,8 @@ int main(int argc, char** argv) {
     actions[command] = define(*command);
   };
   add("solve", define_solve, "Solve one problem and print its record");
+  add("compare", define_compare, "Rank the relaxations by time on one problem");
+  add("study", define_study, "Run the standard comparison, and add it to a run's report");
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");
   add("report", define_report, "Draw a run's tables, figures and report again from its CSV");

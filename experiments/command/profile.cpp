@@ -37,6 +37,7 @@ std::vector<Case> profiled_cases(const Case& base) {
     for (const char* mesh : {"cartesian", "kershaw-linear"}) add("poisson", mesh, degree, cells);
   }
   add("poisson", "kershaw", 7, 12);
+  cases.back().preset = "fast";
   add("mixed", "kershaw-linear", 7, 6);
   return cases;
 }
@@ -66,7 +67,7 @@ class Likwid {
     std::vector<std::string> launcher = wrapper();
     launcher.insert(launcher.end(), {"-m", "-O", "-o", output_.string()});
     std::filesystem::remove(output_);
-    Json record = run_isolated(settings, launcher);
+    Json record = run_isolated(settings, {launcher});
     if (!std::filesystem::exists(output_)) return record;
     for (const auto& [region, values] : parse_likwid_csv(read_file(output_))) {
       for (const auto& [name, value] : values) record[fmt::format("{}.{}", region, name)] = value;
@@ -92,13 +93,13 @@ void add_region_rows(Json& rows, const Json& record, const std::string& group) {
     const std::size_t dot = item.key().find('.');
     if (dot == std::string::npos) continue;
     Json& row = by_region[item.key().substr(0, dot)];
-    for (const char* field : {"problem", "mesh", "degree", "cells", "dofs", "commit"})
+    for (const char* field : {"problem", "mesh", "relaxation", "degree", "cells", "dofs", "commit"})
       row[field] = record[field];
     row["region"] = item.key().substr(0, dot);
     row[item.key().substr(dot + 1)] = item.value();
   }
   for (Json& row : by_region) {
-    const bool measured = row.size() > 11;  // more than the case, the region and its four totals
+    const bool measured = std::prev(row.end()).key() != "bytes";  // likwid's fields follow ours
     if (!group.empty()) row["likwid"] = measured ? group : "unavailable";
     rows.push_back(row);
   }

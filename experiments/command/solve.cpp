@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <memory>
@@ -15,19 +15,22 @@ struct SolveOptions {
   Case settings;
   std::string format = "table";
   bool view = false;
+  bool history = false;
 };
 
 int solve(const SolveOptions& options) {
-  for (const std::string& name : ignored_options(options.settings)) {
-    fmt::print(stderr,
-               "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n",
-               name);
-  }
+  warn_of_ignored_options(options.settings);
   const Record record = run(options.settings);
   if (options.view && record.solver) {
     fmt::print(options.format == "table" ? stdout : stderr, "{}\n", format_tree(*record.solver));
   }
-  print(format_object(to_json(record), options.format));
+  Json fields = to_json(record);
+  if (options.history && !record.residuals.empty() && record.residuals.front() > 0) {
+    std::vector<double> relative = record.residuals;
+    for (double& norm : relative) norm /= record.residuals.front();
+    fields["residuals"] = fmt::format("{:.2e}", fmt::join(relative, " "));
+  }
+  print(format_object(fields, options.format));
   if (!record.message.empty()) fmt::print(stderr, "fdmstar: {}\n", record.message);
   if (record.status == Status::ok) return done;
   return record.status == Status::skipped ? bad_input : not_converged;
@@ -40,6 +43,8 @@ Action define_solve(CLI::App& command) {
   add_case_options(command, options->settings);
   add_format_option(command, options->format);
   command.add_flag("--view", options->view, "Print the tree of the solver that was built");
+  command.add_flag("--history", options->history,
+                   "Add the relative residual of each iteration to the record");
   command.footer(
       "Examples:\n"
       "  fdmstar solve --dim 3 --mesh kershaw --degree 7\n"

@@ -64,6 +64,14 @@ void add_case_options(CLI::App& app, Case& settings, const std::vector<std::stri
   }
 }
 
+void warn_of_ignored_options(const Case& settings) {
+  for (const std::string& name : ignored_options(settings)) {
+    fmt::print(stderr,
+               "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n",
+               name);
+  }
+}
+
 void add_format_option(CLI::App& app, std::string& format) {
   app.add_option("--format", format, "The form of the output [table]")
       ->check(CLI::IsMember({"table", "csv", "json"}).description(""))

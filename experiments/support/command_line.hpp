@@ -21,6 +21,8 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
 /// Adds the options of a case with these names, or all of them.
 void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names = {});
 
+void warn_of_ignored_options(const Case& settings);
+
 void add_format_option(CLI::App& app, std::string& format);
 void add_size_option(CLI::App& app, std::string& size);
 

@@ -47,13 +47,6 @@ int Experiment::write(const Json& rows) const {
   return done;
 }
 
-int exit_status(const Json& rows) {
-  const auto failed = [](const Json& row) {
-    return row["status"] == "failed" || row["status"] == "not_converged";
-  };
-  return std::any_of(rows.begin(), rows.end(), failed) ? not_converged : done;
-}
-
 int experiment_main(int argc, char** argv, const std::string& name, const std::string& summary,
                     const std::function<int(const Experiment&)>& body) {
   CLI::App app(summary, name);

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/harness/result_folder.hpp"
+#include "fdmstar/harness/sweep.hpp"
 
 namespace fdmstar::cli {
 
@@ -22,9 +22,6 @@ struct Item {
   /// Returns its other fields.
   std::function<Json()> compute;
 };
-
-/// 0, or 1 if any row failed or did not converge.
-int exit_status(const Json& rows);
 
 /// What an experiment program was asked to do.
 struct Experiment {

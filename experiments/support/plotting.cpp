@@ -25,10 +25,11 @@ Plotting::Plotting() {
 int Plotting::run(const std::vector<std::string>& arguments) const {
   // The package's parent goes on the path by itself, so that nothing in the user's folder is
   // imported.
-  const char* launcher = "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); "
-                         "runpy.run_module('plotting', run_name='__main__')";
-  std::vector<std::string> command{python_, "-I", "-B", "-c", launcher,
-                                   (installation_root() / "share" / "fdmstar").string()};
+  const char* launcher =
+      "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); "
+      "runpy.run_module('plotting', run_name='__main__')";
+  std::vector<std::string> command{
+      python_, "-I", "-B", "-c", launcher, (installation_root() / "share" / "fdmstar").string()};
   command.insert(command.end(), arguments.begin(), arguments.end());
   return run_process(command, Streams::inherited).status;
 }

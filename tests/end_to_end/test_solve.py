@@ -165,11 +165,14 @@ def public_meshes(meshes):
         return list(csv.DictReader(index, delimiter="\t"))
 
 
-def test_straight_sided_public_meshes_give_the_values_of_an_independent_code(meshes):
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_straight_sided_public_meshes_give_the_values_of_an_independent_code(meshes, preset):
     entries = [entry for entry in public_meshes(meshes) if entry["energy_p3"]]
     assert entries
     for entry in entries:
-        record = solve("--mesh", meshes / entry["file"], "--degree=3", "--quadrature=gauss")
+        record = solve(
+            "--mesh", meshes / entry["file"], "--degree=3", "--quadrature=gauss", "--preset", preset
+        )
         assert record["dofs"] == int(entry["dofs_p3"]), entry["file"]
         assert record["measure"] == pytest.approx(float(entry["measure"]), rel=1e-11), entry["file"]
         assert record["energy"] == pytest.approx(float(entry["energy_p3"]), rel=1e-9), entry["file"]

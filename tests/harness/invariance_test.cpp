@@ -45,6 +45,7 @@ TEST(Invariance, TwoHexahedraGluedInEveryRotationAndMirrorImageGiveOneResult) {
 
 TEST(Invariance, RenumberingAndTurningCellsChangesNothing) {
   const std::vector<Case> cases{{.degree = 4},
+                                {.degree = 4, .preset = "paper"},
                                 {.element = "dq", .degree = 3},
                                 {.refine = 1, .degree = 2},
                                 {.problem = "elasticity", .degree = 3},
@@ -70,6 +71,7 @@ TEST(Invariance, AnyNumberOfThreadsAgrees) {
                  Case{.element = "dq", .mesh = "unstructured", .refine = 1},
                  Case{.problem = "mixed", .element = "rt", .degree = 5},
                  Case{.problem = "mixed", .mesh = "beam"}}) {
+    c.preset = "paper";
     c.threads = 1;
     const Record serial = run(c);
     ASSERT_EQ(serial.status, Status::ok);
@@ -80,6 +82,13 @@ TEST(Invariance, AnyNumberOfThreadsAgrees) {
       EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-11);
     }
   }
+}
+
+TEST(Invariance, InSinglePrecisionThreadsChangeTheIterationsByOneAtMost) {
+  const Record serial = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 1});
+  const Record threaded = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 2});
+  EXPECT_NEAR(*threaded.iterations, *serial.iterations, 1);
+  EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-10);
 }
 
 TEST(Invariance, MovingAndScalingTheMeshOnlyScalesTheEnergy) {

@@ -43,7 +43,7 @@ TEST(Run, EnergiesEqualThoseOfAnIndependentModel) {
 TEST(Run, TheHighestDegreeReachesTheSeriesSolution) {
   double series = 0;  // the integral of the torsion function of the unit square
   for (int m = 20001; m > 0; m -= 2) series += std::tanh(m * M_PI / 2) / std::pow(m, 5);
-  const Record record = run({.cells = 2, .degree = 63});
+  const Record record = run({.cells = 2, .degree = 63, .preset = "paper"});
   EXPECT_NEAR(*record.energy, 1.0 / 12 - 16 / std::pow(M_PI, 5) * series, 1e-13);
   EXPECT_LT(*record.iterations, 12);
 }

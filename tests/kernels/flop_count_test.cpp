@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "fdmstar/kernels/contract-inl.hpp"
+#include "fdmstar/kernels/diagonalised-inl.hpp"
+#include "fdmstar/kernels/incomplete-inl.hpp"
 #include "fdmstar/kernels/interior-inl.hpp"
 #include "fdmstar/kernels/panels-inl.hpp"
 #include "fdmstar/kernels/pointwise-inl.hpp"
@@ -75,6 +77,11 @@ class FlopCount : public testing::Test {
     Interior<Counting, dim>(modes, x, x).eliminate();
     Interior<Counting, dim>(modes, x, x).substitute(1);
     EXPECT_EQ(spent(), interior_flops(dim, 6));
+
+    Diagonalised<Counting, dim>(7, x).solve(x);
+    EXPECT_EQ(spent(), diagonalised_flops(dim, 7));
+    Diagonalised<Counting, dim>(7, x).solve_planes(x);
+    EXPECT_EQ(spent(), diagonalised_planes_flops(dim, 7));
   }
 
   std::vector<double> memory = std::vector<double>(10000);
@@ -112,6 +119,12 @@ TEST_F(FlopCount, OfATriangularSolve) {
   for (const Panel& panel : pattern.panels) pattern.entries += panel.entries();
   PanelSolve<Counting, 2>::solve(pattern, x, x);
   EXPECT_EQ(spent(), 2 * pattern.flops());
+
+  const std::array<Index, 4> offsets{0, 3, 4, 5};
+  const std::array rows{0, 1, 2, 1, 2};
+  const ColumnPattern columns{3, offsets.data(), rows.data()};
+  solve_incomplete_with<Counting>(columns, x, x);
+  EXPECT_EQ(spent(), star_lanes * columns.flops());
 }
 
 }  // namespace

@@ -37,7 +37,8 @@ void expect_schwarz_of(const Dense& a, const Discretisation& problem) {
     }
   }
   MemoryBudget budget;
-  EXPECT_LT(test::difference(test::to_dense(*make_fdm({problem, budget}), a.rows()), expected), 1e-9)
+  EXPECT_LT(test::difference(test::to_dense(*make_fdm({problem, budget}), a.rows()), expected),
+            1e-9)
       << "d = " << space.dim() << ", p = " << space.element().degree();
 }
 

@@ -47,7 +47,8 @@ constexpr std::int32_t narrow(Index value) { return static_cast<std::int32_t>(va
 /// that loops of that length unroll.
 template <Index... listed, class Body>
 void with_constant(Index value, Body body) {
-  const bool matched = ((value == listed && (body(std::integral_constant<Index, listed>()), true)) || ...);
+  const bool matched =
+      ((value == listed && (body(std::integral_constant<Index, listed>()), true)) || ...);
   if (!matched) body(value);
 }
 

@@ -38,7 +38,8 @@ template <class Term>
 double reduce(Index size, Term term) {
   std::vector<double> sums(divide_up(size, block));
   parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
-    for (Index b = first; b < last; ++b) sums[b] = term(b * block, std::min(block, size - b * block));
+    for (Index b = first; b < last; ++b)
+      sums[b] = term(b * block, std::min(block, size - b * block));
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
@@ -47,7 +48,8 @@ double reduce(Index size, Term term) {
 
 double dot(ConstSpan x, ConstSpan y) {
   assert(x.size() == y.size());
-  return reduce(std::ssize(x), [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
+  return reduce(std::ssize(x),
+                [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
 }
 
 double add_and_measure(double a, ConstSpan x, Span y) {

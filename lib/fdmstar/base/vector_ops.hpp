@@ -6,7 +6,8 @@
 
 namespace fdmstar {
 
-/// Reductions over unknowns are all made in this file. Their rounding does not depend on the number of threads.
+/// Reductions over unknowns are all made in this file. Their rounding does not depend on the number
+/// of threads.
 double dot(ConstSpan x, ConstSpan y);
 double norm(ConstSpan x);
 

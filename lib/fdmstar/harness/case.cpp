@@ -36,8 +36,10 @@ void check_element(const Case& c) {
           "or more");
   require(c.element != "rt" || c.quadrature != "collocated",
           "--element rt is integrated exactly; use --quadrature gauss or paper");
-  require(c.surrogate == "mean" || (c.problem == "poisson" && c.element == "q"), "the box surrogates are for --problem poisson with --element q; use --surrogate mean");
-  require(c.smoothing.value_or(1) == 1 || (c.cycle != "additive" && c.cycle != "none"), "--smoothing needs --cycle hybrid or halving");
+  require(c.surrogate == "mean" || (c.problem == "poisson" && c.element == "q"),
+          "the box surrogates are for --problem poisson with --element q; use --surrogate mean");
+  require(c.smoothing.value_or(1) == 1 || (c.cycle != "additive" && c.cycle != "none"),
+          "--smoothing needs --cycle hybrid or halving");
   if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas(c);
 }
 
@@ -77,7 +79,8 @@ Case complete(Case c) {
   default_if(c.problem != "poisson", c.lambda, mixed ? std::numeric_limits<double>::infinity() : 1);
   default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
   default_if<std::string>(true, c.surrogate, "mean");
-  default_if<std::string>(true, c.krylov, mixed ? (c.preset == "paper" ? "minres" : "gmres") : "cg");
+  default_if<std::string>(true, c.krylov,
+                          mixed ? (c.preset == "paper" ? "minres" : "gmres") : "cg");
   default_if(true, c.threads, default_thread_count());
   default_if(true, c.memory_limit, std::min(std::floor(0.7 * usable_memory_bytes()), 1e15));
   check_element(c);

@@ -101,7 +101,8 @@ Domain make_domain(const Case& c, Mesh base) {
 Element solution_element(const Case& c) {
   if (c.element == "dq") return broken_element(*c.dim, c.degree);
   if (c.element == "rt") return raviart_thomas_element(*c.dim, c.degree);
-  return continuous_element(*c.dim, c.degree, form_of(c).components(*c.dim), c.relaxation ? find_relaxation(*c.relaxation).basis : BasisKind::fdm);
+  return continuous_element(*c.dim, c.degree, form_of(c).components(*c.dim),
+                            c.relaxation ? find_relaxation(*c.relaxation).basis : BasisKind::fdm);
 }
 
 Element pressure_element(const Case& c) {

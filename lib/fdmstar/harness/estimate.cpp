@@ -30,7 +30,7 @@ double q1_bytes(int dim, double components, double base_cells, double cells) {
   const double cell_matrix = std::pow(components * reference::corners(dim), 2);
   const double factor =
       dim == 2 ? 5 * base_cells * std::log2(base_cells + 1) : 16 * std::pow(base_cells, 4.0 / 3);
-  return 34 * cell_matrix * cells + 12 * components * components * factor;
+  return 26 * cell_matrix * cells + 12 * components * components * factor;
 }
 
 }  // namespace
@@ -48,8 +48,10 @@ double solver_bytes(const Case& c, double base_cells, bool cartesian) {
   const double shared =
       c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
   Geometry geometry = c.mesh == "kershaw" ? Geometry::curved : Geometry::straight;
-  if (cartesian && c.quadrature != "collocated" && !element.components[0].basis(0).nodal()) geometry = Geometry::separable;
-  const double factorised_cells = c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
+  if (cartesian && c.quadrature != "collocated" && !element.components[0].basis(0).nodal())
+    geometry = Geometry::separable;
+  const double factorised_cells =
+      c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
   const double star_lists = components * cells * 100 * reference::corners(dim);
   return program + 1.2 * mesh_bytes(c, cells) + star_lists + 20 * shared * cells +
          sizeof(double) * vectors_in_use(c) * (solution + pressure) +

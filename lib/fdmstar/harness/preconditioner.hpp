@@ -17,7 +17,8 @@ class Preconditioner : Pinned {
 
   /// Makes only the finest relaxation. That comes before all else that is large, because only then
   /// is the size of its factors known. Throws NotApplicable.
-  Preconditioner(const Case& settings, const Discretisation& finest, MemoryBudget& budget, Profile& profile);
+  Preconditioner(const Case& settings, const Discretisation& finest, MemoryBudget& budget,
+                 Profile& profile);
 
   /// Makes the rest, given the finest operator.
   Operator build(const Operator& matrix, const Domain& domain);
@@ -29,7 +30,8 @@ class Preconditioner : Pinned {
  private:
   std::shared_ptr<Relaxation> make_relaxation(const Discretisation& problem);
   Operator make_q1_solver(const Domain& domain);
-  Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation, const Domain& domain);
+  Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation,
+                        const Domain& domain);
 
   const Case& settings_;
   const Discretisation& finest_;

@@ -23,7 +23,10 @@ Case choose_solver(Case c, const MeshTraits& mesh) {
   if (!c.relaxation) c.relaxation = fast && c.element == "q" ? "fdm-incomplete" : "fdm";
   const RelaxationEntry& entry = find_relaxation(*c.relaxation);
   const bool weighted = c.relaxation == "fdm-incomplete" || c.relaxation == "fdm-weighted";
-  if (!c.cycle) c.cycle = fast && weighted && c.problem != "mixed" && c.smoothing.value_or(1) == 1 ? "additive" : entry.cycle;
+  if (!c.cycle)
+    c.cycle = fast && weighted && c.problem != "mixed" && c.smoothing.value_or(1) == 1
+                  ? "additive"
+                  : entry.cycle;
   const bool smooths = c.cycle == "hybrid" || c.cycle == "halving";
   c.smoothing = smooths ? std::optional(c.smoothing.value_or(entry.smoothing)) : std::nullopt;
   if (!c.coarse) c.coarse = fast ? fast_coarse_solver(c, mesh) : "geometric";

@@ -45,6 +45,8 @@ class Capture : Pinned {
 
 }  // namespace
 
+bool ProcessResult::timed_out() const { return status == signalled + SIGALRM; }
+
 std::string ProcessResult::outcome() const {
   if (status == could_not_start) return "could not be started";
   if (status <= signalled) return fmt::format("exited with status {}", status);
@@ -52,7 +54,8 @@ std::string ProcessResult::outcome() const {
                      strsignal(status - signalled));
 }
 
-ProcessResult run_process(const std::vector<std::string>& command, Streams streams) {
+ProcessResult run_process(const std::vector<std::string>& command, Streams streams,
+                          int time_limit) {
   std::vector<std::string> words = command;
   std::vector<char*> arguments;
   arguments.reserve(words.size() + 1);
@@ -65,6 +68,7 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
   const pid_t child = checked(fork(), "fork");
   if (child == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
+    alarm(time_limit);
     if (streams == Streams::captured) {
       output.replace(STDOUT_FILENO);
       errors.replace(STDERR_FILENO);

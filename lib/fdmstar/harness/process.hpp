@@ -12,14 +12,18 @@ struct ProcessResult {
   std::string output;
   std::string errors;
 
-  /// Such as "ended by signal 9 (Killed)".
+  bool timed_out() const;
+
+  /// Such as "was ended by signal 9 (Killed)".
   std::string outcome() const;
 };
 
 enum class Streams { inherited, captured };
 
-/// Runs a program, with no shell, and waits for it. It does not outlive this process.
-ProcessResult run_process(const std::vector<std::string>& command, Streams streams);
+/// Runs a program, with no shell, and waits for it. It does not outlive this process, and gets
+/// SIGALRM after `time_limit` seconds, unless that is 0.
+ProcessResult run_process(const std::vector<std::string>& command, Streams streams,
+                          int time_limit = 0);
 
 /// The folder that holds our bin/, libexec/ and share/: the build tree or the installation.
 std::filesystem::path installation_root();

@@ -23,7 +23,8 @@ Case plan(const Case& given, double base_cells, bool cartesian, MemoryBudget& bu
   Case c = choose_solver(given, {cells, cartesian});
   budget.reserve(solver_bytes(c, base_cells, cartesian));
   if (cells * reference::slots(*c.dim) > std::numeric_limits<std::int32_t>::max()) {
-    throw InputError("the mesh has more cells than one process can number; lower --cells or --refine");
+    throw InputError(
+        "the mesh has more cells than one process can number; lower --cells or --refine");
   }
   return c;
 }
@@ -106,7 +107,8 @@ void set_up_and_solve(Record& record, MemoryBudget& budget, Profile& profile) {
   record.factor_bytes = solver.parts().factor_bytes();
   record.solver = solver.describe();
   judge(solver, result, b, x, record);
-  if (const double digits = -std::log10(*record.relative_residual); digits > 0 && std::isfinite(digits)) {
+  if (const double digits = -std::log10(*record.relative_residual);
+      digits > 0 && std::isfinite(digits)) {
     record.ten_digits_seconds = *record.solve_seconds * 10 / digits;
   }
   record.apply_seconds = profile.region("operator").mean_seconds();

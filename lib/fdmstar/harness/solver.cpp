@@ -30,7 +30,8 @@ Solver::Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profil
   preconditioner_ = parts_.build(system_, domain);
   if (settings_.problem == "mixed") add_pressure(*stiffness, profile);
   if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
-  const Element fdm = continuous_element(space_.dim(), settings_.degree, space_.element().component_count());
+  const Element fdm =
+      continuous_element(space_.dim(), settings_.degree, space_.element().component_count());
   fdm_space_ = std::make_unique<Space>(space_.mesh(), fdm, domain.dirichlet.back());
   from_fdm_ = profile.watch("basis", std::make_shared<Prolongation>(*fdm_space_, space_));
   fdm_residual_.resize(space_.size());

@@ -11,8 +11,8 @@
 
 namespace fdmstar {
 
-/// The spaces, the operator and the preconditioner of a case, after choose_solver, ready for any load.
-/// The domain and the profile must outlive it.
+/// The spaces, the operator and the preconditioner of a case, after choose_solver, ready for any
+/// load. The domain and the profile must outlive it.
 class Solver : Pinned {
  public:
   Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile);

@@ -50,12 +50,18 @@ std::string outcome(const Json& record) {
 
 }  // namespace
 
-Json run_isolated(const Case& settings, const std::vector<std::string>& launcher) {
-  std::vector<std::string> command = launcher;
+Json run_isolated(const Case& settings, const Isolation& isolation) {
+  std::vector<std::string> command = isolation.launcher;
   command.insert(command.end(),
                  {(installation_root() / "bin" / "fdmstar").string(), "solve", "--format=json"});
   for (const std::string& argument : to_arguments(settings)) command.push_back(argument);
-  const ProcessResult result = run_process(command, Streams::captured);
+  command.insert(command.end(), isolation.arguments.begin(), isolation.arguments.end());
+  const ProcessResult result = run_process(command, Streams::captured, isolation.time_limit);
+  if (result.timed_out()) {
+    return to_json(
+        Record{settings, Status::skipped,
+               fmt::format("took more than the --time-limit of {} s", isolation.time_limit)});
+  }
   Json record = Json::parse(result.output, nullptr, false);
   if (record.is_object() && record.contains("status")) return record;
   const std::string first_error = result.errors.substr(0, result.errors.find('\n'));
@@ -119,6 +125,13 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
         format_duration(std::max(0.0, cost_left) * elapsed.seconds() / cost_done));
   }
   return rows;
+}
+
+int exit_status(const Json& rows) {
+  const auto failed = [](const Json& row) {
+    return row["status"] == "failed" || row["status"] == "not_converged";
+  };
+  return std::any_of(rows.begin(), rows.end(), failed) ? 1 : 0;
 }
 
 }  // namespace fdmstar

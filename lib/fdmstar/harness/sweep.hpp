@@ -10,9 +10,17 @@
 
 namespace fdmstar {
 
+struct Isolation {
+  /// What goes before and after the command `fdmstar solve`.
+  std::vector<std::string> launcher = {};
+  std::vector<std::string> arguments = {};
+  /// In seconds; 0 for none. A case that takes longer is skipped.
+  int time_limit = 0;
+};
+
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
-/// failure. Returns the flat record. `launcher` goes before the command.
-Json run_isolated(const Case& settings, const std::vector<std::string>& launcher = {});
+/// failure. Returns the flat record.
+Json run_isolated(const Case& settings, const Isolation& isolation = {});
 
 /// One row of an experiment's CSV.
 struct Task {
@@ -36,5 +44,8 @@ Task make_task(const Case& settings, double cost_limit);
 /// to date. A task that failed or was skipped runs again. Returns the rows.
 Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const ResultFolder& folder,
                std::ostream& progress);
+
+/// 0, or 1 if any row failed or did not converge.
+int exit_status(const Json& rows);
 
 }  // namespace fdmstar

@@ -20,7 +20,8 @@ class Diagonalised {
   using V = typename S::Vector;
   static constexpr Index w = S::width;
 
-  Diagonalised(Index m, const double* factors) : m_(m), plane_(dim == 3 ? m * m : m), factors_(factors) {}
+  Diagonalised(Index m, const double* factors)
+      : m_(m), plane_(dim == 3 ? m * m : m), factors_(factors) {}
 
   void solve(double* x) const {
     double* other = x + plane_ * m_ * w;
@@ -32,7 +33,8 @@ class Diagonalised {
         S::store(S::div(S::load(entry), S::add(across, eigenvalue(0, i))), entry);
       }
     }
-    for (int axis = 0; axis < dim; ++axis, std::swap(x, other)) sweep<false>(axis, plane_, x, other);
+    for (int axis = 0; axis < dim; ++axis, std::swap(x, other))
+      sweep<false>(axis, plane_, x, other);
   }
 
   void solve_planes(double* x) const {
@@ -48,7 +50,9 @@ class Diagonalised {
 
  private:
   const double* vectors(int axis) const { return factors_ + axis * m_ * (m_ + 1) * w; }
-  HWY_INLINE V eigenvalue(int axis, Index i) const { return S::load(vectors(axis) + (m_ * m_ + i) * w); }
+  HWY_INLINE V eigenvalue(int axis, Index i) const {
+    return S::load(vectors(axis) + (m_ * m_ + i) * w);
+  }
   HWY_INLINE V eigenvalue_across(Index line) const {
     if constexpr (dim == 2) return eigenvalue(1, line);
     return S::add(eigenvalue(1, line % m_), eigenvalue(dim - 1, line / m_));
@@ -58,8 +62,10 @@ class Diagonalised {
   template <bool transposed>
   void sweep(int axis, Index lines, const double* in, double* out) const {
     Index line = 0;
-    for (; line + 4 <= lines; line += 4) rows<transposed, 4>(vectors(axis), lines, in + line * m_ * w, out + line * w);
-    for (; line < lines; ++line) rows<transposed, 1>(vectors(axis), lines, in + line * m_ * w, out + line * w);
+    for (; line + 4 <= lines; line += 4)
+      rows<transposed, 4>(vectors(axis), lines, in + line * m_ * w, out + line * w);
+    for (; line < lines; ++line)
+      rows<transposed, 1>(vectors(axis), lines, in + line * m_ * w, out + line * w);
   }
 
   template <bool transposed, int count>
@@ -67,8 +73,10 @@ class Diagonalised {
     constexpr int tall = S::width == 8 ? 4 : 2;
     const Index step = transposed ? w : m_ * w;
     Index row = 0;
-    for (; row + tall <= m_; row += tall) tile<transposed, tall, count>(s + row * step, lines, in, out + row * lines * w);
-    for (; row < m_; ++row) tile<transposed, 1, count>(s + row * step, lines, in, out + row * lines * w);
+    for (; row + tall <= m_; row += tall)
+      tile<transposed, tall, count>(s + row * step, lines, in, out + row * lines * w);
+    for (; row < m_; ++row)
+      tile<transposed, 1, count>(s + row * step, lines, in, out + row * lines * w);
   }
 
   template <bool transposed, int tall, int count>
@@ -84,7 +92,8 @@ class Diagonalised {
       }
     }
 #pragma GCC unroll 16
-    for (int e = 0; e < tall * count; ++e) S::store(sums[e], out + (e / count * lines + e % count) * w);
+    for (int e = 0; e < tall * count; ++e)
+      S::store(sums[e], out + (e / count * lines + e % count) * w);
   }
 
   /// Leaves the result in x, and `other` free.
@@ -92,7 +101,8 @@ class Diagonalised {
   void transform_planes(double*& x, double*& other) const {
     for (int k = 0; k < dim - 1; ++k, std::swap(x, other)) {
       for (int normal = 0; normal < dim; ++normal) {
-        sweep<transposed>(k < normal ? k : k + 1, plane_ / m_, x + normal * plane_ * w, other + normal * plane_ * w);
+        sweep<transposed>(k < normal ? k : k + 1, plane_ / m_, x + normal * plane_ * w,
+                          other + normal * plane_ * w);
       }
     }
   }
@@ -102,14 +112,16 @@ class Diagonalised {
     const Index j = line % m_;
     const Index k = line / m_;
     const Index starts[3] = {line, plane_ + k * m_, 2 * plane_ + j * m_};
-    const V centre[3] = {S::broadcast(0), S::load(vectors(1) + j * w), S::load(vectors(dim - 1) + k * w)};
+    const V centre[3] = {S::broadcast(0), S::load(vectors(1) + j * w),
+                         S::load(vectors(dim - 1) + k * w)};
     const V across = eigenvalue_across(line);
     const V on_x = S::load(in + line * w);
     V trace = S::broadcast(0);
     for (Index i = 0; i < m_; ++i) {
       const V centre_x = S::load(vectors(0) + i * w);
       V value = S::mul(centre_x, on_x);
-      for (int a = 1; a < dim; ++a) value = S::fma(centre[a], S::load(in + (starts[a] + i) * w), value);
+      for (int a = 1; a < dim; ++a)
+        value = S::fma(centre[a], S::load(in + (starts[a] + i) * w), value);
       value = S::div(value, S::add(across, eigenvalue(0, i)));
       trace = S::fma(centre_x, value, trace);
       for (int a = 1; a < dim; ++a) {

@@ -36,7 +36,9 @@ void solve_diagonalised_planes(int dim, Index m, const double* factors, double* 
   HWY_DYNAMIC_DISPATCH(solve_diagonalised_planes)(dim, m, factors, x);
 }
 
-double diagonalised_flops(int dim, int m) { return power(m, dim - 1) * (m * (4.0 * dim * m + 2) + dim - 2); }
+double diagonalised_flops(int dim, int m) {
+  return power(m, dim - 1) * (m * (4.0 * dim * m + 2) + dim - 2);
+}
 
 double diagonalised_planes_flops(int dim, int m) {
   return power(m, dim - 1) * (m * (4.0 * dim * (dim - 1) + 4 * dim + 1) + dim - 2);

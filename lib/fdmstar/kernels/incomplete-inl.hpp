@@ -13,7 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
 template <class S>
-void solve_incomplete_with(const ColumnPattern pattern, const typename S::Scalar* factor, typename S::Scalar* x) {
+void solve_incomplete_with(const ColumnPattern pattern, const typename S::Scalar* factor,
+                           typename S::Scalar* x) {
   using V = typename S::Vector;
   constexpr Index step = star_lanes;
   constexpr int vectors = star_lanes / S::width;
@@ -42,10 +43,12 @@ void solve_incomplete_with(const ColumnPattern pattern, const typename S::Scalar
     for (Index k = pattern.offsets[column + 1] - 1; k > diagonal; --k) {
       prefetch_ahead<1, -1>(factor + k * step);
       for (int v = 0; v < vectors; ++v) {
-        own[v] = S::fnma(S::load(factor + place(k, v)), S::load(x + place(pattern.rows[k], v)), own[v]);
+        own[v] =
+            S::fnma(S::load(factor + place(k, v)), S::load(x + place(pattern.rows[k], v)), own[v]);
       }
     }
-    for (int v = 0; v < vectors; ++v) S::store(S::mul(own[v], S::load(factor + place(diagonal, v))), x + place(column, v));
+    for (int v = 0; v < vectors; ++v)
+      S::store(S::mul(own[v], S::load(factor + place(diagonal, v))), x + place(column, v));
   }
 }
 

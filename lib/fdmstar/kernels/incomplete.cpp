@@ -13,19 +13,22 @@ using Single = Simd<float>;
 
 HWY_INLINE Single::Vector with_signs(Single::Vector values, const std::uint32_t* indices) {
   const hn::RebindToUnsigned<Single::Tag> bits;
-  return hn::Xor(values, hn::BitCast(Single::Tag(), hn::And(hn::LoadU(bits, indices), hn::Set(bits, negated_bit))));
+  return hn::Xor(values, hn::BitCast(Single::Tag(), hn::And(hn::LoadU(bits, indices),
+                                                            hn::Set(bits, negated_bit))));
 }
 
 void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* x) {
   solve_incomplete_with<Single>(pattern, factor, x);
 }
 
-void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile, float* x, float* moments) {
+void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
+                  float* x, float* moments) {
   // Scalar loads, which most CPUs do faster than a vector gather.
   for (Index k = 0; k < size * star_lanes; k += star_lanes) {
     prefetch_ahead<1>(indices + k);
 #pragma GCC unroll 16
-    for (Index lane = k; lane < k + star_lanes; ++lane) x[lane] = from[indices[lane] & ~negated_bit];
+    for (Index lane = k; lane < k + star_lanes; ++lane)
+      x[lane] = from[indices[lane] & ~negated_bit];
   }
   for (Index lane = 0; lane < star_lanes; lane += Single::width) {
     auto sum = Single::broadcast(0);
@@ -38,18 +41,21 @@ void gather_stars(Index size, const std::uint32_t* indices, const float* from, c
   }
 }
 
-void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile, const float* amounts, float* to) {
+void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile,
+                   const float* amounts, float* to) {
   for (Index k = 0; k < size; ++k, indices += star_lanes, x += star_lanes) {
     prefetch_ahead<1>(indices);
     prefetch_ahead<1>(x);
     HWY_ALIGN float values[star_lanes];
     for (Index lane = 0; lane < star_lanes; lane += Single::width) {
-      const auto sum = Single::fma(Single::broadcast(profile[k]), Single::load(amounts + lane), Single::load(x + lane));
+      const auto sum = Single::fma(Single::broadcast(profile[k]), Single::load(amounts + lane),
+                                   Single::load(x + lane));
       Single::store(with_signs(sum, indices + lane), values + lane);
     }
     asm("" : "+m"(values));  // reading them back from memory is cheaper than extracting lanes
 #pragma GCC unroll 16
-    for (Index lane = 0; lane < star_lanes; ++lane) to[indices[lane] & ~negated_bit] += values[lane];
+    for (Index lane = 0; lane < star_lanes; ++lane)
+      to[indices[lane] & ~negated_bit] += values[lane];
   }
 }
 
@@ -67,11 +73,13 @@ void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* 
   HWY_DYNAMIC_DISPATCH(solve_incomplete)(pattern, factor, x);
 }
 
-void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile, float* x, float* moments) {
+void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
+                  float* x, float* moments) {
   HWY_DYNAMIC_DISPATCH(gather_stars)(size, indices, from, profile, x, moments);
 }
 
-void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile, const float* amounts, float* to) {
+void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile,
+                   const float* amounts, float* to) {
   HWY_DYNAMIC_DISPATCH(scatter_stars)(size, indices, x, profile, amounts, to);
 }
 

@@ -19,7 +19,9 @@ struct ColumnPattern {
   const Index* offsets;
   const std::int32_t* rows;
 
-  double flops() const { return 4.0 * static_cast<double>(offsets[size]) - 2.0 * static_cast<double>(size); }
+  double flops() const {
+    return 4.0 * static_cast<double>(offsets[size]) - 2.0 * static_cast<double>(size);
+  }
 };
 
 /// x <- (L L')^-1 x. The diagonal of `factor` holds reciprocals.

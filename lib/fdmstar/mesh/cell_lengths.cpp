@@ -19,7 +19,8 @@ std::vector<Point> box_half_lengths(const Mesh& mesh, LengthRule rule) {
   const Rule along = arcs ? fine : gauss_rule(1);
   const Matrix values = basis.tabulate(across.points);
   Matrix vectors = basis.tabulate(along.points, 1);
-  for (int j = 0; j < basis.size() && !arcs; ++j) vectors(0, j) = j == 0 ? -0.5 : (j == basis.degree() ? 0.5 : 0);
+  for (int j = 0; j < basis.size() && !arcs; ++j)
+    vectors(0, j) = j == 0 ? -0.5 : (j == basis.degree() ? 0.5 : 0);
 
   std::vector<Point> lengths(mesh.cells(), {0, 0, dim == 2 ? 1.0 : 0.0});
   parallel_for(mesh.cells(), [&](Index cell) {
@@ -31,7 +32,8 @@ std::vector<Point> box_half_lengths(const Mesh& mesh, LengthRule rule) {
       const std::vector<Point> found = evaluate_map(mesh.list().cell_nodes(cell), dim, tables);
       for (int k = 0; k < volume(shape); ++k) {
         double weight = 1;
-        for (int a = 0; a < dim; ++a) weight *= (a == axis ? along : across).weights[unflatten(k, shape)[a]] / 2;
+        for (int a = 0; a < dim; ++a)
+          weight *= (a == axis ? along : across).weights[unflatten(k, shape)[a]] / 2;
         lengths[cell][axis] += weight * std::hypot(found[k][0], found[k][1], found[k][2]);
       }
     }

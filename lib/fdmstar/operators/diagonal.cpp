@@ -27,7 +27,8 @@ std::vector<Term> make_terms(const Basis& basis, const Rule& rule, int dim, bool
         for (int k = 0; k < basis.size() * rule.size(); ++k) {
           const int i = k / rule.size();
           const int q = k % rule.size();
-          factors[axis](i, q) = (axis == a && a != b ? 2 : 1) * tables[axis == a ? 1 : 0](q, i) * tables[axis == b ? 1 : 0](q, i);
+          factors[axis](i, q) = (axis == a && a != b ? 2 : 1) * tables[axis == a ? 1 : 0](q, i) *
+                                tables[axis == b ? 1 : 0](q, i);
         }
       }
       terms.push_back({a, b, {dim, factors}});
@@ -44,14 +45,16 @@ Vector operator_diagonal(const Discretisation& problem) {
   const Rule& rule = problem.rule;
   const int dim = space.dim();
   const Index components = space.element().component_count();
-  const auto terms = make_terms(space.element().components[0].basis(0), rule, dim, !space.mesh().cartesian());
+  const auto terms =
+      make_terms(space.element().components[0].basis(0), rule, dim, !space.mesh().cartesian());
   const Index count = components * std::ssize(terms);
   const Index at_points = power(rule.size(), dim) * space.batches().lanes;
   const Restriction& restriction = space.restriction();
   std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}));
   Vector diagonal(space.size());
   restriction.assemble(diagonal, [&](Index batch) {
-    double* out = thread_scratch(restriction.batch_size() + count * at_points + terms[0].product.workspace_size());
+    double* out = thread_scratch(restriction.batch_size() + count * at_points +
+                                 terms[0].product.workspace_size());
     double* coefficients = out + restriction.batch_size();
     std::fill_n(out, restriction.batch_size() + count * at_points, 0.0);
     BatchGeometry& geometry = by_thread[thread_number()];
@@ -61,16 +64,20 @@ Vector operator_diagonal(const Discretisation& problem) {
       for (Index t = 0; t < count * dim; ++t) {
         const Term& term = terms[t / dim / components];
         const auto i = static_cast<int>(t % dim);
-        const double weight = problem.form.diagonal_coefficient(static_cast<int>(t / dim % components), i);
+        const double weight =
+            problem.form.diagonal_coefficient(static_cast<int>(t / dim % components), i);
         const double* first = geometry.inverse(term.a, i);
         const double* second = geometry.inverse(term.b, i);
         double* to = coefficients + t / dim * at_points + plane * geometry.size();
-        for (Index k = 0; k < geometry.size(); ++k) to[k] += weight * geometry.measure()[k] * first[k] * second[k];
+        for (Index k = 0; k < geometry.size(); ++k)
+          to[k] += weight * geometry.measure()[k] * first[k] * second[k];
       }
     }
     for (Index t = 0; t < count; ++t) {
-      terms[t / components].product.apply(coefficients + t * at_points, out + t % components * restriction.batch_size() / components,
-                                          coefficients + count * at_points, ones.data());
+      terms[t / components].product.apply(
+          coefficients + t * at_points,
+          out + t % components * restriction.batch_size() / components,
+          coefficients + count * at_points, ones.data());
     }
     return out;
   });

@@ -15,7 +15,8 @@ bool Discretisation::separable() const {
   const bool lobatto = rule.points.front() == -1;
   const int exact_degree = 2 * rule.size() - (lobatto ? 3 : 1);
   const Basis& basis = space.element().components[0].basis(0);
-  return space.mesh().cartesian() && exact_degree >= 2 * basis.degree() && (!basis.nodal() || basis.degree() <= 3);
+  return space.mesh().cartesian() && exact_degree >= 2 * basis.degree() &&
+         (!basis.nodal() || basis.degree() <= 3);
 }
 
 std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem) {

@@ -9,17 +9,24 @@
 namespace fdmstar {
 namespace {
 
-std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label, const SparseMatrix& matrix) {
+std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label,
+                                 const SparseMatrix& matrix) {
   const Space& space = input.problem.space;
-  const auto factoriser = [&](const Star& star) { return std::make_unique<SparseFactoriser>(submatrix_source(space, matrix, star)); };
-  const double row_entries = static_cast<double>(matrix.pattern.entries()) / static_cast<double>(matrix.rows());
-  return make_schwarz(label, space, StarSolves(Surrogate(input.problem), {factoriser, 300 + 15 * row_entries, true}, input.budget));
+  const auto factoriser = [&](const Star& star) {
+    return std::make_unique<SparseFactoriser>(submatrix_source(space, matrix, star));
+  };
+  const double row_entries =
+      static_cast<double>(matrix.pattern.entries()) / static_cast<double>(matrix.rows());
+  return make_schwarz(label, space,
+                      StarSolves(Surrogate(input.problem),
+                                 {factoriser, 300 + 15 * row_entries, true}, input.budget));
 }
 
 }  // namespace
 
 std::unique_ptr<Relaxation> make_femsem(const RelaxationInput& input) {
-  return make(input, "FEM-SEM/Cholesky", assemble_low_order(input.problem.space, input.problem.form, input.budget));
+  return make(input, "FEM-SEM/Cholesky",
+              assemble_low_order(input.problem.space, input.problem.form, input.budget));
 }
 
 std::unique_ptr<Relaxation> make_dense(const RelaxationInput& input) {

@@ -11,16 +11,22 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
   const Surrogate surrogate(input.problem, input.surrogate);
   const bool condensed = input.problem.space.element().continuous();
   const auto factoriser = [&](const Star& star) {
-    return std::make_unique<CondensingFactoriser>(surrogate, star, condensed ? StarPart::interface : StarPart::whole);
+    return std::make_unique<CondensingFactoriser>(
+        surrogate, star, condensed ? StarPart::interface : StarPart::whole);
   };
   StarSolves stars(surrogate, {factoriser, condensed ? 200.0 : 900.0}, input.budget);
-  return make_schwarz(label, input.problem.space, std::move(stars), {condensed ? &surrogate : nullptr, weighted});
+  return make_schwarz(label, input.problem.space, std::move(stars),
+                      {condensed ? &surrogate : nullptr, weighted});
 }
 
 }  // namespace
 
-std::unique_ptr<Relaxation> make_fdm(const RelaxationInput& input) { return make(input, "FDM/sparse", false); }
+std::unique_ptr<Relaxation> make_fdm(const RelaxationInput& input) {
+  return make(input, "FDM/sparse", false);
+}
 
-std::unique_ptr<Relaxation> make_fdm_weighted(const RelaxationInput& input) { return make(input, "FDM/sparse, weighted", true); }
+std::unique_ptr<Relaxation> make_fdm_weighted(const RelaxationInput& input) {
+  return make(input, "FDM/sparse, weighted", true);
+}
 
 }  // namespace fdmstar

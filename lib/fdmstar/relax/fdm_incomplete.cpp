@@ -23,14 +23,17 @@ class IncompleteRelaxation final : public Relaxation {
     condensation_.substitute(r, 1, x);
   }
 
-  bool absorb_coarse_level(const Space& q1, const std::shared_ptr<const LinearOperator>& solver) override {
+  bool absorb_coarse_level(const Space& q1,
+                           const std::shared_ptr<const LinearOperator>& solver) override {
     stars_.set_coarse_level(q1, solver);
     return true;
   }
 
   Description describe() const override {
-    Description self{std::string(space_->element().component_count() > 1 ? "SDC/" : "") + "FDM/incomplete, weighted, single precision"};
-    if (stars_.coarse_solver() != nullptr) self.parts.push_back(in_role("Additive p-coarse", *stars_.coarse_solver()));
+    Description self{std::string(space_->element().component_count() > 1 ? "SDC/" : "") +
+                     "FDM/incomplete, weighted, single precision"};
+    if (stars_.coarse_solver() != nullptr)
+      self.parts.push_back(in_role("Additive p-coarse", *stars_.coarse_solver()));
     return self;
   }
 
@@ -43,7 +46,8 @@ class IncompleteRelaxation final : public Relaxation {
 }  // namespace
 
 std::unique_ptr<Relaxation> make_fdm_incomplete(const RelaxationInput& input) {
-  return std::make_unique<IncompleteRelaxation>(Surrogate(input.problem, input.surrogate), input.budget);
+  return std::make_unique<IncompleteRelaxation>(Surrogate(input.problem, input.surrogate),
+                                                input.budget);
 }
 
 }  // namespace fdmstar

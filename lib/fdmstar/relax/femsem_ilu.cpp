@@ -9,8 +9,11 @@ namespace fdmstar {
 std::unique_ptr<Relaxation> make_femsem_ilu(const RelaxationInput& input) {
   const Space& space = input.problem.space;
   const SparseMatrix matrix = assemble_low_order(space, input.problem.form, input.budget);
-  const auto factoriser = [&](const Star& star) { return make_star_multigrid(space, star, submatrix_source(space, matrix, star)); };
-  return make_schwarz("FEM-SEM/multigrid with ILU", space, StarSolves(Surrogate(input.problem), {factoriser, 1500, true}, input.budget));
+  const auto factoriser = [&](const Star& star) {
+    return make_star_multigrid(space, star, submatrix_source(space, matrix, star));
+  };
+  return make_schwarz("FEM-SEM/multigrid with ILU", space,
+                      StarSolves(Surrogate(input.problem), {factoriser, 1500, true}, input.budget));
 }
 
 }  // namespace fdmstar

@@ -7,8 +7,11 @@ namespace fdmstar {
 
 std::unique_ptr<Relaxation> make_hierarchical(const RelaxationInput& input) {
   const Surrogate surrogate(input.problem, input.surrogate);
-  const auto factoriser = [&](const Star& star) { return std::make_unique<SparseFactoriser>(surrogate_source(surrogate, star)); };
-  return make_schwarz("hierarchical/sparse", input.problem.space, StarSolves(surrogate, {factoriser, 1200}, input.budget));
+  const auto factoriser = [&](const Star& star) {
+    return std::make_unique<SparseFactoriser>(surrogate_source(surrogate, star));
+  };
+  return make_schwarz("hierarchical/sparse", input.problem.space,
+                      StarSolves(surrogate, {factoriser, 1200}, input.budget));
 }
 
 }  // namespace fdmstar

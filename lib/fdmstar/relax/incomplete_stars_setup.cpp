@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "fdmstar/base/parallel.hpp"
@@ -39,11 +38,14 @@ std::vector<Lane> cut_into_lanes(const std::vector<Lane>& classes) {
   for (std::size_t length = 1;; length += 1 + length / 4) {
     std::vector<Lane> lanes;
     for (const Lane& stars : classes) {
-      for (std::size_t k = 0; k < stars.size(); k += length) lanes.push_back(stars.subspan(k, std::min(length, stars.size() - k)));
+      for (std::size_t k = 0; k < stars.size(); k += length)
+        lanes.push_back(stars.subspan(k, std::min(length, stars.size() - k)));
     }
-    std::stable_sort(lanes.begin(), lanes.end(), [](Lane a, Lane b) { return a.size() > b.size(); });
+    std::stable_sort(lanes.begin(), lanes.end(),
+                     [](Lane a, Lane b) { return a.size() > b.size(); });
     Index cost = 0;
-    for (std::size_t k = 0; k < lanes.size(); k += star_lanes) cost += factor_cost + std::ssize(lanes[k]);
+    for (std::size_t k = 0; k < lanes.size(); k += star_lanes)
+      cost += factor_cost + std::ssize(lanes[k]);
     const bool last = lanes.size() <= std::max<std::size_t>(classes.size(), star_lanes);
     if (best.empty() || cost < best_cost) {
       best = std::move(lanes);
@@ -61,13 +63,18 @@ float weight_of(int entity_dim) { return static_cast<float>(std::pow(2, -0.5 * e
 class IncompleteStars::Builder {
  public:
   Builder(IncompleteStars& result, const Surrogate& surrogate, MemoryBudget& budget)
-      : result_(result), surrogate_(surrogate), space_(surrogate.space()), classes_(classify_stars(surrogate)) {
+      : result_(result),
+        surrogate_(surrogate),
+        space_(surrogate.space()),
+        classes_(classify_stars(surrogate)) {
     const std::vector<const Star*> examples = star_of_each_shape(classes_);
     budget.reserve(300 * coefficients_in(space_, examples));
     analyses_.resize(examples.size());
-    parallel_for(std::ssize(examples), [&](Index s) { analyses_[s] = std::make_unique<Analysis>(space_, *examples[s]); });
+    parallel_for(std::ssize(examples),
+                 [&](Index s) { analyses_[s] = std::make_unique<Analysis>(space_, *examples[s]); });
     lay_out();
-    budget.reserve(4.0 * static_cast<double>(factor_size_ + 2 * slot_count_ + (2 + thread_count()) * result.shared_) +
+    budget.reserve(4.0 * static_cast<double>(factor_size_ + 2 * slot_count_ +
+                                             (2 + thread_count()) * result.shared_) +
                    thread_count() * workspace_bytes_);
     result.factors_.resize(factor_size_);
     result.indices_.resize(slot_count_);
@@ -86,30 +93,40 @@ class IncompleteStars::Builder {
   void lay_out() {
     std::vector<std::vector<Lane>> by_shape(analyses_.size());
     for (const StarClass& equal : classes_) by_shape[equal.shape].emplace_back(equal.stars);
-    const Matrix hat = space_.element().components[0].basis(0).expand(Basis::get(BasisKind::fdm, 1));
+    const Matrix hat =
+        space_.element().components[0].basis(0).expand(Basis::get(BasisKind::fdm, 1));
     for (int shape = 0; shape < std::ssize(analyses_); ++shape) {
       const Analysis& analysis = *analyses_[shape];
       Form& form = result_.forms_.emplace_back(Form{analysis.schur.pattern(), {}});
       for (const auto& [member, modes] : analysis.modes) {
         double value = 1;
-        for (int a = 0; a < space_.dim(); ++a) value *= hat(modes[a], 0) / weight_of(modes[a] > 0 ? 1 : 0);
+        for (int a = 0; a < space_.dim(); ++a)
+          value *= hat(modes[a], 0) / weight_of(modes[a] > 0 ? 1 : 0);
         form.hat.push_back(static_cast<float>(value));
       }
       if (analysis.modes.empty()) continue;
       const Index entries = form.lower.entries();
-      workspace_bytes_ = std::max(workspace_bytes_, 8.0 * star_lanes * static_cast<double>(analysis.matrix.pattern().entries() + 2 * entries));
+      workspace_bytes_ =
+          std::max(workspace_bytes_,
+                   8.0 * star_lanes *
+                       static_cast<double>(analysis.matrix.pattern().entries() + 2 * entries));
       const std::vector<Lane> lanes = cut_into_lanes(by_shape[shape]);
       for (auto first = lanes.begin(); first != lanes.end();) {
         const auto last = first + std::min<Index>(star_lanes, lanes.end() - first);
         batches_.push_back({{first, last}, std::ssize(result_.rounds_)});
-        for (std::size_t turn = 0; turn < first->size(); ++turn, slot_count_ += form.lower.lines() * star_lanes) {
+        for (std::size_t turn = 0; turn < first->size();
+             ++turn, slot_count_ += form.lower.lines() * star_lanes) {
           result_.rounds_.push_back({shape, factor_size_, slot_count_});
           batch_of_round_.push_back(std::ssize(batches_) - 1);
         }
         factor_size_ += entries * star_lanes;
         for (; first != last; ++first) {
           result_.factor_flops_ += analysis.schur.flops() + analysis.incomplete.flops();
-          result_.solve_flops_ += static_cast<double>(std::ssize(*first) * (4 * entries + 3 * form.lower.lines()));
+          result_.solve_flops_ +=
+              static_cast<double>(first->size()) *
+              (kernels::ColumnPattern{form.lower.lines(), form.lower.offsets.data(), nullptr}
+                   .flops() +
+               5.0 * static_cast<double>(form.lower.lines()));
         }
       }
     }
@@ -120,12 +137,15 @@ class IncompleteStars::Builder {
     const Analysis& analysis = *analyses_[round.shape];
     std::vector<double> coefficients;
     for (std::size_t lane = 0; lane < star_lanes; ++lane) {
-      const auto own = star_coefficients(surrogate_, batch.lanes[std::min(lane, batch.lanes.size() - 1)].front());
+      const auto own = star_coefficients(
+          surrogate_, batch.lanes[std::min(lane, batch.lanes.size() - 1)].front());
       coefficients.resize(own.size() * star_lanes);
       for (std::size_t k = 0; k < own.size(); ++k) coefficients[k * star_lanes + lane] = own[k];
     }
-    const auto factor = analysis.incomplete.factorise<star_lanes>(analysis.schur.values<star_lanes>(analysis.matrix.values<star_lanes>(coefficients)));
-    std::transform(factor.begin(), factor.end(), &result_.factors_[round.first_factor], [](double v) { return static_cast<float>(v); });
+    const auto factor = analysis.incomplete.factorise<star_lanes>(
+        analysis.schur.values<star_lanes>(analysis.matrix.values<star_lanes>(coefficients)));
+    std::transform(factor.begin(), factor.end(), &result_.factors_[round.first_factor],
+                   [](double v) { return static_cast<float>(v); });
   }
 
   void index_round(Index r) const {
@@ -135,12 +155,16 @@ class IncompleteStars::Builder {
     const std::size_t turn = r - batch.first_round;
     std::uint32_t* indices = &result_.indices_[round.first_slot];
     std::fill_n(indices, modes.size() * star_lanes, static_cast<std::uint32_t>(result_.shared_));
-    for (std::size_t lane = 0; lane < batch.lanes.size() && turn < batch.lanes[lane].size(); ++lane) {
+    for (std::size_t lane = 0; lane < batch.lanes.size() && turn < batch.lanes[lane].size();
+         ++lane) {
       const Star& star = batch.lanes[lane][turn];
-      result_.vertices_[r * star_lanes + lane] = {star.cells[0].cell, star.cells[0].frame.origin, star.component};
+      result_.vertices_[r * star_lanes + lane] = {star.cells[0].cell, star.cells[0].frame.origin,
+                                                  star.component};
       for (std::size_t k = 0; k < modes.size(); ++k) {
         const Unknown unknown = star.unknown(space_, modes[k]);
-        indices[k * star_lanes + lane] = static_cast<std::uint32_t>(unknown.index - space_.own_size()) | (unknown.sign < 0 ? kernels::negated_bit : 0);
+        indices[k * star_lanes + lane] =
+            static_cast<std::uint32_t>(unknown.index - space_.own_size()) |
+            (unknown.sign < 0 ? kernels::negated_bit : 0);
       }
     }
   }

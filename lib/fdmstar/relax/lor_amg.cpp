@@ -9,10 +9,12 @@ std::unique_ptr<Relaxation> make_lor_amg(const RelaxationInput& input) {
   const Space& space = input.problem.space;
   const SparseMatrix matrix = assemble_low_order(space, input.problem.form, input.budget);
   // hypre's levels take over the memory that assembly reserved, and a system's need more.
-  input.budget.reserve((space.element().component_count() > 1 ? 30 : 10) * static_cast<double>(matrix.pattern.entries()));
-  auto amg = std::make_unique<Amg>(matrix, space, Amg::Coarsening::aggressive);
+  input.budget.reserve((space.element().component_count() > 1 ? 30 : 10) *
+                       static_cast<double>(matrix.pattern.entries()));
+  auto amg = std::make_unique<Amg>(matrix, space, Amg::Role::whole_preconditioner);
   const double bytes = amg->bytes();
-  return std::make_unique<OperatorRelaxation>("BoomerAMG on the low-order matrix", std::move(amg), bytes);
+  return std::make_unique<OperatorRelaxation>("BoomerAMG on the low-order matrix", std::move(amg),
+                                              bytes);
 }
 
 }  // namespace fdmstar

@@ -28,7 +28,8 @@ class Relaxation : public LinearOperator {
 
   /// From now on add P C P' to the result, where P is the prolongation from `q1` and C is
   /// `solver`. Returns false, and does nothing, unless it can do that faster than a cycle would.
-  virtual bool absorb_coarse_level(const Space& /*q1*/, const std::shared_ptr<const LinearOperator>& /*solver*/) {
+  virtual bool absorb_coarse_level(const Space& /*q1*/,
+                                   const std::shared_ptr<const LinearOperator>& /*solver*/) {
     return false;
   }
 };

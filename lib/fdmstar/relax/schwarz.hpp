@@ -34,19 +34,23 @@ class Schwarz final : public Relaxation {
 
   void apply(ConstSpan r, Span x) const override {
     const Index first = condensation_ ? space_->own_size() : 0;
-    const auto weigh = [&](ConstSpan from) { multiply(ConstSpan(weights_).subspan(first), from.subspan(first), x.subspan(first)); };
+    const auto weigh = [&](ConstSpan from) {
+      multiply(ConstSpan(weights_).subspan(first), from.subspan(first), x.subspan(first));
+    };
     const bool weighted = !weights_.empty();
     if (condensation_) condensation_->eliminate(r, x);
     if (weighted) weigh(condensation_ ? x : r);
     patches_.apply(condensation_ || weighted ? x : r, x);
     fill(x.subspan(space_->free_size()), 0);
     if (weighted) weigh(x);
-    if (condensation_) condensation_->substitute(r, weighted ? 1 : reference::corners(space_->dim()), x);
+    if (condensation_)
+      condensation_->substitute(r, weighted ? 1 : reference::corners(space_->dim()), x);
   }
 
   Work work() const override {
     const Index weighed = weights_.empty() ? 0 : size() - (condensation_ ? space_->own_size() : 0);
-    return patches_.work() + vector_work(weighed, 2, 6) + (condensation_ ? condensation_->work() : Work{});
+    return patches_.work() + vector_work(weighed, 2, 6) +
+           (condensation_ ? condensation_->work() : Work{});
   }
 
   double factor_bytes() const override { return patches_.factor_bytes(); }
@@ -62,7 +66,8 @@ class Schwarz final : public Relaxation {
 };
 
 template <class Patches>
-std::unique_ptr<Relaxation> make_schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {}) {
+std::unique_ptr<Relaxation> make_schwarz(std::string label, const Space& space, Patches patches,
+                                         SchwarzOptions options = {}) {
   if (space.element().component_count() > 1) label = "SDC/" + label;
   return std::make_unique<Schwarz<Patches>>(std::move(label), space, std::move(patches), options);
 }

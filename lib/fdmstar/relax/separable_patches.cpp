@@ -13,7 +13,8 @@ namespace {
 /// Eigenvectors with S' B S = I, and eigenvalues, of the 1D problems. Equal ones are solved once.
 class LineSpectra {
  public:
-  LineSpectra(const Basis& basis, int m) : mass_(basis.mass()), stiffness_(basis.stiffness()), m_(m) {}
+  LineSpectra(const Basis& basis, int m)
+      : mass_(basis.mass()), stiffness_(basis.stiffness()), m_(m) {}
 
   /// S by rows, then the eigenvalues. Where there is no unknown, S is zero and the eigenvalue is 1.
   const std::vector<double>& operator()(const std::vector<LineElement>& line) {
@@ -47,9 +48,11 @@ class LineSpectra {
     std::vector<double> result(m_ * m_);
     result.resize(m_ * (m_ + 1), 1);
     if (used.empty()) return result;
-    const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> eigen(a(used, used), b(used, used));
+    const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> eigen(a(used, used),
+                                                                          b(used, used));
     for (Index k = 0; k < std::ssize(used); ++k) {
-      for (Index i = 0; i < std::ssize(used); ++i) result[used[i] * m_ + k] = eigen.eigenvectors()(i, k);
+      for (Index i = 0; i < std::ssize(used); ++i)
+        result[used[i] * m_ + k] = eigen.eigenvectors()(i, k);
       result[m_ * m_ + k] = eigen.eigenvalues()[k];
     }
     return result;
@@ -63,7 +66,8 @@ class LineSpectra {
 
 }  // namespace
 
-SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Part part, MemoryBudget& budget,
+SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Part part,
+                                   MemoryBudget& budget,
                                    const std::function<SeparablePatch(Index)>& make_patch)
     : dim_(space.dim()),
       m_(m),
@@ -72,7 +76,9 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       size_(Index{power(m, dim_ - 1)} * (part == Part::whole ? m : dim_)),
       factor_size_(kernels::diagonalised_size(dim_, m) * batches_.lanes) {
   budget.reserve(static_cast<double>(patches * size_) * PatchTransfer::bytes_per_slot +
-                 2.0 * sizeof(double) * static_cast<double>(batches_.count() * factor_size_ + thread_count() * size_ * batches_.lanes));
+                 2.0 * sizeof(double) *
+                     static_cast<double>(batches_.count() * factor_size_ +
+                                         thread_count() * size_ * batches_.lanes));
   factors_.resize(batches_.count() * factor_size_, 1);
   transfer_.resize(patches * size_);
   std::vector spectra(thread_count(), LineSpectra(space.element().components[0].basis(0), m));
@@ -83,7 +89,8 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       Index at = batch * factor_size_ + lane;
       for (int a = 0; a < dim_; ++a) {
         const std::vector<double>& spectrum = spectra[thread_number()](patch.lines[a]);
-        for (int k = 0; k < m * (m + 1); ++k, at += batches_.lanes) factors_[at] = spectrum[k] * (k < m * m ? 1 : patch.mu[a]);
+        for (int k = 0; k < m * (m + 1); ++k, at += batches_.lanes)
+          factors_[at] = spectrum[k] * (k < m * m ? 1 : patch.mu[a]);
       }
     }
   });
@@ -106,11 +113,13 @@ void SeparablePatches::place_unknowns(Index patch, const std::vector<Unknown>& u
 }
 
 void SeparablePatches::apply(ConstSpan x, Span y) const {
-  const auto solve = part_ == Part::whole ? kernels::solve_diagonalised : kernels::solve_diagonalised_planes;
+  const auto solve =
+      part_ == Part::whole ? kernels::solve_diagonalised : kernels::solve_diagonalised_planes;
   parallel_ranges(batches_.count(), 1, [&](Index begin, Index end) {
     double* lanes = thread_scratch(2 * size_ * batches_.lanes);
     for (Index batch = begin; batch < end; ++batch) {
-      const PatchTransfer::Group group{batches_.first(batch) * size_, batches_.filled(batch), size_, batches_.lanes};
+      const PatchTransfer::Group group{batches_.first(batch) * size_, batches_.filled(batch), size_,
+                                       batches_.lanes};
       transfer_.gather(group, x, lanes);
       solve(dim_, m_, &factors_[batch * factor_size_], lanes);
       transfer_.deposit(group, lanes);
@@ -120,8 +129,10 @@ void SeparablePatches::apply(ConstSpan x, Span y) const {
 }
 
 Work SeparablePatches::work() const {
-  const auto flops = part_ == Part::whole ? kernels::diagonalised_flops : kernels::diagonalised_planes_flops;
-  return transfer_.work() + Work{static_cast<double>(batches_.cells) * flops(dim_, m_), factor_bytes()};
+  const auto flops =
+      part_ == Part::whole ? kernels::diagonalised_flops : kernels::diagonalised_planes_flops;
+  return transfer_.work() +
+         Work{static_cast<double>(batches_.cells) * flops(dim_, m_), factor_bytes()};
 }
 
 }  // namespace fdmstar

@@ -21,7 +21,9 @@ std::vector<StarClass> split_by_matrix(const StarClass& similar, const StarFacto
     double projection = 0;
     for (std::size_t k = 0; k < data.size(); ++k) projection += uniform_noise(k) * data[k];
     const double tolerance = 1e-11 * norm(data);
-    const auto equal = std::find_if(projections.begin(), projections.end(), [&](double p) { return std::abs(p - projection) <= tolerance; });
+    const auto equal = std::find_if(projections.begin(), projections.end(), [&](double p) {
+      return std::abs(p - projection) <= tolerance;
+    });
     const Index part = equal - projections.begin();
     if (equal == projections.end()) {
       projections.push_back(projection);
@@ -47,12 +49,15 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
   std::erase_if(classes, [&](const StarClass& equal) { return entries(equal) == 0; });
   if (method.compare_matrices && !space.mesh().cartesian()) {
     std::vector<std::vector<StarClass>> parts(classes.size());
-    parallel_for(std::ssize(parts), [&](Index c) { parts[c] = split_by_matrix(classes[c], *shapes[classes[c].shape]); });
+    parallel_for(std::ssize(parts), [&](Index c) {
+      parts[c] = split_by_matrix(classes[c], *shapes[classes[c].shape]);
+    });
     classes.clear();
     for (auto& part : parts) std::move(part.begin(), part.end(), std::back_inserter(classes));
   }
   // The largest go first, so that threads finish together.
-  std::stable_sort(classes.begin(), classes.end(), [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
+  std::stable_sort(classes.begin(), classes.end(),
+                   [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
 
   Index slots = 0;
   double workspace = 0;
@@ -61,12 +66,14 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
     first_values_.push_back(first_values_.back() + solver.entries);
     slots += solver.unknowns * std::ssize(equal.stars);
     stars_ += std::ssize(equal.stars);
-    work_ = work_ + vector_work(solver.entries, 0, 2) + Work{solver.flops * static_cast<double>(equal.stars.size()), 0};
+    work_ = work_ + vector_work(solver.entries, 0, 2) +
+            Work{solver.flops * static_cast<double>(equal.stars.size()), 0};
     factor_flops_ += shapes[equal.shape]->flops();
     workspace = std::max(workspace, shapes[equal.shape]->workspace_bytes());
   }
   budget.reserve(static_cast<double>(first_values_.back()) * sizeof(double) +
-                 static_cast<double>(slots) * PatchTransfer::bytes_per_slot + thread_count() * workspace);
+                 static_cast<double>(slots) * PatchTransfer::bytes_per_slot +
+                 thread_count() * workspace);
 
   values_.resize(first_values_.back());
   parallel_for(std::ssize(classes), [&](Index c) {
@@ -80,14 +87,17 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
   form_tasks();
 }
 
-void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& classes, const Factorisers& shapes) {
+void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& classes,
+                             const Factorisers& shapes) {
   const Index lanes = kernels::lanes();
   std::vector<const Star*> first_stars;
   for (Index c = 0, slot = 0; c < std::ssize(classes); ++c) {
     const auto& [shape, stars] = classes[c];
     for (Index first = 0; first < std::ssize(stars); first += 2 * lanes) {
       const Index count = std::min(2 * lanes, std::ssize(stars) - first);
-      groups_.push_back({shape, first_values_[c], {slot, count, solvers_[shape].unknowns, divide_up(count, lanes) * lanes}});
+      groups_.push_back({shape,
+                         first_values_[c],
+                         {slot, count, solvers_[shape].unknowns, divide_up(count, lanes) * lanes}});
       first_stars.push_back(&stars[first]);
       slot += count * solvers_[shape].unknowns;
     }
@@ -95,7 +105,8 @@ void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& c
   parallel_for(std::ssize(groups_), [&](Index g) {
     Index slot = groups_[g].stars.first_slot;
     for (const Star& star : std::span(first_stars[g], groups_[g].stars.patches)) {
-      for (const StarMode& mode : shapes[groups_[g].shape]->modes()) transfer_.set(slot++, star.unknown(space, mode));
+      for (const StarMode& mode : shapes[groups_[g].shape]->modes())
+        transfer_.set(slot++, star.unknown(space, mode));
     }
   });
 }
@@ -108,7 +119,8 @@ void StarSolves::form_tasks() {
       task_offsets_.push_back(g);
       pending = 0;
     }
-    pending += solvers_[groups_[g].shape].entries + 4 * groups_[g].stars.patches * groups_[g].stars.size;
+    pending +=
+        solvers_[groups_[g].shape].entries + 4 * groups_[g].stars.patches * groups_[g].stars.size;
   }
   task_offsets_.push_back(std::ssize(groups_));
 }
@@ -119,13 +131,16 @@ void StarSolves::apply(ConstSpan x, Span y) const {
       const auto& [shape, first_value, stars] = groups_[g];
       double* lanes = thread_scratch(solvers_[shape].rows * stars.width);
       transfer_.gather(stars, x, lanes);
-      solvers_[shape].solve(&values_[first_value], static_cast<int>(stars.width / kernels::lanes()), lanes);
+      solvers_[shape].solve(&values_[first_value], static_cast<int>(stars.width / kernels::lanes()),
+                            lanes);
       transfer_.deposit(stars, lanes);
     }
   });
   transfer_.sum_into(y);
 }
 
-std::string StarSolves::summary() const { return fmt::format("{} stars, {} factors", stars_, first_values_.size() - 1); }
+std::string StarSolves::summary() const {
+  return fmt::format("{} stars, {} factors", stars_, first_values_.size() - 1);
+}
 
 }  // namespace fdmstar

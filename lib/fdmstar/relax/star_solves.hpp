@@ -47,7 +47,8 @@ class StarSolves {
   };
   using Factorisers = std::vector<std::unique_ptr<StarFactoriser>>;
 
-  void form_groups(const Space& space, const std::vector<StarClass>& classes, const Factorisers& shapes);
+  void form_groups(const Space& space, const std::vector<StarClass>& classes,
+                   const Factorisers& shapes);
   void form_tasks();
 
   std::vector<StarSolver> solvers_;     // by shape

@@ -16,7 +16,8 @@ std::vector<unsigned> sides_of(const Topology& topology, const Star& star) {
   std::vector<unsigned> sides(star.cells.size());
   unsigned two_sided = 0;
   std::size_t reached = 1;
-  for (int member = 0; member < std::ssize(star.cells) && member < static_cast<int>(reached); ++member) {
+  for (int member = 0; member < std::ssize(star.cells) && member < static_cast<int>(reached);
+       ++member) {
     for (int a = 0; a < topology.dim(); ++a) {
       const int other = star.across(topology, member, a);
       if (other < 0) continue;
@@ -32,17 +33,22 @@ std::vector<unsigned> sides_of(const Topology& topology, const Star& star) {
   return full ? sides : std::vector<unsigned>();
 }
 
-SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths, CellCorner first) {
+SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths,
+                           CellCorner first) {
   const Topology& topology = space.mesh().topology();
   const int dim = space.dim();
   const int p = space.element().degree();
   const Star star = walk_star(topology, 0, {first.cell, {Frame().axes, first.corner}});
   const std::vector<unsigned> sides = sides_of(topology, star);
   if (sides.empty()) {
-    throw NotApplicable(fmt::format("it needs structured stars, and the {} cells round a vertex of element {} do not form a tensor grid",
-                                    star.cells.size(), cell_label(space.mesh().list().labels, first.cell)));
+    throw NotApplicable(
+        fmt::format("it needs structured stars, and the {} cells round a vertex of element {} do "
+                    "not form a tensor grid",
+                    star.cells.size(), cell_label(space.mesh().list().labels, first.cell)));
   }
-  const auto position = [p](unsigned side, int mode) { return mode == 0 ? 0 : static_cast<int>(side) * (p - 1) + mode; };
+  const auto position = [p](unsigned side, int mode) {
+    return mode == 0 ? 0 : static_cast<int>(side) * (p - 1) + mode;
+  };
   SeparablePatch patch{{}, {1, 1, 1}, std::vector<Unknown>(power(2 * p - 1, dim), {-1, 0})};
   std::array<std::array<double, 2>, 3> sums{};
   for (int member = 0; member < std::ssize(sides); ++member) {
@@ -53,15 +59,20 @@ SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths
       const Unknown unknown = star.unknown(space, {member, modes});
       Shape at{};
       for (int a = 0; a < dim; ++a) at[a] = position(sides[member] >> a & 1, modes[a]);
-      if (unknown.index < space.free_size()) patch.unknowns[flatten(at, cube(2 * p - 1, dim))] = unknown;
+      if (unknown.index < space.free_size())
+        patch.unknowns[flatten(at, cube(2 * p - 1, dim))] = unknown;
     }
   }
   for (int a = 0; a < dim; ++a) {
     const unsigned count = sums[a][1] > 0 ? 2 : 1;
-    const bool held = count == 1 && space.on_dirichlet(first.cell, star.slot(0, reference::corners(dim) - 1 - (1 << a)));
+    const bool held =
+        count == 1 &&
+        space.on_dirichlet(first.cell, star.slot(0, reference::corners(dim) - 1 - (1 << a)));
     for (unsigned side = 0; side < count; ++side) {
-      LineElement& element = patch.lines[a].emplace_back(LineElement{sums[a][side] * count / static_cast<double>(sides.size()), {}});
-      for (int mode = 0; mode <= p; ++mode) element.positions.push_back(mode == p || (mode == 0 && held) ? -1 : position(side, mode));
+      LineElement& element = patch.lines[a].emplace_back(
+          LineElement{sums[a][side] * count / static_cast<double>(sides.size()), {}});
+      for (int mode = 0; mode <= p; ++mode)
+        element.positions.push_back(mode == p || (mode == 0 && held) ? -1 : position(side, mode));
     }
   }
   return patch;
@@ -72,12 +83,18 @@ SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths
 SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches::Part part) {
   const Space& space = input.problem.space;
   const Topology& topology = space.mesh().topology();
-  const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer ? LengthRule::separation : LengthRule::arc_length);
+  const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer
+                                                          ? LengthRule::separation
+                                                          : LengthRule::arc_length);
   std::vector<CellCorner> vertices;
   for (Index entity = 0; entity < topology.entities(); ++entity) {
     if (topology.entity_dim(entity) == 0) vertices.push_back(topology.star(entity).front());
   }
-  return {space, std::ssize(vertices), 2 * space.element().degree() - 1, part, input.budget,
+  return {space,
+          std::ssize(vertices),
+          2 * space.element().degree() - 1,
+          part,
+          input.budget,
           [&](Index vertex) { return box_of_star(space, lengths, vertices[vertex]); }};
 }
 

@@ -11,7 +11,10 @@ namespace fdmstar {
 class AdditiveCycle final : public LinearOperator {
  public:
   explicit AdditiveCycle(Level level)
-      : level_(std::move(level)), correction_(size()), coarse_b_(level_.coarse_solver->size()), coarse_x_(coarse_b_.size()) {}
+      : level_(std::move(level)),
+        correction_(size()),
+        coarse_b_(level_.coarse_solver->size()),
+        coarse_x_(coarse_b_.size()) {}
 
   Index size() const override { return level_.relaxation->size(); }
 
@@ -24,11 +27,14 @@ class AdditiveCycle final : public LinearOperator {
   }
 
   Work work() const override {
-    return level_.relaxation->work() + 2 * level_.prolongation->work() + level_.coarse_solver->work() + vector_work(size(), 2, 3);
+    return level_.relaxation->work() + 2 * level_.prolongation->work() +
+           level_.coarse_solver->work() + vector_work(size(), 2, 3);
   }
 
   Description describe() const override {
-    return {"Additive two-level Schwarz", {in_role("Relaxation", *level_.relaxation), in_role("p-coarse", *level_.coarse_solver)}};
+    return {
+        "Additive two-level Schwarz",
+        {in_role("Relaxation", *level_.relaxation), in_role("p-coarse", *level_.coarse_solver)}};
   }
 
  private:

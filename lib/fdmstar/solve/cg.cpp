@@ -41,7 +41,8 @@ KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, S
   std::vector<double> betas;
   KrylovResult result;
   fill(x, 0);
-  for (double rho = 0, length = norm(r); result.record(options.norm ? options.norm(r) : length, options);) {
+  for (double rho = 0, length = norm(r);
+       result.record(options.norm ? options.norm(r) : length, options);) {
     m.apply(r, z);
     const double previous = rho;
     rho = dot(r, z);

@@ -11,7 +11,8 @@ namespace fdmstar {
 /// kind (Lottes, arXiv 2202.08830), which needs only a bound on the spectrum of M A.
 class Chebyshev final : public LinearOperator {
  public:
-  Chebyshev(std::shared_ptr<const LinearOperator> matrix, std::shared_ptr<const LinearOperator> relaxation, int steps, double bound);
+  Chebyshev(std::shared_ptr<const LinearOperator> matrix,
+            std::shared_ptr<const LinearOperator> relaxation, int steps, double bound);
 
   Index size() const override { return matrix_->size(); }
   void apply(ConstSpan b, Span x) const override;

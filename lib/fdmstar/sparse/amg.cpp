@@ -55,13 +55,16 @@ struct Amg::Hypre : fdmstar::Pinned {
       position[row] = narrow(std::ssize(lengths));
       lengths.push_back(narrow(std::ssize(from.pattern.line(row))));
     }
-    HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(), std::vector<HYPRE_Int>(order.size()).data());
+    HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(),
+                                   std::vector<HYPRE_Int>(order.size()).data());
     HYPRE_IJMatrixInitialize(owner);
     std::vector<HYPRE_Int> columns;
     for (HYPRE_Int row = 0; row < std::ssize(order); ++row) {
       columns.clear();
-      for (const std::int32_t column : from.pattern.line(order[row])) columns.push_back(position[column]);
-      HYPRE_IJMatrixSetValues(owner, 1, &lengths[row], &row, columns.data(), &from.values[from.pattern.offsets[order[row]]]);
+      for (const std::int32_t column : from.pattern.line(order[row]))
+        columns.push_back(position[column]);
+      HYPRE_IJMatrixSetValues(owner, 1, &lengths[row], &row, columns.data(),
+                              &from.values[from.pattern.offsets[order[row]]]);
     }
     HYPRE_IJMatrixAssemble(owner);
     HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
@@ -74,7 +77,8 @@ struct Amg::Hypre : fdmstar::Pinned {
   HYPRE_Solver solver = nullptr;
 };
 
-Amg::Amg(const SparseMatrix& matrix, const Space& space, Coarsening coarsening) : size_(space.size()) {
+Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
+    : size_(space.size()), passes_(role == Role::coarse_level ? 3 : 5) {
   const Element& element = space.element();
   std::vector<bool> seen(space.size());
   for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
@@ -96,20 +100,26 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Coarsening coarsening) 
   const bool system = element.component_count() > 1;
   HYPRE_BoomerAMGSetNumFunctions(solver, element.component_count());
   HYPRE_BoomerAMGSetCoarsenType(solver, 10);  // HMIS
-  HYPRE_BoomerAMGSetAggNumLevels(solver, coarsening == Coarsening::aggressive && !system ? 1 : 0);
-  HYPRE_BoomerAMGSetStrongThreshold(solver, system ? 0.5 : 0.25);
+  HYPRE_BoomerAMGSetAggNumLevels(solver, role == Role::whole_preconditioner && !system ? 1 : 0);
+  HYPRE_BoomerAMGSetStrongThreshold(solver, system || role == Role::coarse_level ? 0.5 : 0.25);
   HYPRE_BoomerAMGSetInterpType(solver, 6);  // extended+i
   HYPRE_BoomerAMGSetPMaxElmts(solver, 4);
   HYPRE_BoomerAMGSetRelaxType(solver, 8);  // symmetric Gauss-Seidel
+  if (role == Role::coarse_level) {
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 13, 1);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 14, 2);
+  }
   HYPRE_BoomerAMGSetTol(solver, 0);
   HYPRE_BoomerAMGSetMaxIter(solver, 1);
-  if (const HYPRE_Int error = HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
+  if (const HYPRE_Int error =
+          HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
     HYPRE_ClearAllErrors();
     throw SolverError(fmt::format("BoomerAMG's set-up failed with error {}", error));
   }
   const auto* levels = reinterpret_cast<const hypre_ParAMGData*>(solver);
   for (int level = 0; level < hypre_ParAMGDataNumLevels(levels); ++level) {
-    entries_ += hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(hypre_ParAMGDataAArray(levels)[level]));
+    entries_ +=
+        hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(hypre_ParAMGDataAArray(levels)[level]));
   }
 }
 

@@ -10,16 +10,21 @@ namespace fdmstar {
 /// One symmetric V-cycle of hypre's BoomerAMG, on one thread.
 class Amg final : public LinearOperator {
  public:
-  enum class Coarsening { standard, aggressive };
+  enum class Role {
+    /// Large, and all the preconditioner: aggressive coarsening and symmetric sweeps.
+    whole_preconditioner,
+    /// Small, and must be cheap to set up: sweeps forward on the way down, backward on the way up.
+    coarse_level,
+  };
 
   /// `matrix` is on a continuous nodal space. Its components are coarsened separately.
-  Amg(const SparseMatrix& matrix, const Space& space, Coarsening coarsening);
+  Amg(const SparseMatrix& matrix, const Space& space, Role role);
   ~Amg() override;
 
   Index size() const override { return size_; }
   void apply(ConstSpan x, Span y) const override;
-  /// From the entries of the levels' matrices: two symmetric sweeps and a residual on each.
-  Work work() const override { return vector_work(entries_, 2 * 5, 1.5 * 5); }
+  /// From the entries of the levels' matrices: the sweeps and a residual on each.
+  Work work() const override { return passes_ * vector_work(entries_, 2, 1.5); }
   Description describe() const override { return {"algebraic multigrid (BoomerAMG)"}; }
 
   double bytes() const { return 12.0 * static_cast<double>(entries_); }
@@ -28,6 +33,7 @@ class Amg final : public LinearOperator {
   struct Hypre;
 
   Index size_;
+  int passes_;
   Index entries_ = 0;
   /// hypre's unknowns, in the order in which the cells meet them, which suits its sweeps.
   std::vector<std::int32_t> order_;

@@ -32,9 +32,9 @@ class CholeskyAnalysis : Pinned {
   };
 
   enum class Storage {
-    exact_supernodes,  ///< supernodal, with no explicit zeros
+    exact_supernodes,   ///< supernodal, with no explicit zeros
     merged_supernodes,  ///< supernodal, with the zeros that CHOLMOD finds worth it
-    automatic,         ///< CHOLMOD's defaults: simplicial if small, else merged supernodes
+    automatic,          ///< CHOLMOD's defaults: simplicial if small, else merged supernodes
   };
 
   /// `lower` holds the lower triangle by columns.

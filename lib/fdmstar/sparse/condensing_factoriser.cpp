@@ -5,7 +5,8 @@
 
 namespace fdmstar {
 
-CondensingFactoriser::CondensingFactoriser(const Surrogate& surrogate, const Star& star, StarPart part)
+CondensingFactoriser::CondensingFactoriser(const Surrogate& surrogate, const Star& star,
+                                           StarPart part)
     : surrogate_(&surrogate),
       matrix_(surrogate.space(), star),
       schur_(matrix_.pattern(), matrix_.unknowns().interior_size()),
@@ -14,7 +15,8 @@ CondensingFactoriser::CondensingFactoriser(const Surrogate& surrogate, const Sta
   modes_.assign(unknowns.modes().begin(), unknowns.modes().begin() + kept_interior_);
   if (schur_.pattern().lines() > 0) {
     interface_.emplace(schur_.pattern(), unknowns.separator_ends());
-    for (const Index k : interface_->permutation()) modes_.push_back(unknowns.modes()[unknowns.interior_size() + k]);
+    for (const Index k : interface_->permutation())
+      modes_.push_back(unknowns.modes()[unknowns.interior_size() + k]);
   }
   kernels::PanelPattern panels;
   panels.size = std::ssize(modes_);
@@ -28,8 +30,10 @@ void CondensingFactoriser::add_interior_panels(kernels::PanelPattern& panels) co
   for (Index k = 0; k < std::ssize(position); ++k) position[interface_->permutation()[k]] = k;
   for (Index column = 0; column < kept_interior_; ++column) {
     const auto rows = matrix_.pattern().line(column).subspan(1);
-    panels.panels.push_back({narrow(column), 1, narrow(std::ssize(panels.rows)), narrow(std::ssize(rows))});
-    for (const Index row : rows) panels.rows.push_back(narrow(kept_interior_ + position[row - kept_interior_]));
+    panels.panels.push_back(
+        {narrow(column), 1, narrow(std::ssize(panels.rows)), narrow(std::ssize(rows))});
+    for (const Index row : rows)
+      panels.rows.push_back(narrow(kept_interior_ + position[row - kept_interior_]));
   }
 }
 

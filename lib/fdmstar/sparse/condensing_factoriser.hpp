@@ -23,7 +23,9 @@ class CondensingFactoriser final : public StarFactoriser {
 
   const std::vector<StarMode>& modes() const override { return modes_; }
   const StarSolver& solver() const override { return solver_; }
-  std::vector<double> data(const Star& star) const override { return star_coefficients(*surrogate_, star); }
+  std::vector<double> data(const Star& star) const override {
+    return star_coefficients(*surrogate_, star);
+  }
   void factorise(ConstSpan coefficients, double* values) const override;
   double flops() const override;
   double workspace_bytes() const override;

@@ -50,11 +50,13 @@ std::vector<double> IncompleteCholesky::factorise(ConstSpan values) const {
       for (Index u = update_offsets_[column]; u < update_offsets_[column + 1]; ++u) {
         const Update update = updates_[u];
 #pragma omp simd
-        for (int l = 0; l < width; ++l) at(update.target)[l] -= at(update.first)[l] * at(update.second)[l];
+        for (int l = 0; l < width; ++l)
+          at(update.target)[l] -= at(update.first)[l] * at(update.second)[l];
       }
     }
     if (std::count(failed.begin(), failed.end(), true) == 0) return factor;
-    for (int l = 0; l < width; ++l) shifts[l] = failed[l] ? std::max(0.01, 2 * shifts[l]) : shifts[l];
+    for (int l = 0; l < width; ++l)
+      shifts[l] = failed[l] ? std::max(0.01, 2 * shifts[l]) : shifts[l];
   }
   throw SolverError("a star's incomplete factorisation broke down for every shift");
 }

@@ -14,7 +14,9 @@ template <int dim>
 class CellStencils {
  public:
   CellStencils(const Form& form, int degree)
-      : form_(form), components_(form.components(dim)), shape_(cube(degree + 1, dim)),
+      : form_(form),
+        components_(form.components(dim)),
+        shape_(cube(degree + 1, dim)),
         values_(Index{volume(shape_)} * reference::slots(dim) * components_ * components_) {}
 
   double& at(Index node, Index offset, Index i, Index j) {
@@ -41,9 +43,11 @@ class CellStencils {
     for (int v = 0; v <= dim; ++v) {
       for (int u = 0; u <= dim; ++u) {
         double* block = &at(nodes[v], reference::interior_slot(dim) + shifts[u] - shifts[v], 0, 0);
-        for (int i = 0; i < components_; ++i) block[i * components_ + i] += weight * form_.mu * g.row(v).dot(g.row(u));
+        for (int i = 0; i < components_; ++i)
+          block[i * components_ + i] += weight * form_.mu * g.row(v).dot(g.row(u));
         for (int k = 0; k < dim * dim && components_ > 1; ++k) {
-          block[k] += weight * (form_.mu * g(v, k % dim) * g(u, k / dim) + form_.lambda * g(v, k / dim) * g(u, k % dim));
+          block[k] += weight * (form_.mu * g(v, k % dim) * g(u, k / dim) +
+                                form_.lambda * g(v, k / dim) * g(u, k % dim));
         }
       }
     }
@@ -77,7 +81,8 @@ std::vector<Coupled> cell_pattern(const Space& space) {
       const int moved = dim - reference::slot_dim(offset);
       for (int k = 0; k < components * components && inside; ++k) {
         const bool separable = space.mesh().cartesian() && k / components == k % components;
-        if (moved <= (separable ? 1 : 2)) pattern.push_back({node, offset, flatten(other, shape), k / components, k % components});
+        if (moved <= (separable ? 1 : 2))
+          pattern.push_back({node, offset, flatten(other, shape), k / components, k % components});
       }
     }
   }
@@ -89,18 +94,22 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   const CellList& list = space.mesh().list();
   const int degree = space.element().degree();
   const int nodes = space.element().components[0].size();
-  const Matrix table = Basis::get(BasisKind::lobatto, list.geometry_degree).tabulate(lobatto_rule(degree + 1).points);
+  const Matrix table = Basis::get(BasisKind::lobatto, list.geometry_degree)
+                           .tabulate(lobatto_rule(degree + 1).points);
   const std::vector<Coupled> pattern = cell_pattern(space);
   const Index count = list.cells() * std::ssize(pattern);
   budget.reserve(assembly_bytes_per_entry * static_cast<double>(count));
   std::vector<SparseEntry> entries(count);
   Buffer values(count);
   parallel_for(list.cells(), [&](Index cell) {
-    const std::vector<Point> positions = evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
+    const std::vector<Point> positions =
+        evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
     CellStencils<dim> stencils(form, degree);
-    for (int k = 0; k < nodes << dim; ++k) stencils.add_vertex(positions, k >> dim, k % reference::corners(dim));
+    for (int k = 0; k < nodes << dim; ++k)
+      stencils.add_vertex(positions, k >> dim, k % reference::corners(dim));
     std::vector<std::int32_t> unknowns(space.element().size());
-    for (int local = 0; local < std::ssize(unknowns); ++local) unknowns[local] = space.unknown(cell, local).index;
+    for (int local = 0; local < std::ssize(unknowns); ++local)
+      unknowns[local] = space.unknown(cell, local).index;
     Index k = cell * std::ssize(pattern);
     for (const Coupled& c : pattern) {
       entries[k] = {unknowns[c.i * nodes + c.node], unknowns[c.j * nodes + c.other]};

@@ -1,6 +1,7 @@
 #include "fdmstar/sparse/q1.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/space/batch_geometry.hpp"
@@ -80,6 +81,45 @@ class CellMatrices {
   std::vector<Point> reference_gradients_;  // by point and corner
 };
 
+/// Each row is summed from the cells round its vertex. Free rows come in the order of the vertices.
+SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
+  const Topology& topology = space.mesh().topology();
+  const Index lanes = space.batches().lanes;
+  const Index n = space.element().size();
+  std::vector<std::int32_t> unknowns(topology.cells() * n);
+  for (Index k = 0; k < std::ssize(unknowns); ++k)
+    unknowns[k] = space.unknown(k / n, narrow(k % n)).index;
+  SparseMatrix result;
+  auto& columns = result.pattern.indices;
+  columns.reserve(space.free_size() * reference::slots(space.dim()) *
+                  space.element().component_count());
+  result.values.reserve(columns.capacity());
+  std::vector<double> sums(space.size());
+  std::vector<Index> last_row(space.size(), -1);
+  for (Index vertex = 0; vertex < topology.entities(); ++vertex) {
+    const auto star = topology.star(vertex);
+    if (star.empty() || unknowns[star[0].cell * n + star[0].corner] >= space.free_size()) continue;
+    for (const Component& component : space.element().components) {
+      for (const auto& [cell, corner] : star) {
+        const double* matrix = &cell_matrices[cell / lanes * n * n * lanes + cell % lanes];
+        for (Index i = component.offset + corner, j = 0; j < n; ++j) {
+          const std::int32_t column = unknowns[cell * n + j];
+          if (column >= space.free_size()) continue;
+          if (std::exchange(last_row[column], result.rows()) != result.rows())
+            columns.push_back(column);
+          sums[column] += matrix[(std::max(i, j) * n + std::min(i, j)) * lanes];
+        }
+      }
+      std::sort(columns.begin() + result.pattern.offsets.back(), columns.end());
+      result.pattern.offsets.push_back(std::ssize(columns));
+      for (const Index column : result.pattern.line(result.rows() - 1))
+        result.values.push_back(std::exchange(sums[column], 0));
+    }
+  }
+  result.pattern.offsets.resize(space.size() + 1, std::ssize(columns));
+  return result;
+}
+
 }  // namespace
 
 SparseMatrix assemble_q1(const Space& space, const Form& form) {
@@ -94,25 +134,7 @@ SparseMatrix assemble_q1(const Space& space, const Form& form) {
                                            &matrices[batch * cell_matrices.doubles()]);
                  });
 
-  const Index n = cell_matrices.size();
-  std::vector<SparseEntry> entries;
-  std::vector<double> values;
-  entries.reserve(mesh.cells() * n * n);
-  values.reserve(mesh.cells() * n * n);
-  std::vector<std::int32_t> unknowns(n);
-  for (Index cell = 0; cell < mesh.cells(); ++cell) {
-    for (int k = 0; k < n; ++k) unknowns[k] = space.unknown(cell, k).index;
-    const double* matrix =
-        &matrices[cell / batches.lanes * cell_matrices.doubles() + cell % batches.lanes];
-    for (Index row = 0; row < n; ++row) {
-      for (Index col = 0; col < n; ++col) {
-        
-        entries.push_back({unknowns[row], unknowns[col]});
-        values.push_back(matrix[(std::max(row, col) * n + std::min(row, col)) * batches.lanes]);
-      }
-    }
-  }
-  return make_free_matrix(space.size(), space.free_size(), entries, values);
+  return sum_rows(space, matrices);
 }
 
 SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {

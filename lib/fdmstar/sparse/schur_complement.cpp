@@ -43,7 +43,8 @@ std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
     const Index diagonal = matrix_->offsets[column];
     const Index end = matrix_->offsets[column + 1];
     for (Index a = diagonal + 1; a < end; ++a) {
-      for (Index l = 0; l < width; ++l) factors[l] = -matrix_values[a * width + l] / matrix_values[diagonal * width + l];
+      for (Index l = 0; l < width; ++l)
+        factors[l] = -matrix_values[a * width + l] / matrix_values[diagonal * width + l];
       for (Index b = a; b < end; ++b) add(factors, b);
     }
   }

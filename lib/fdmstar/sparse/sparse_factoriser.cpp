@@ -7,7 +7,8 @@ namespace fdmstar {
 
 SparseFactoriser::SparseFactoriser(StarSource source) : source_(std::move(source)) {
   if (source_.lower.lines() == 0) return;
-  analysis_.emplace(source_.lower, CholeskyAnalysis::Ordering::nested_dissection, CholeskyAnalysis::Storage::merged_supernodes);
+  analysis_.emplace(source_.lower, CholeskyAnalysis::Ordering::nested_dissection,
+                    CholeskyAnalysis::Storage::merged_supernodes);
   supernodes_ = analysis_->supernodes();
   for (const Index k : analysis_->permutation()) modes_.push_back(source_.unknowns->modes()[k]);
   kernels::PanelPattern pattern;
@@ -17,7 +18,8 @@ SparseFactoriser::SparseFactoriser(StarSource source) : source_(std::move(source
     pattern.rows.insert(pattern.rows.end(), node.rows.begin(), node.rows.end());
     for (Index first = 0; first < node.columns; first += kernels::max_panel_width) {
       const Index end = std::min(first + kernels::max_panel_width, node.columns);
-      pattern.panels.push_back({narrow(node.first_column + first), narrow(end - first), narrow(first_row + end), narrow(std::ssize(node.rows) - end)});
+      pattern.panels.push_back({narrow(node.first_column + first), narrow(end - first),
+                                narrow(first_row + end), narrow(std::ssize(node.rows) - end)});
     }
   }
   solver_ = panel_solver(std::move(pattern));
@@ -39,7 +41,9 @@ void SparseFactoriser::factorise(ConstSpan matrix, double* values) const {
 }
 
 double SparseFactoriser::workspace_bytes() const {
-  return analysis_ ? sizeof(double) * (5.0 * static_cast<double>(source_.lower.entries()) + 1.5 * analysis_->stored_values()) : 0;
+  return analysis_ ? sizeof(double) * (5.0 * static_cast<double>(source_.lower.entries()) +
+                                       1.5 * analysis_->stored_values())
+                   : 0;
 }
 
 }  // namespace fdmstar

@@ -38,11 +38,13 @@ SparseMatrix SparseMatrix::transposed(Index cols) const {
 SparseMatrix make_matrix(Index rows, std::span<const SparseEntry> entries, ConstSpan values) {
   SparseMatrix matrix{make_pattern(rows, entries), {}};
   matrix.values.resize(matrix.pattern.entries());
-  for (Index k = 0; k < std::ssize(entries); ++k) matrix.values[matrix.pattern.slot(entries[k])] += values[k];
+  for (Index k = 0; k < std::ssize(entries); ++k)
+    matrix.values[matrix.pattern.slot(entries[k])] += values[k];
   return matrix;
 }
 
-SparseMatrix make_free_matrix(Index rows, Index free_size, std::span<SparseEntry> entries, Span values) {
+SparseMatrix make_free_matrix(Index rows, Index free_size, std::span<SparseEntry> entries,
+                              Span values) {
   std::size_t kept = 0;
   for (std::size_t k = 0; k < entries.size(); ++k) {
     if (entries[k].line >= free_size || entries[k].index >= free_size) continue;

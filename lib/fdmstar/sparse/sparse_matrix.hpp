@@ -26,7 +26,8 @@ struct SparseMatrix {
 SparseMatrix make_matrix(Index rows, std::span<const SparseEntry> entries, ConstSpan values);
 
 /// The same, but leaves out the rows and columns from `free_size` on. Reorders its arguments.
-SparseMatrix make_free_matrix(Index rows, Index free_size, std::span<SparseEntry> entries, Span values);
+SparseMatrix make_free_matrix(Index rows, Index free_size, std::span<SparseEntry> entries,
+                              Span values);
 
 /// The peak memory of assembly, for each entry that is given.
 constexpr double assembly_bytes_per_entry = 36;

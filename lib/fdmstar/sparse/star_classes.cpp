@@ -102,20 +102,29 @@ std::vector<Start> least_of(const std::vector<Start>& candidates, Measure measur
 std::vector<Start> starts_of_least_shape(const Surrogate& surrogate, const Star& star) {
   std::vector<Start> starts;
   for (int member = 0; member < std::ssize(star.cells); ++member) {
-    for (const Shape& order : axis_orders(surrogate.space().dim())) starts.push_back({member, order});
+    for (const Shape& order : axis_orders(surrogate.space().dim()))
+      starts.push_back({member, order});
   }
-  return least_of(starts, [&](const Start& start) { return shape_key(surrogate.space(), restart(surrogate, star, start)); });
+  return least_of(starts, [&](const Start& start) {
+    return shape_key(surrogate.space(), restart(surrogate, star, start));
+  });
 }
 
 /// The start with the least coefficients, of its first cell and then of all. Congruent stars agree
 /// on it.
-Start canonical_start(const Surrogate& surrogate, const Star& star, const std::vector<Start>& candidates) {
+Start canonical_start(const Surrogate& surrogate, const Star& star,
+                      const std::vector<Start>& candidates) {
   const auto of_first_cell = [&](const Start& start) {
     const auto [cell, frame] = start.in(star);
     const Point& mu = surrogate.mu(cell, star.component);
-    return std::array{rounded(mu[frame.axes[0]]), rounded(mu[frame.axes[1]]), rounded(mu[frame.axes[2]])};
+    return std::array{rounded(mu[frame.axes[0]]), rounded(mu[frame.axes[1]]),
+                      rounded(mu[frame.axes[2]])};
   };
-  return least_of(least_of(candidates, of_first_cell), [&](const Start& start) { return matrix_key(surrogate, restart(surrogate, star, start)); }).front();
+  return least_of(least_of(candidates, of_first_cell),
+                  [&](const Start& start) {
+                    return matrix_key(surrogate, restart(surrogate, star, start));
+                  })
+      .front();
 }
 
 /// Stars that are equal as their lowest cells list them: translations, for the most part.
@@ -157,7 +166,8 @@ std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
   Numbering listed;
   for (const std::vector<Star>& group : groups) {
     listed_shapes.push_back(listed(shape_key(surrogate.space(), group.front())));
-    if (listed_shapes.back() == std::ssize(starts)) starts.push_back(starts_of_least_shape(surrogate, group.front()));
+    if (listed_shapes.back() == std::ssize(starts))
+      starts.push_back(starts_of_least_shape(surrogate, group.front()));
   }
   parallel_for(std::ssize(groups), [&](Index g) {
     // A star in several pieces would be listed again by its cells' numbers, which differ.

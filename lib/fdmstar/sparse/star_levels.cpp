@@ -67,7 +67,9 @@ StarLevels make_star_levels(const Space& space, const StarSource& source) {
     for (const std::int32_t k : fine) {
       const Shape& modes = unknowns.modes()[k].modes;
       position[k] = narrow(std::ssize(coarse));
-      if (std::all_of(modes.begin(), modes.end(), [&](int i) { return std::binary_search(nodes.begin(), nodes.end(), i); })) coarse.push_back(k);
+      if (std::all_of(modes.begin(), modes.end(),
+                      [&](int i) { return std::binary_search(nodes.begin(), nodes.end(), i); }))
+        coarse.push_back(k);
     }
     if (coarse.empty()) break;
     std::vector<SparseEntry> entries;

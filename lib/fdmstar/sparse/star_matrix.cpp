@@ -168,7 +168,8 @@ class StarMatrix::Builder {
   std::map<const Basis*, std::array<Triplets, 2>> lines_;  // mass and stiffness
 };
 
-StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source, StarUnknowns::Order order)
+StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source,
+                       StarUnknowns::Order order)
     : unknowns_(space, star, order) {
   Builder builder(space, star, unknowns_, source);
   pattern_ = make_pattern(unknowns_.size(), builder.entries);
@@ -184,7 +185,9 @@ std::vector<double> StarMatrix::values(ConstSpan coefficients) const {
   std::vector<double> result(pattern_.entries() * width);
   for (const Term term : terms_) {
 #pragma omp simd
-    for (Index l = 0; l < width; ++l) result[Index{term.slot} * width + l] += coefficients[Index{term.coefficient} * width + l] * term.value;
+    for (Index l = 0; l < width; ++l)
+      result[Index{term.slot} * width + l] +=
+          coefficients[Index{term.coefficient} * width + l] * term.value;
   }
   return result;
 }

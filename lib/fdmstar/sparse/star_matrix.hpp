@@ -31,7 +31,8 @@ LineMatrices exact_line_matrices(const Basis& basis);
 class StarMatrix {
  public:
   StarMatrix(const Space& space, const Star& star,
-             const LineMatrixSource& source = exact_line_matrices, StarUnknowns::Order order = StarUnknowns::Order::nested_dissection);
+             const LineMatrixSource& source = exact_line_matrices,
+             StarUnknowns::Order order = StarUnknowns::Order::nested_dissection);
 
   const StarUnknowns& unknowns() const { return unknowns_; }
 

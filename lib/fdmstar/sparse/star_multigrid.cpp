@@ -16,7 +16,8 @@ namespace {
 using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
 /// y += factor * A x, on rows of `width` numbers.
-void add_product(const SparsePattern& a, const double* values, double factor, Index width, const double* x, double* y) {
+void add_product(const SparsePattern& a, const double* values, double factor, Index width,
+                 const double* x, double* y) {
   with_constant<8, 16>(width, [&](auto n) {
     for (Index row = 0; row < a.lines(); ++row, y += n) {
       std::array<double, 2 * kernels::max_lanes> sums{};
@@ -89,12 +90,14 @@ double safe_damping(const Level& level, const double* factor) {
 }
 
 SparsePattern pattern_of(const Sparse& a) {
-  return {{a.outerIndexPtr(), a.outerIndexPtr() + a.rows() + 1}, {a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros()}};
+  return {{a.outerIndexPtr(), a.outerIndexPtr() + a.rows() + 1},
+          {a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros()}};
 }
 
 Sparse to_eigen(const SparseMatrix& a, Index cols) {
   const std::vector<int> offsets(a.pattern.offsets.begin(), a.pattern.offsets.end());
-  return Eigen::Map<const Sparse>(a.rows(), cols, a.pattern.entries(), offsets.data(), a.pattern.indices.data(), a.values.data());
+  return Eigen::Map<const Sparse>(a.rows(), cols, a.pattern.entries(), offsets.data(),
+                                  a.pattern.indices.data(), a.values.data());
 }
 
 class StarMultigrid final : public StarFactoriser {
@@ -113,7 +116,9 @@ class StarMultigrid final : public StarFactoriser {
     }
     for (const Sparse& matrix : matrices(source_.values(example))) add_level(matrix, grids);
     solver_.unknowns = std::ssize(modes_);
-    solver_.solve = [levels = levels_](const double* factor, int vectors, double* x) { cycle(*levels, factor, vectors, x); };
+    solver_.solve = [levels = levels_](const double* factor, int vectors, double* x) {
+      cycle(*levels, factor, vectors, x);
+    };
   }
 
   const std::vector<StarMode>& modes() const override { return modes_; }
@@ -127,8 +132,10 @@ class StarMultigrid final : public StarFactoriser {
     for (const Sparse& matrix : matrices(values)) {
       const Level& level = (*levels_)[k];
       const Sparse upper = matrix.triangularView<Eigen::Upper>();
-      const auto smoother = incomplete_[k++].factorise<1>({upper.valuePtr(), upper.valuePtr() + upper.nonZeros()});
-      std::copy(smoother.begin(), smoother.end(), std::copy_n(matrix.valuePtr(), matrix.nonZeros(), factor));
+      const auto smoother =
+          incomplete_[k++].factorise<1>({upper.valuePtr(), upper.valuePtr() + upper.nonZeros()});
+      std::copy(smoother.begin(), smoother.end(),
+                std::copy_n(matrix.valuePtr(), matrix.nonZeros(), factor));
       factor[level.entries() - 1] = safe_damping(level, factor);
       factor += level.entries();
     }
@@ -146,26 +153,32 @@ class StarMultigrid final : public StarFactoriser {
     }
     std::vector<Sparse> result(1, Sparse(source_.lower.lines(), source_.lower.lines()));
     result[0].setFromTriplets(entries.begin(), entries.end());
-    for (const Sparse& p : prolongations_) result.emplace_back(Sparse(Sparse(p.transpose()) * Sparse(result.back() * p)));
+    for (const Sparse& p : prolongations_)
+      result.emplace_back(Sparse(Sparse(p.transpose()) * Sparse(result.back() * p)));
     return result;
   }
 
   void add_level(const Sparse& matrix, const StarLevels& grids) {
-    const SparsePattern& lower = triangles_.emplace_back(pattern_of(matrix.triangularView<Eigen::Upper>()));
+    const SparsePattern& lower =
+        triangles_.emplace_back(pattern_of(matrix.triangularView<Eigen::Upper>()));
     flops_ += incomplete_.emplace_back(lower).flops();
     kernels::PanelPattern columns{lower.lines(), 0, {}, lower.indices};
     for (Index j = 0; j < lower.lines(); ++j) {
-      columns.panels.push_back({narrow(j), 1, narrow(lower.offsets[j] + 1), narrow(std::ssize(lower.line(j)) - 1)});
+      columns.panels.push_back(
+          {narrow(j), 1, narrow(lower.offsets[j] + 1), narrow(std::ssize(lower.line(j)) - 1)});
     }
     const std::size_t k = levels_->size();
-    Level& level = levels_->emplace_back(Level{pattern_of(matrix), panel_solver(std::move(columns)), {}, {}});
+    Level& level =
+        levels_->emplace_back(Level{pattern_of(matrix), panel_solver(std::move(columns)), {}, {}});
     if (k < grids.prolongations.size()) {
       level.up = grids.prolongations[k];
       level.down = level.up.transposed(std::ssize(grids.unknowns[k + 1]));
     }
     solver_.entries += level.entries();
     solver_.rows += 3 * matrix.rows();
-    solver_.flops += 2 * level.smoother.flops + static_cast<double>(4 * (matrix.nonZeros() + level.up.pattern.entries()) + 9 * matrix.rows());
+    solver_.flops += 2 * level.smoother.flops +
+                     static_cast<double>(4 * (matrix.nonZeros() + level.up.pattern.entries()) +
+                                         9 * matrix.rows());
   }
 
   StarSource source_;
@@ -181,7 +194,8 @@ class StarMultigrid final : public StarFactoriser {
 
 }  // namespace
 
-std::unique_ptr<StarFactoriser> make_star_multigrid(const Space& space, const Star& example, StarSource source) {
+std::unique_ptr<StarFactoriser> make_star_multigrid(const Space& space, const Star& example,
+                                                    StarSource source) {
   return std::make_unique<StarMultigrid>(space, example, std::move(source));
 }
 

@@ -74,7 +74,8 @@ void StarUnknowns::order_by_entity(const Space& space, const Star& star,
     const bool interior = coupled[k].empty();
     interior_size_ += interior ? 1 : 0;
     keys.push_back(
-        {interior ? -1 : (order == Order::by_dimension ? 0 : dissection.rank(coupled[k])), -reference::slot_dim(slot), member, slot, k});
+        {interior ? -1 : (order == Order::by_dimension ? 0 : dissection.rank(coupled[k])),
+         -reference::slot_dim(slot), member, slot, k});
   }
   std::sort(keys.begin(), keys.end());
 

@@ -36,7 +36,10 @@ Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind) : space_
     }
   };
   for_each_plane(space_->mesh(), {rule, rule, rule}, BatchGeometry::Positions::without, add);
-  if (kind != SurrogateKind::mean) use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer ? LengthRule::separation : LengthRule::arc_length));
+  if (kind != SurrogateKind::mean)
+    use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer
+                                                   ? LengthRule::separation
+                                                   : LengthRule::arc_length));
   if (!space_->element().continuous()) penalties_ = facet_penalties(problem);
 }
 
@@ -44,7 +47,8 @@ void Surrogate::use_boxes(const std::vector<Point>& half_lengths) {
   assert(space_->element().component_count() == 1);
   for (std::size_t cell = 0; cell < half_lengths.size(); ++cell) {
     const Point& half = half_lengths[cell];
-    for (int a = 0; a < space_->dim(); ++a) mu_[cell][a] = half[0] * half[1] * half[2] / (half[a] * half[a]);
+    for (int a = 0; a < space_->dim(); ++a)
+      mu_[cell][a] = half[0] * half[1] * half[2] / (half[a] * half[a]);
   }
 }
 

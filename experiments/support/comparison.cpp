@@ -1,0 +1,39 @@
+#include "support/comparison.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fdmstar/measure/stopwatch.hpp"
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar::cli {
+
+Json best_of(const Case& settings, int repeats, double patience, const Isolation& isolation) {
+  const Stopwatch elapsed;
+  Json best;
+  std::vector<double> totals;
+  do {
+    const Json record = run_isolated(settings, isolation);
+    if (record["status"] != "ok") {
+      if (totals.empty() || record["status"] != "skipped") return record;
+      break;
+    }
+    totals.push_back(record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>());
+    if (totals.back() == *std::min_element(totals.begin(), totals.end())) best = record;
+  } while (std::ssize(totals) < repeats && elapsed.seconds() < patience);
+  const auto [fastest, slowest] = std::minmax_element(totals.begin(), totals.end());
+  best["total_seconds"] = *fastest;
+  best["repeats"] = totals.size();
+  best["spread"] = totals.size() > 1 ? Json(*slowest / *fastest - 1) : Json();
+  best["samples"] = fmt::format("{:.4g}", fmt::join(totals, " "));
+  return best;
+}
+
+std::vector<std::string> relaxation_names() {
+  std::vector<std::string> names;
+  for (const RelaxationEntry& entry : relaxations()) names.emplace_back(entry.name);
+  return names;
+}
+
+}  // namespace fdmstar::cli

@@ -1,0 +1,138 @@
+"""Runs side by side: ratios of their times, changes of rank, and what else differs."""
+
+import math
+from pathlib import Path
+
+from plotting import page
+from plotting.comparison import by_case, ranked
+from plotting.csv_input import InputError, Row
+from plotting.grid import Cell, Grid
+from plotting.measurements import figure_of
+from plotting.paper_tables import LAYOUTS
+from plotting.run_folder import Run, write_file
+
+_SETTINGS = (
+    "problem",
+    "element",
+    "dim",
+    "cells",
+    "refine",
+    "eps",
+    "preset",
+    "quadrature",
+    "surrogate",
+    "cycle",
+    "smoothing",
+    "coarse",
+    "krylov",
+    "rtol",
+    "threads",
+)
+
+
+def _seconds(row: Row) -> float:
+    return row.number("setup_seconds") + row.number("solve_seconds")
+
+
+def _records(run: Run, name: str) -> dict[tuple[str, ...], Row]:
+    fields = LAYOUTS[name].fields if name in LAYOUTS else ("mesh", "degree", "relaxation")
+    return {row.key(fields): row for row in run.rows(name) if row.ok}
+
+
+def _warnings(runs: list[Run]) -> list[str]:
+    first, found = runs[0], []
+    for run in runs[1:]:
+        differences = {
+            f"build: {field}": (str(value), str(run.build.get(field)))
+            for field, value in first.build.items()
+            if run.build.get(field) != value
+        }
+        for name in ("compare", *LAYOUTS):
+            theirs = _records(run, name)
+            for key, row in _records(first, name).items():
+                pairs = zip(_SETTINGS, row.key(_SETTINGS), theirs.get(key, row).key(_SETTINGS))
+                differences.update({f"setting: {field}": (a, b) for field, a, b in pairs if a != b})
+        found += [
+            f"Warning: {first.name} and {run.name} differ in {what} is '{a}' and '{b}'."
+            for what, (a, b) in differences.items()
+        ]
+    return found
+
+
+def _machines(runs: list[Run]) -> Grid:
+    grid = Grid(["", *(run.name for run in runs)], text_columns=1 + len(runs))
+    for field in runs[0].machine:
+        values = [run.machine.get(field, "unavailable") for run in runs]
+        grid.add(field, *(f"{v:.4g}" if isinstance(v, float) else str(v) for v in values))
+    return grid
+
+
+def _relaxations(runs: list[Run]) -> Grid:
+    """Ranks are among the methods that finished in every run."""
+    grid = Grid(
+        ["case", "relaxation", "s", "rank"] + ["s", "ratio", "rank"] * (len(runs) - 1),
+        text_columns=2,
+        groups=["", ""] + [runs[0].name] * 2 + [run.name for run in runs[1:] for _ in range(3)],
+    )
+    cases = [by_case(run.rows("compare")) for run in runs]
+    for case in cases[0]:
+        times = [
+            {row.text("relaxation"): _seconds(row) for row in ranked(of.get(case, []))}
+            for of in cases
+        ]
+        common = set(times[0]).intersection(*times[1:])
+        ranks = [
+            {name: k for k, name in enumerate(sorted(common, key=lambda n: (of[n], n)), 1)}
+            for of in times
+        ]
+        for name in dict.fromkeys(name for of in times for name in of):
+            cells: list[str | Cell] = []
+            for k, (seconds, rank) in enumerate(zip(times, ranks)):
+                cells.append(figure_of(seconds[name]) if name in seconds else "not run")
+                if k > 0:
+                    cells.append(f"{seconds[name] / times[0][name]:.2f}" if name in common else "")
+                change = ranks[0][name] - rank[name] if name in common else 0
+                moved = f" ({'up' if change > 0 else 'down'} {abs(change)})" * bool(change)
+                cells.append(Cell(f"{rank.get(name, '')}{moved}", "differs" if change else ""))
+            grid.add(case, name, *cells)
+    return grid
+
+
+def _tables(runs: list[Run]) -> Grid:
+    grid = Grid(
+        ["experiment", "cases", *(f"{run.name} / {runs[0].name}" for run in runs[1:])],
+        text_columns=1,
+    )
+    for name in LAYOUTS:
+        records = [_records(run, name) for run in runs]
+        common = sorted(set(records[0]).intersection(*records[1:]))
+        if common:
+            logs = [
+                sum(math.log(_seconds(of[key])) for key in common) / len(common) for of in records
+            ]
+            grid.add(
+                name, str(len(common)), *(f"{math.exp(log - logs[0]):.2f}" for log in logs[1:])
+            )
+    return grid
+
+
+def compare_machines(folders: list[Path], output: Path) -> None:
+    if len(folders) < 2:
+        raise InputError('name two runs or more, as in RUNS="results/a results/b"')
+    runs = [Run(folder) for folder in folders]
+    times = {
+        "Relaxations: set-up and solve, relative to the first run": _relaxations(runs),
+        "The paper's tables: geometric mean of the ratios of time": _tables(runs),
+    }
+    if not any(grid.rows for grid in times.values()):
+        raise InputError(
+            "the runs have no finished case in common; run make compare on each machine"
+        )
+    warnings = _warnings(runs)
+    body = [page.element("p", warning, "differs") for warning in warnings]
+    for title, grid in {"Machines": _machines(runs), **times}.items():
+        if grid.rows:
+            print(f"\n{title}\n\n{grid.to_text()}")
+            body += [page.element("h2", title), grid.to_html()]
+    print("", *warnings, f"Page: {output}", sep="\n")
+    write_file(output, page.document("fdmstar: " + ", ".join(run.name for run in runs), body))
