@@ -11,8 +11,8 @@ int main(int argc, char** argv) {
   using namespace fdmstar::cli;
 #ifdef __GLIBC__
   // Set-up frees many blocks of a few megabytes. Kept, they need not be faulted in again.
-  mallopt(M_MMAP_THRESHOLD, 2 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
 #endif
   CLI::App app("Vertex-star relaxation for high-order finite elements", "fdmstar");
   app.footer(

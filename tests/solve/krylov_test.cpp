@@ -79,6 +79,24 @@ TEST(Krylov, AZeroLoadTakesNoIterations) {
   }
 }
 
+TEST(Gmres, ReachesItsToleranceWithAPreconditionerInSinglePrecision) {
+  struct Rounding : LinearOperator {
+    Index size() const override { return n; }
+    void apply(ConstSpan x, Span y) const override {
+      std::transform(x.begin(), x.end(), y.begin(), [](double v) { return static_cast<float>(v); });
+    }
+    Work work() const override { return {}; }
+    Description describe() const override { return {}; }
+  };
+  const SparseOperator a = tridiagonal(-1, 8, -1);
+  const Vector b = noise(0);
+  Vector x(n);
+  Vector r(n);
+  EXPECT_TRUE(gmres(a, Rounding(), b, x, {1e-12, 100}).converged);
+  a.apply(x, r);
+  EXPECT_LT(add_and_measure(-1, b, r), 1.1e-12 * norm(b));
+}
+
 TEST(Cg, ReportsAnIndefiniteOperator) {
   Vector x(n);
   EXPECT_THROW(cg(tridiagonal(-1, 0.7, -1), InverseDiagonal(noise(3)), noise(0), x, {}),

@@ -63,9 +63,8 @@ void on_each_thread(const std::function<void()>& body) {
 void parallel_for(Index count, const std::function<void(Index)>& body) {
   std::exception_ptr error;
   std::atomic<Index> failed_at = count;
-#pragma omp parallel for schedule(dynamic)
-  for (Index i = 0; i < count; ++i) {
-    if (i > failed_at) continue;
+  const auto guarded = [&](Index i) {
+    if (i > failed_at) return;
     try {
       body(i);
     } catch (...) {
@@ -75,7 +74,11 @@ void parallel_for(Index count, const std::function<void(Index)>& body) {
         error = std::current_exception();
       }
     }
-  }
+  };
+  // A thread's first index is always its own number, so that it finds its data in its cache.
+  std::atomic<Index> taken = 0;
+#pragma omp parallel
+  for (Index i = omp_get_thread_num(); i < count; i = omp_get_num_threads() + taken++) guarded(i);
   if (error) std::rethrow_exception(error);
 }
 

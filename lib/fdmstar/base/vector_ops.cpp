@@ -6,16 +6,14 @@
 #include <numeric>
 #include <vector>
 
-#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/vector_ranges.hpp"
 
 namespace fdmstar {
 namespace {
 
-constexpr Index block = 4096;
-
 template <class Entry>
 void assign(Span y, Entry entry) {
-  parallel_ranges(std::ssize(y), block, [&](Index begin, Index end) {
+  vector_ranges(std::ssize(y), [&](Index begin, Index end) {
     const Entry local = entry;
     double* out = y.data();
 #pragma omp simd
@@ -36,10 +34,10 @@ double block_dot(const double* x, const double* y, Index size) {
 /// The sum of term(first, count) over fixed blocks.
 template <class Term>
 double reduce(Index size, Term term) {
-  std::vector<double> sums(divide_up(size, block));
-  parallel_ranges(std::ssize(sums), 1, [&](Index first, Index last) {
-    for (Index b = first; b < last; ++b)
-      sums[b] = term(b * block, std::min(block, size - b * block));
+  std::vector<double> sums(divide_up(size, vector_block));
+  vector_ranges(size, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; i += vector_block)
+      sums[i / vector_block] = term(i, std::min(vector_block, end - i));
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }

@@ -6,6 +6,7 @@
 
 #include "fdmstar/base/diagonal.hpp"
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/operators/pressure.hpp"
 #include "fdmstar/solve/saddle_point.hpp"
 #include "fdmstar/space/prolongation.hpp"
@@ -61,6 +62,7 @@ void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
 KrylovResult Solver::solve(ConstSpan b, Span x) const {
   const auto method =
       settings_.krylov == "cg" ? cg : (settings_.krylov == "minres" ? minres : gmres);
+  const VectorSplit split(space_.size(), space_.own_size());
   KrylovOptions options{settings_.rtol, settings_.max_iterations};
   if (from_fdm_) options.norm = [this](ConstSpan r) { return residual_norm(r); };
   return method(*system_, *preconditioner_, b, x, options);

@@ -82,14 +82,10 @@ SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths
 
 SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches::Part part) {
   const Space& space = input.problem.space;
-  const Topology& topology = space.mesh().topology();
   const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer
                                                           ? LengthRule::separation
                                                           : LengthRule::arc_length);
-  std::vector<CellCorner> vertices;
-  for (Index entity = 0; entity < topology.entities(); ++entity) {
-    if (topology.entity_dim(entity) == 0) vertices.push_back(topology.star(entity).front());
-  }
+  const std::vector<CellCorner> vertices = vertices_of(space.mesh().topology());
   return {space,
           std::ssize(vertices),
           2 * space.element().degree() - 1,

@@ -2,8 +2,8 @@
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/errors.hpp"
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/solve/krylov.hpp"
 #include "fdmstar/solve/lanczos.hpp"
 
@@ -12,7 +12,7 @@ namespace {
 
 /// x += alpha p, then p = z + beta p.
 void advance(double alpha, Span x, ConstSpan z, double beta, Span p) {
-  parallel_ranges(std::ssize(x), 4096, [=](Index begin, Index end) {
+  vector_ranges(std::ssize(x), [=](Index begin, Index end) {
     const double step = alpha;
     const double kept = beta;
 #pragma omp simd

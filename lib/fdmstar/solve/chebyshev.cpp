@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/base/vector_ranges.hpp"
 
 namespace fdmstar {
 
@@ -29,13 +29,13 @@ void Chebyshev::apply(ConstSpan b, Span x) const {
     relaxation_->apply(k == 0 ? b : residual_, product_);
     const double kept = (2.0 * k - 1) / (2 * k + 3);
     const double added = (8.0 * k + 4) / ((2 * k + 3) * bound_);
-    parallel_ranges(size(), 4096,
-                    [=, step = step_.data(), product = product_.data()](Index begin, Index end) {
-                      for (Index i = begin; i < end && k == 0; ++i)
-                        x[i] = step[i] = added * product[i];
-                      for (Index i = begin; i < end && k > 0; ++i)
-                        x[i] += step[i] = kept * step[i] + added * product[i];
-                    });
+    vector_ranges(size(),
+                  [=, step = step_.data(), product = product_.data()](Index begin, Index end) {
+                    for (Index i = begin; i < end && k == 0; ++i)
+                      x[i] = step[i] = added * product[i];
+                    for (Index i = begin; i < end && k > 0; ++i)
+                      x[i] += step[i] = kept * step[i] + added * product[i];
+                  });
   }
 }
 

@@ -51,6 +51,7 @@ KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b
   fill(x, 0);
   double length = norm(w);
   for (bool more = result.record(length, options); more;) {
+    const double start = length;
     Hessenberg problem(length);
     for (Index j = 0; j < gmres_restart && more; ++j) {
       if (j == std::ssize(basis)) basis.emplace_back(b.size());
@@ -72,11 +73,15 @@ KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b
     m.apply(w, z);
     combine(1, z, 1, x);
     result.work = result.work + m.work() + vector_work(a.size() * (problem.size() + 1), 2, 3);
-    if (!more) break;
+    if (!more && (!result.converged || result.iterations() == options.max_iterations)) break;
     a.apply(x, w);
     combine(1, b, -1, w);
     length = norm(w);
     result.work = result.work + a.work() + vector_work(a.size(), 3, 4);
+    // A preconditioner in single precision is linear to seven digits only, so the true residual
+    // can lag behind the recurrence. Then go on, for as long as that gains.
+    if (!more && length > 1.1 * options.rtol * result.residuals.front() && length < start / 2)
+      more = true;
   }
   return result;
 }

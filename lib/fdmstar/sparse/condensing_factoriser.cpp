@@ -48,7 +48,7 @@ void CondensingFactoriser::add_interface_panels(kernels::PanelPattern& panels) c
 }
 
 void CondensingFactoriser::factorise(ConstSpan coefficients, double* values) const {
-  const std::vector<double> matrix = matrix_.values(coefficients);
+  const Vector matrix = matrix_.values(coefficients);
   const std::vector<Index>& offsets = matrix_.pattern().offsets;
   for (Index column = 0; column < kept_interior_; ++column) {
     const double reciprocal = 1 / std::sqrt(matrix[offsets[column]]);

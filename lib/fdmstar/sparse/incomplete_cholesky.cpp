@@ -27,12 +27,12 @@ IncompleteCholesky::IncompleteCholesky(const SparsePattern& lower) : lower_(&low
 }
 
 template <int width>
-std::vector<double> IncompleteCholesky::factorise(ConstSpan values) const {
+Vector IncompleteCholesky::factorise(ConstSpan values) const {
   constexpr double smallest_pivot = 1e-3;  // relative to the diagonal; less is as bad as negative
   constexpr int attempts = 16;
   std::array<double, width> shifts{};
   for (int attempt = 0; attempt < attempts; ++attempt) {
-    std::vector<double> factor(values.begin(), values.end());
+    Vector factor(values.begin(), values.end());
     const auto at = [&](Index slot) { return factor.data() + slot * width; };
     std::array<bool, width> failed{};
     for (Index column = 0; column < lower_->lines(); ++column) {
@@ -61,7 +61,7 @@ std::vector<double> IncompleteCholesky::factorise(ConstSpan values) const {
   throw SolverError("a star's incomplete factorisation broke down for every shift");
 }
 
-template std::vector<double> IncompleteCholesky::factorise<1>(ConstSpan) const;
-template std::vector<double> IncompleteCholesky::factorise<kernels::star_lanes>(ConstSpan) const;
+template Vector IncompleteCholesky::factorise<1>(ConstSpan) const;
+template Vector IncompleteCholesky::factorise<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

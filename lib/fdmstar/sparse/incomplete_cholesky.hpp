@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/sparse/pattern.hpp"
 
 namespace fdmstar {
@@ -16,7 +17,7 @@ class IncompleteCholesky {
   /// factor has the same layout, with reciprocals on the diagonal. Where a pivot turns negative,
   /// that matrix's diagonal is raised and it starts again, so the result is always definite.
   template <int width>
-  std::vector<double> factorise(ConstSpan values) const;
+  Vector factorise(ConstSpan values) const;
 
   /// Of one attempt on one matrix.
   double flops() const { return static_cast<double>(2 * std::ssize(updates_) + lower_->entries()); }

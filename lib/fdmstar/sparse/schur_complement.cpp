@@ -30,8 +30,8 @@ SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
 }
 
 template <int width>
-std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
-  std::vector<double> result(pattern_.entries() * width);
+Vector SchurComplement::values(ConstSpan matrix_values) const {
+  Vector result(pattern_.entries() * width);
   const std::int32_t* slot = slots_.data();
   const auto add = [&](const std::array<double, width>& factors, Index entry) {
     double* target = &result[Index{*slot++} * width];
@@ -53,7 +53,7 @@ std::vector<double> SchurComplement::values(ConstSpan matrix_values) const {
   return result;
 }
 
-template std::vector<double> SchurComplement::values<1>(ConstSpan) const;
-template std::vector<double> SchurComplement::values<kernels::star_lanes>(ConstSpan) const;
+template Vector SchurComplement::values<1>(ConstSpan) const;
+template Vector SchurComplement::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/sparse/pattern.hpp"
 
 namespace fdmstar {
@@ -17,7 +18,7 @@ class SchurComplement {
 
   /// Of `width` matrices at once, whose values are interleaved; 1 or kernels::star_lanes.
   template <int width = 1>
-  std::vector<double> values(ConstSpan matrix_values) const;
+  Vector values(ConstSpan matrix_values) const;
 
   double flops() const { return flops_; }
 

@@ -68,6 +68,14 @@ Frame continued_frame(const Topology& topology, const StarCell& from, int axis) 
   return frame;
 }
 
+std::vector<CellCorner> vertices_of(const Topology& topology) {
+  std::vector<CellCorner> vertices;
+  for (Index entity = 0; entity < topology.entities(); ++entity) {
+    if (topology.entity_dim(entity) == 0) vertices.push_back(topology.star(entity).front());
+  }
+  return vertices;
+}
+
 Star walk_star(const Topology& topology, int component, const StarCell& first) {
   const auto round =
       topology.star(topology.entity(first.cell, reference::corner_slot(first.frame.origin)));

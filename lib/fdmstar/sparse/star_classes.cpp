@@ -24,8 +24,8 @@ struct KeyHash {
 /// Numbers keys in the order of their first appearance.
 class Numbering {
  public:
-  int operator()(Key key) {
-    return numbers_.try_emplace(std::move(key), static_cast<int>(numbers_.size())).first->second;
+  int operator()(const Key& key) {
+    return numbers_.try_emplace(key, static_cast<int>(numbers_.size())).first->second;
   }
 
  private:
@@ -43,6 +43,7 @@ Key shape_key(const Space& space, const Star& star) {
   Key key;
   std::vector<std::int32_t> seen;
   key.reserve(star.cells.size() * 16);
+  seen.reserve(star.cells.size() * 4);
   for (int member = 0; member < std::ssize(star.cells); ++member) {
     const Index cell = star.cells[member].cell;
     for (int a = 0; a < space.dim(); ++a) {
@@ -127,21 +128,37 @@ Start canonical_start(const Surrogate& surrogate, const Star& star,
       .front();
 }
 
+/// Numbers items 0 to count - 1 by their keys, which are computed in parallel, a chunk at a time.
+template <class KeyOf>
+std::vector<int> number_by(Index count, KeyOf key_of) {
+  constexpr Index chunk = 512;
+  Numbering numbering;
+  std::vector<int> numbers;
+  std::vector<Key> keys(chunk);
+  for (Index first = 0; first < count; first += chunk) {
+    const Index size = std::min(chunk, count - first);
+    parallel_ranges(size, 16, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) keys[k] = key_of(first + k);
+    });
+    for (Index k = 0; k < size; ++k) numbers.push_back(numbering(keys[k]));
+  }
+  return numbers;
+}
+
 /// Stars that are equal as their lowest cells list them: translations, for the most part.
 std::vector<std::vector<Star>> group_as_listed(const Surrogate& surrogate) {
   const Topology& topology = surrogate.space().mesh().topology();
-  std::vector<std::vector<Star>> groups;
-  Numbering numbering;
-  for (Index vertex = 0; vertex < topology.entities(); ++vertex) {
-    if (topology.entity_dim(vertex) != 0) continue;
-    const CellCorner first = topology.star(vertex).front();
-    Star star = walk_star(topology, 0, {first.cell, {Frame().axes, first.corner}});
-    for (; star.component < surrogate.space().element().component_count(); ++star.component) {
-      const int number = numbering(matrix_key(surrogate, star));
-      if (number == std::ssize(groups)) groups.emplace_back();
-      groups[number].push_back(star);
-    }
-  }
+  const int components = surrogate.space().element().component_count();
+  const std::vector<CellCorner> vertices = vertices_of(topology);
+  std::vector<Star> stars(vertices.size() * components);
+  const std::vector<int> numbers = number_by(std::ssize(stars), [&](Index k) {
+    const CellCorner first = vertices[k / components];
+    stars[k] =
+        walk_star(topology, narrow(k % components), {first.cell, {Frame().axes, first.corner}});
+    return matrix_key(surrogate, stars[k]);
+  });
+  std::vector<std::vector<Star>> groups(*std::max_element(numbers.begin(), numbers.end()) + 1);
+  for (std::size_t k = 0; k < stars.size(); ++k) groups[numbers[k]].push_back(std::move(stars[k]));
   return groups;
 }
 
@@ -161,13 +178,14 @@ bool joined_by_facets(const Topology& topology, const Star& star) {
 
 std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
   std::vector<std::vector<Star>> groups = group_as_listed(surrogate);
+  const auto shape_of_group = [&](Index g) {
+    return shape_key(surrogate.space(), groups[g].front());
+  };
+  const std::vector<int> listed_shapes = number_by(std::ssize(groups), shape_of_group);
   std::vector<std::vector<Start>> starts;  // by shape as listed
-  std::vector<int> listed_shapes;
-  Numbering listed;
-  for (const std::vector<Star>& group : groups) {
-    listed_shapes.push_back(listed(shape_key(surrogate.space(), group.front())));
-    if (listed_shapes.back() == std::ssize(starts))
-      starts.push_back(starts_of_least_shape(surrogate, group.front()));
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    if (listed_shapes[g] == std::ssize(starts))
+      starts.push_back(starts_of_least_shape(surrogate, groups[g].front()));
   }
   parallel_for(std::ssize(groups), [&](Index g) {
     // A star in several pieces would be listed again by its cells' numbers, which differ.
@@ -176,14 +194,13 @@ std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
     for (Star& star : groups[g]) star = restart(surrogate, star, start);
   });
 
+  const std::vector<int> shapes = number_by(std::ssize(groups), shape_of_group);
+  const std::vector<int> matrices = number_by(
+      std::ssize(groups), [&](Index g) { return matrix_key(surrogate, groups[g].front()); });
   std::vector<StarClass> classes;
-  Numbering matrices;
-  Numbering shapes;
-  for (std::vector<Star>& group : groups) {
-    const int number = matrices(matrix_key(surrogate, group.front()));
-    if (number == std::ssize(classes))
-      classes.push_back({shapes(shape_key(surrogate.space(), group.front())), {}});
-    std::move(group.begin(), group.end(), std::back_inserter(classes[number].stars));
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    if (matrices[g] == std::ssize(classes)) classes.push_back({shapes[g], {}});
+    std::move(groups[g].begin(), groups[g].end(), std::back_inserter(classes[matrices[g]].stars));
   }
   return classes;
 }

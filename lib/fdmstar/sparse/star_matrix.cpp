@@ -181,8 +181,8 @@ StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSou
 }
 
 template <int width>
-std::vector<double> StarMatrix::values(ConstSpan coefficients) const {
-  std::vector<double> result(pattern_.entries() * width);
+Vector StarMatrix::values(ConstSpan coefficients) const {
+  Vector result(pattern_.entries() * width);
   for (const Term term : terms_) {
 #pragma omp simd
     for (Index l = 0; l < width; ++l)
@@ -192,7 +192,7 @@ std::vector<double> StarMatrix::values(ConstSpan coefficients) const {
   return result;
 }
 
-template std::vector<double> StarMatrix::values<1>(ConstSpan) const;
-template std::vector<double> StarMatrix::values<kernels::star_lanes>(ConstSpan) const;
+template Vector StarMatrix::values<1>(ConstSpan) const;
+template Vector StarMatrix::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

@@ -41,7 +41,7 @@ class StarMatrix {
 
   /// Of `width` stars at once, interleaved like their coefficients; 1 or kernels::star_lanes.
   template <int width = 1>
-  std::vector<double> values(ConstSpan coefficients) const;
+  Vector values(ConstSpan coefficients) const;
 
  private:
   struct Term {

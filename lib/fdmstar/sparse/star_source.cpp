@@ -33,7 +33,8 @@ void for_each_entry(const Space& space, const SparseMatrix& global, const StarUn
 StarSource surrogate_source(const Surrogate& surrogate, const Star& example) {
   const auto matrix = std::make_shared<const StarMatrix>(surrogate.space(), example);
   return {{matrix, &matrix->unknowns()}, matrix->pattern(), [matrix, &surrogate](const Star& star) {
-            return matrix->values(star_coefficients(surrogate, star));
+            const Vector values = matrix->values(star_coefficients(surrogate, star));
+            return std::vector<double>(values.begin(), values.end());
           }};
 }
 
