@@ -25,9 +25,12 @@ class Row:
     decimal_mark: str = "."
 
     def text(self, column: str) -> str:
-        if column not in self.cells:
-            raise InputError(f"{self.place}: there is no column '{column}'")
-        return self.cells[column]
+        if column in self.cells:
+            return self.cells[column]
+        for name, cell in self.cells.items():
+            if name.lower() == column.lower():
+                return cell
+        raise InputError(f"{self.place}: there is no column '{column}'")
 
     def optional(self, column: str) -> float | None:
         """The number in a column, or None if it was not measured."""

@@ -14,7 +14,7 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
   Json best;
   std::vector<double> totals;
   do {
-    const Json record = run_isolated(settings, isolation);
+    Json record = run_isolated(settings, isolation);
     if (record["status"] != "ok") {
       if (totals.empty() || record["status"] != "skipped") return record;
       break;

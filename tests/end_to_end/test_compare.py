@@ -78,6 +78,7 @@ def test_the_fast_preset_is_the_default_and_says_what_it_chose():
     )
     assert (small["coarse"], large["coarse"]) == ("direct", "amg")
     assert solve("--element=dq")["relaxation"] == "fdm"
+    assert solve("--degree=1")["relaxation"] == "lor-amg"
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ TEST(Invariance, RenumberingAndTurningCellsChangesNothing) {
                                 {.element = "dq", .degree = 3},
                                 {.refine = 1, .degree = 2},
                                 {.problem = "elasticity", .degree = 3},
-                                {.problem = "mixed", .degree = 3, .lambda = 10}};
+                                {.problem = "mixed", .degree = 3, .lambda = 10, .krylov = "gmres"}};
   for (const int dim : {2, 3}) {
     const Mesh mesh = unstructured_mesh(dim, 2);
     std::vector<double> expected;

@@ -34,6 +34,7 @@ def test_bands(quantity, ours, published, rebuilt, verdict):
         CLEAN.encode(),
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        CLEAN.replace("dofs", "DoFs").encode(),
         CLEAN.replace("\n", "\r\n").encode(),
         CLEAN.replace(",", ";").replace("0.25", "0,25").encode(),
         b"sep=;\n" + CLEAN.replace(",", ";").encode(),

@@ -79,8 +79,7 @@ Case complete(Case c) {
   default_if(c.problem != "poisson", c.lambda, mixed ? std::numeric_limits<double>::infinity() : 1);
   default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
   default_if<std::string>(true, c.surrogate, "mean");
-  default_if<std::string>(true, c.krylov,
-                          mixed ? (c.preset == "paper" ? "minres" : "gmres") : "cg");
+  default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
   default_if(true, c.threads, default_thread_count());
   default_if(true, c.memory_limit, std::min(std::floor(0.7 * usable_memory_bytes()), 1e15));
   check_element(c);

@@ -108,7 +108,7 @@ std::vector<Option> make_options() {
        {"geometric", "direct", "amg"}},
       {"krylov",
        &Case::krylov,
-       "The outer iteration [cg; for mixed gmres, or minres in the paper preset]",
+       "The outer iteration [cg; minres for mixed]",
        {"cg", "minres", "gmres"}},
       {"rtol",
        &Case::rtol,

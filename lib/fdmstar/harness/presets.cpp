@@ -9,18 +9,26 @@ namespace {
 /// BoomerAMG is not told the rigid motions, so elasticity keeps the direct solver for longer.
 const char* fast_coarse_solver(const Case& c, const MeshTraits& mesh) {
   double largest_direct = *c.dim == 2 ? 4000 : 2000;
-  if (c.problem != "poisson") largest_direct *= *c.dim == 2 ? 100 : 15;
+  if (c.problem != "poisson") largest_direct *= *c.dim == 2 ? 25 : 3.5;
   // Against the work of the high-order level, which grows with the degree.
   if (c.degree >= 7 && !mesh.cartesian) largest_direct *= 8;
   if (mesh.cells <= largest_direct) return "direct";
   return c.problem != "poisson" && c.refine > 0 ? "geometric" : "amg";
 }
 
+/// At degree 1 a star is a single unknown, and the whole problem is the coarse one.
+const char* fast_relaxation(const Case& c) {
+  if (c.element != "q") return "fdm";
+  const bool plain =
+      c.problem == "poisson" && c.krylov != "gmres" && !c.cycle && !c.smoothing && !c.coarse;
+  return c.degree == 1 && plain ? "lor-amg" : "fdm-incomplete";
+}
+
 }  // namespace
 
 Case choose_solver(Case c, const MeshTraits& mesh) {
   const bool fast = c.preset == "fast";
-  if (!c.relaxation) c.relaxation = fast && c.element == "q" ? "fdm-incomplete" : "fdm";
+  if (!c.relaxation) c.relaxation = fast ? fast_relaxation(c) : "fdm";
   const RelaxationEntry& entry = find_relaxation(*c.relaxation);
   const bool weighted = c.relaxation == "fdm-incomplete" || c.relaxation == "fdm-weighted";
   if (!c.cycle)

@@ -76,12 +76,15 @@ class IncompleteStars::Builder {
     budget.reserve(4.0 * static_cast<double>(factor_size_ + 2 * slot_count_ +
                                              (2 + thread_count()) * result.shared_) +
                    thread_count() * workspace_bytes_);
-    result.factors_.resize(factor_size_);
-    result.indices_.resize(slot_count_);
-    result.slots_.resize(slot_count_);
-    result.vertices_.resize(result.rounds_.size() * star_lanes);
+  }
+
+  void build() {
+    result_.factors_.resize(factor_size_);
+    result_.indices_.resize(slot_count_);
+    result_.slots_.resize(slot_count_);
+    result_.vertices_.resize(result_.rounds_.size() * star_lanes);
     parallel_for(std::ssize(batches_), [&](Index b) { factorise(batches_[b]); });
-    parallel_for(std::ssize(result.rounds_), [&](Index r) { index_round(r); });
+    parallel_for(std::ssize(result_.rounds_), [&](Index r) { index_round(r); });
   }
 
  private:
@@ -183,7 +186,7 @@ class IncompleteStars::Builder {
 
 IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget)
     : space_(&surrogate.space()), shared_(space_->free_size() - space_->own_size()) {
-  Builder(*this, surrogate, budget);
+  Builder(*this, surrogate, budget).build();
   weights_.assign(shared_ + 1, 0);
   for (const std::uint32_t index : indices_) ++weights_[index & ~kernels::negated_bit];
   for (float& weight : weights_) weight = 1 / std::sqrt(weight);

@@ -7,9 +7,8 @@
 #include "fdmstar/base/errors.hpp"
 
 // LAPACK: all eigenvalues of a symmetric tridiagonal matrix, ascending.
-extern "C" void dsterf_(const int* n, double* diagonal,
-                        double* off_diagonal,  // NOLINT(readability-identifier-naming)
-                        int* info);
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" void dsterf_(const int* n, double* diagonal, double* off_diagonal, int* info);
 
 namespace fdmstar {
 
