@@ -160,7 +160,7 @@ def test_a_case_that_crashes_fails_alone_and_is_tried_again(quick_run, tmp_path)
 
 def test_cases_over_the_memory_limit_are_skipped_with_their_estimates(tmp_path):
     result = fdmstar(
-        "reproduce", "--only=table6", "--memory-limit=100MB", "--results", tmp_path, "--name=small"
+        "reproduce", "--only=table6", "--memory-limit=75MB", "--results", tmp_path, "--name=small"
     )
     assert result.returncode == 0 and "skipped: needs an estimated" in result.stdout
     assert [status for status, _, _ in outcomes(tmp_path / "small")[:3]] == [
