@@ -53,7 +53,7 @@ def _warnings(runs: list[Run]) -> list[str]:
                 pairs = zip(_SETTINGS, row.key(_SETTINGS), theirs.get(key, row).key(_SETTINGS))
                 differences.update({f"setting: {field}": (a, b) for field, a, b in pairs if a != b})
         found += [
-            f"Warning: {first.name} and {run.name} differ in {what} is '{a}' and '{b}'."
+            f"Warning: {first.name} and {run.name} differ in {what} ('{a}' and '{b}')."
             for what, (a, b) in differences.items()
         ]
     return found
