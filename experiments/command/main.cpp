@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include <CLI/CLI.hpp>
 #include <map>
@@ -9,11 +8,6 @@
 
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;
-#ifdef __GLIBC__
-  // Set-up frees many blocks of a few megabytes. Kept, they need not be faulted in again.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 128 << 20);
-#endif
   CLI::App app("Vertex-star relaxation for high-order finite elements", "fdmstar");
   app.footer(
       "Exit status: 0 done; 1 did not converge, or a case failed; 2 bad input or not enough "

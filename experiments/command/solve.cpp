@@ -7,6 +7,7 @@
 #include "command/commands.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "support/heap.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -20,6 +21,7 @@ struct SolveOptions {
 
 int solve(const SolveOptions& options) {
   warn_of_ignored_options(options.settings);
+  tune_heap(*complete(options.settings).threads);
   const Record record = run(options.settings);
   if (options.view && record.solver) {
     fmt::print(options.format == "table" ? stdout : stderr, "{}\n", format_tree(*record.solver));

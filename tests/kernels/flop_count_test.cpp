@@ -8,6 +8,7 @@
 #include "fdmstar/kernels/diagonalised-inl.hpp"
 #include "fdmstar/kernels/incomplete-inl.hpp"
 #include "fdmstar/kernels/interior-inl.hpp"
+#include "fdmstar/kernels/mapped_metric-inl.hpp"
 #include "fdmstar/kernels/panels-inl.hpp"
 #include "fdmstar/kernels/pointwise-inl.hpp"
 #include "fdmstar/kernels/sweeps-inl.hpp"
@@ -64,8 +65,10 @@ class FlopCount : public testing::Test {
     const std::vector<double*> g(9, x);
     Kernels::metric(5, x, g.data());
     EXPECT_EQ(spent(), 5 * metric_flops(dim));
-    Kernels::multilinear_metric(gauss_rule(7), 0, x, g.data());
-    EXPECT_EQ(spent(), multilinear_flops(dim, 7));
+    MappedMetric<Counting, dim, 1>::apply(gauss_rule(7), 0, x, g.data());
+    EXPECT_EQ(spent(), mapped_metric_flops(dim, 1, 7));
+    MappedMetric<Counting, dim, 3>::apply(gauss_rule(6), 0, x, g.data());
+    EXPECT_EQ(spent(), mapped_metric_flops(dim, 3, 6));
     Kernels::stress(5, x, 1, 1, g.data());
     EXPECT_EQ(spent(), 5 * stress_flops(dim));
     Kernels::divergence(5, x, x, g.data(), x);
@@ -74,8 +77,8 @@ class FlopCount : public testing::Test {
     EXPECT_EQ(spent(), 5 * divergence_transpose_flops(dim));
 
     const InteriorModes modes{std::vector<double>(7), std::vector<double>(7)};
-    Interior<Counting, dim>(modes, x, x).eliminate();
-    Interior<Counting, dim>(modes, x, x).substitute(1);
+    Interior<Counting, dim>(modes, x, x).eliminate(x);
+    Interior<Counting, dim>(modes, x, x).substitute(x, 1, x);
     EXPECT_EQ(spent(), interior_flops(dim, 6));
 
     Diagonalised<Counting, dim>(7, x).solve(x);

@@ -2,13 +2,15 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdlib>
 
 namespace fdmstar {
 
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
 void* allocate_aligned(std::size_t bytes) {
   constexpr std::size_t cache_line = 64;
-  constexpr std::size_t huge_page = std::size_t{2} << 20;
   const bool large = bytes >= huge_page;
   void* memory = nullptr;
   if (posix_memalign(&memory, large ? huge_page : cache_line, bytes) != 0) throw std::bad_alloc();
@@ -24,6 +26,9 @@ double* thread_scratch(Index size) {
   thread_local Vector scratch;
   if (std::ssize(scratch) < size) {
     scratch = Vector();
+    // On small pages, a block near the size of the second cache would collide with itself there.
+    constexpr Index huge = huge_page / sizeof(double);
+    scratch.reserve(size > huge / 16 ? std::max(size, huge) : size);
     scratch.resize(size);
   }
   return scratch.data();

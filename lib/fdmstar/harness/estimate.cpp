@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fdmstar/harness/domain.hpp"
+#include "fdmstar/operators/point_geometry.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/solve/krylov.hpp"
 
@@ -47,7 +48,9 @@ double solver_bytes(const Case& c, double base_cells, bool cartesian) {
   const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
   const double shared =
       c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
-  Geometry geometry = c.mesh == "kershaw" ? Geometry::curved : Geometry::straight;
+  Geometry geometry = computes_metric(c.mesh == "kershaw" ? 3 : 1, quadrature_rule(c).size())
+                          ? Geometry::computed
+                          : Geometry::stored;
   if (cartesian && c.quadrature != "collocated" && !element.components[0].basis(0).nodal())
     geometry = Geometry::separable;
   const double factorised_cells =

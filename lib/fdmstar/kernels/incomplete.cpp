@@ -41,8 +41,8 @@ void gather_stars(Index size, const std::uint32_t* indices, const float* from, c
   }
 }
 
-void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile,
-                   const float* amounts, float* to) {
+void scatter_stars(Index size, int stars, const std::uint32_t* indices, const float* x,
+                   const float* profile, const float* amounts, float* to) {
   for (Index k = 0; k < size; ++k, indices += star_lanes, x += star_lanes) {
     prefetch_ahead<1>(indices);
     prefetch_ahead<1>(x);
@@ -53,9 +53,9 @@ void scatter_stars(Index size, const std::uint32_t* indices, const float* x, con
       Single::store(with_signs(sum, indices + lane), values + lane);
     }
     asm("" : "+m"(values));  // reading them back from memory is cheaper than extracting lanes
-#pragma GCC unroll 16
-    for (Index lane = 0; lane < star_lanes; ++lane)
-      to[indices[lane] & ~negated_bit] += values[lane];
+    with_constant<star_lanes>(stars, [&](auto lanes) {
+      for (Index lane = 0; lane < lanes; ++lane) to[indices[lane] & ~negated_bit] += values[lane];
+    });
   }
 }
 
@@ -78,9 +78,9 @@ void gather_stars(Index size, const std::uint32_t* indices, const float* from, c
   HWY_DYNAMIC_DISPATCH(gather_stars)(size, indices, from, profile, x, moments);
 }
 
-void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile,
-                   const float* amounts, float* to) {
-  HWY_DYNAMIC_DISPATCH(scatter_stars)(size, indices, x, profile, amounts, to);
+void scatter_stars(Index size, int stars, const std::uint32_t* indices, const float* x,
+                   const float* profile, const float* amounts, float* to) {
+  HWY_DYNAMIC_DISPATCH(scatter_stars)(size, stars, indices, x, profile, amounts, to);
 }
 
 }  // namespace fdmstar::kernels

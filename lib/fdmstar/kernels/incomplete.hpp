@@ -32,8 +32,8 @@ void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* 
 void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
                   float* x, float* moments);
 
-/// Its transpose: adds x + profile * amounts to the vector `to`.
-void scatter_stars(Index size, const std::uint32_t* indices, const float* x, const float* profile,
-                   const float* amounts, float* to);
+/// Its transpose: adds x + profile * amounts to the vector `to`, from the first `stars` lanes.
+void scatter_stars(Index size, int stars, const std::uint32_t* indices, const float* x,
+                   const float* profile, const float* amounts, float* to);
 
 }  // namespace fdmstar::kernels

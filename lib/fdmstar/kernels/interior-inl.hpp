@@ -27,15 +27,15 @@ class Interior {
         mu_(mu),
         cell_(cell) {}
 
-  void eliminate() const {
+  void eliminate(const double* r) const {
     facets<FacetStep::clear>();
-    interior<true>(0);
+    interior<true>(r, 0, nullptr);
     facets<FacetStep::negated_butterfly>();
   }
 
-  void substitute(double weight) const {
+  void substitute(const double* r, double weight, double* x) const {
     facets<FacetStep::butterfly>();
-    interior<false>(weight);
+    interior<false>(r, weight, x);
   }
 
  private:
@@ -74,30 +74,31 @@ class Interior {
   }
 
   template <bool eliminating>
-  HWY_INLINE void interior(double weight) const {
+  HWY_INLINE void interior(const double* r, double weight, double* x) const {
+    const Interior self = *this;  // a private copy, which stores cannot change
     const V mu_x = S::load(mu_);
-    for (Index k = 1; k < layers_end(); ++k) {
-      for (Index j = 1; j < p_; ++j) {
+    for (Index k = 1, at = 0; k < self.layers_end(); ++k) {
+      for (Index j = 1; j < self.p_; ++j) {
         V across = S::mul(S::load(mu_ + S::width), S::broadcast(eigenvalues_[j]));
         if (dim == 3)
           across = S::fma(S::load(mu_ + 2 * S::width), S::broadcast(eigenvalues_[k]), across);
         double* line = cell_ + j * steps_[1] + (dim == 3 ? k * steps_[2] : 0);
-        for (Index i = 1; i < p_; ++i) {
+        for (Index i = 1; i < self.p_; ++i, at += S::width) {
+          prefetch_ahead<1>(r + at);
           const Index modes[3] = {i, j, k};
-          double* entry = line + i * S::width;
-          const V diagonal = S::fma(mu_x, S::broadcast(eigenvalues_[i]), across);
-          V value = eliminating ? S::div(S::load(entry), diagonal)
-                                : S::mul(S::load(entry), S::broadcast(weight));
+          const V diagonal = S::fma(mu_x, S::broadcast(self.eigenvalues_[i]), across);
+          V value = eliminating ? S::div(S::load(r + at), diagonal)
+                                : S::mul(S::load(r + at), S::broadcast(weight));
           for (int axis = 0; axis < dim; ++axis) {
-            double* facet = entry + to_facet(axis, modes[axis]);
-            const V coupling = S::broadcast(couplings_[modes[axis]]);
+            double* facet = line + i * S::width + self.to_facet(axis, modes[axis]);
+            const V coupling = S::broadcast(self.couplings_[modes[axis]]);
             if (eliminating) {
               S::store(S::fma(coupling, value, S::load(facet)), facet);
             } else {
               value = S::fnma(coupling, S::load(facet), value);
             }
           }
-          if (!eliminating) S::store(S::div(value, diagonal), entry);
+          if (!eliminating) S::store(S::div(value, diagonal), x + at);
         }
       }
     }

@@ -9,15 +9,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, double* cell) {
-  if (dim == 2) Interior<Double, 2>(modes, mu, cell).eliminate();
-  if (dim == 3) Interior<Double, 3>(modes, mu, cell).eliminate();
+void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                        double* cell) {
+  if (dim == 2) Interior<Double, 2>(modes, mu, cell).eliminate(r);
+  if (dim == 3) Interior<Double, 3>(modes, mu, cell).eliminate(r);
 }
 
-void substitute_interior(int dim, const InteriorModes& modes, const double* mu, double weight,
-                         double* cell) {
-  if (dim == 2) Interior<Double, 2>(modes, mu, cell).substitute(weight);
-  if (dim == 3) Interior<Double, 3>(modes, mu, cell).substitute(weight);
+void substitute_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                         double weight, double* cell, double* x) {
+  if (dim == 2) Interior<Double, 2>(modes, mu, cell).substitute(r, weight, x);
+  if (dim == 3) Interior<Double, 3>(modes, mu, cell).substitute(r, weight, x);
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -29,13 +30,14 @@ namespace fdmstar::kernels {
 HWY_EXPORT(eliminate_interior);
 HWY_EXPORT(substitute_interior);
 
-void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, double* cell) {
-  HWY_DYNAMIC_DISPATCH(eliminate_interior)(dim, modes, mu, cell);
+void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                        double* cell) {
+  HWY_DYNAMIC_DISPATCH(eliminate_interior)(dim, modes, mu, r, cell);
 }
 
-void substitute_interior(int dim, const InteriorModes& modes, const double* mu, double weight,
-                         double* cell) {
-  HWY_DYNAMIC_DISPATCH(substitute_interior)(dim, modes, mu, weight, cell);
+void substitute_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                         double weight, double* cell, double* x) {
+  HWY_DYNAMIC_DISPATCH(substitute_interior)(dim, modes, mu, r, weight, cell, x);
 }
 
 double interior_flops(int dim, int degree) {

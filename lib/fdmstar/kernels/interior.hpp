@@ -17,14 +17,14 @@ struct InteriorModes {
   int size() const { return static_cast<int>(eigenvalues.size()); }
 };
 
-/// Sets the facet entries of the (p + 1)^dim tensor `cell` to -A_FI D^-1 times its interior ones.
-/// `mu` has one vector an axis.
-void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, double* cell);
+/// Sets the facet entries of the (p + 1)^dim tensor `cell` to -A_FI D^-1 r, where r is a
+/// (p - 1)^dim tensor of interior entries. `mu` has one vector an axis.
+void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                        double* cell);
 
-/// Replaces the interior entries r by D^-1 (weight r - A_IF x), where x are the facet entries,
-/// which are lost.
-void substitute_interior(int dim, const InteriorModes& modes, const double* mu, double weight,
-                         double* cell);
+/// x = D^-1 (weight r - A_IF f), where f are the facet entries of `cell`, which are lost.
+void substitute_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
+                         double weight, double* cell, double* x);
 
 /// The flops of the two together, for one cell.
 double interior_flops(int dim, int degree);

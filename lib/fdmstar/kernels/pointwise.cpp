@@ -16,11 +16,6 @@ void apply_metric(int dim, Index points, const double* metric, double* const* gr
   (dim == 2 ? Plane::metric : Solid::metric)(points, metric, gradients);
 }
 
-void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map,
-                              double* const* gradients) {
-  (dim == 2 ? Plane::multilinear_metric : Solid::multilinear_metric)(rule, k, map, gradients);
-}
-
 void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
                   double* const* gradients) {
   (dim == 2 ? Plane::stress : Solid::stress)(points, inverse, mu, lambda, gradients);
@@ -44,18 +39,12 @@ HWY_AFTER_NAMESPACE();
 namespace fdmstar::kernels {
 
 HWY_EXPORT(apply_metric);
-HWY_EXPORT(apply_multilinear_metric);
 HWY_EXPORT(apply_stress);
 HWY_EXPORT(take_divergence);
 HWY_EXPORT(spread_divergence);
 
 void apply_metric(int dim, Index points, const double* metric, double* const* gradients) {
   HWY_DYNAMIC_DISPATCH(apply_metric)(dim, points, metric, gradients);
-}
-
-void apply_multilinear_metric(int dim, const Rule& rule, int k, const double* map,
-                              double* const* gradients) {
-  HWY_DYNAMIC_DISPATCH(apply_multilinear_metric)(dim, rule, k, map, gradients);
 }
 
 void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,

@@ -28,7 +28,8 @@ struct Region {
   }
 };
 
-/// The regions of one run. Use it outside parallel loops, and keep it while its wrappers live.
+/// The regions of one run. Use it from the first thread; inside a parallel loop it counts that
+/// thread's events alone. Keep it while its wrappers live.
 class Profile : Pinned {
  public:
   /// Counts these PAPI events in every region. Returns Counters::warning().

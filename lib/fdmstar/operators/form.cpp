@@ -34,7 +34,7 @@ double operator_bytes(const Element& element, const Form& form, int points, Geom
                       double cells) {
   const int dim = element.dim;
   const double in_cell = std::pow(points, dim);
-  int at_point = geometry == Geometry::curved ? kernels::metric_size(dim) : 0;
+  int at_point = geometry == Geometry::stored ? kernels::metric_size(dim) : 0;
   if (form.kind == Form::Kind::elasticity && geometry != Geometry::separable)
     at_point = dim * dim + 1;
   const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());

@@ -45,7 +45,7 @@ std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
 /// Its cell integrals alone.
 std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem);
 
-enum class Geometry { separable, straight, curved };
+enum class Geometry { separable, computed, stored };
 
 /// The memory that the operator holds for its geometry and traces, given the number of cells.
 double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry,

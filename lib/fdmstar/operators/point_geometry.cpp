@@ -1,8 +1,9 @@
 #include "fdmstar/operators/point_geometry.hpp"
 
-#include <bit>
+#include <algorithm>
 #include <cmath>
 
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/kernels/pointwise.hpp"
 #include "fdmstar/space/batch_geometry.hpp"
 
@@ -15,6 +16,22 @@ void write_metrics(const BatchGeometry& geometry, int dim, Index lanes, double* 
       geometry.write_metric(a, b, out, kernels::metric_size(dim) * lanes);
     }
   }
+}
+
+/// Column j holds the coefficients of 1, x, x^2, ... in the Lagrange polynomial of points[j].
+Matrix monomial_coefficients(const std::vector<double>& points) {
+  const int n = narrow(std::ssize(points));
+  Matrix result(n, n);
+  for (int j = 0; j < n; ++j) {
+    result(0, j) = 1;
+    for (int other = 0; other < n; ++other) {
+      for (int i = n - 1; i >= 0 && other != j; --i) {
+        result(i, j) = ((i > 0 ? result(i - 1, j) : 0) - points[other] * result(i, j)) /
+                       (points[j] - points[other]);
+      }
+    }
+  }
+  return result;
 }
 
 void write_inverses(const BatchGeometry& geometry, int dim, Index lanes, double* out,
@@ -32,29 +49,38 @@ void write_inverses(const BatchGeometry& geometry, int dim, Index lanes, double*
 }  // namespace
 
 void PointGeometry::store_maps(const Mesh& mesh) {
-  const int corners = reference::corners(mesh.dim());
+  const CellList& list = mesh.list();
+  const int dim = mesh.dim();
+  const int n = list.geometry_degree + 1;
   const Batches batches(mesh.cells());
-  per_point_ = kernels::multilinear_size(mesh.dim());
+  const kernels::TensorProduct to_monomials(dim, monomial_coefficients(lobatto_rule(n).points));
+  const Index size = list.nodes_per_cell() * lanes_;
+  per_point_ = Index{dim} * list.nodes_per_cell();
   entries_.resize(start(batches.count(), 0) * per_point_);
-  for (Index k = 0; k < batches.count() * lanes_; ++k) {
-    const auto nodes = mesh.list().cell_nodes(batches.cell(k / lanes_, k % lanes_));
-    double* out = &entries_[start(k / lanes_, 0) * per_point_ + k % lanes_];
-    for (unsigned product = 1; product < nodes.size(); ++product) {
-      for (int i = 0; i < mesh.dim(); ++i, out += lanes_) {
-        double sum = 0;
-        for (unsigned corner = 1; corner < nodes.size(); ++corner) {
-          sum += (std::popcount(product & ~corner) % 2 == 0 ? 1 : -1) *
-                 (nodes[corner][i] - nodes[0][i]);
+  parallel_ranges(batches.count(), 16, [&](Index begin, Index end) {
+    double* values = thread_scratch(2 * size + to_monomials.workspace_size());
+    for (Index batch = begin; batch < end; ++batch) {
+      for (int c = 0; c < dim; ++c) {
+        for (Index lane = 0; lane < lanes_; ++lane) {
+          const auto nodes = list.cell_nodes(batches.cell(batch, lane));
+          for (Index k = 0; k < std::ssize(nodes); ++k)
+            values[k * lanes_ + lane] = nodes[k][c] - nodes[0][c];
         }
-        *out = sum / corners;
+        to_monomials.apply(values, values + size, values + 2 * size);
+        for (int k = 0; k < list.nodes_per_cell(); ++k) {
+          const auto [i, j, m] = unflatten(k, cube(n, dim));
+          const Index entry = ((Index{m} * dim + c) * n + i) * n + j;
+          std::copy_n(values + size + k * lanes_, lanes_,
+                      &entries_[(batch * per_point_ + entry) * lanes_]);
+        }
       }
     }
-  }
+  });
 }
 
 PointGeometry::PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind)
     : kind_(kind), lanes_(kernels::lanes()) {
-  if (kind == Kind::multilinear) {
+  if (kind == Kind::map) {
     store_maps(mesh);
     return;
   }

@@ -2,17 +2,24 @@
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/kernels/mapped_metric.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 
 namespace fdmstar {
+
+/// Whether the metric of cells of degree g is quicker to compute at q points a direction than to
+/// load.
+constexpr bool computes_metric(int g, int q) {
+  return g == 1 || (g <= kernels::max_mapped_degree && q >= g + 2);
+}
 
 /// Geometry at every quadrature point, laid out for kernels/pointwise.hpp.
 class PointGeometry {
  public:
   enum class Kind {
-    multilinear,  ///< for Poisson on straight-sided cells: only their maps, in plane 0
-    metric,       ///< for Poisson on curved cells
-    inverse,      ///< for elasticity and the divergence, with the roots of the measure
+    map,      ///< for Poisson: only the cells' maps, in plane 0
+    metric,   ///< for Poisson where those cost more than the metric
+    inverse,  ///< for elasticity and the divergence, with the roots of the measure
   };
 
   PointGeometry(const Mesh& mesh, const Rule& rule, Kind kind);

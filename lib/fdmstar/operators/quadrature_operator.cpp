@@ -4,6 +4,7 @@
 
 #include <cassert>
 
+#include "fdmstar/kernels/mapped_metric.hpp"
 #include "fdmstar/kernels/pointwise.hpp"
 #include "fdmstar/space/restriction.hpp"
 
@@ -14,7 +15,9 @@ using Kind = PointGeometry::Kind;
 
 Kind geometry_kind(const Discretisation& problem) {
   if (problem.form.kind == Form::Kind::elasticity) return Kind::inverse;
-  return problem.space.mesh().list().geometry_degree == 1 ? Kind::multilinear : Kind::metric;
+  return computes_metric(problem.space.mesh().list().geometry_degree, problem.rule.size())
+             ? Kind::map
+             : Kind::metric;
 }
 
 }  // namespace
@@ -36,8 +39,9 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
     double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
     restriction_->gather(batch, x, tensors);
     const auto at_plane = [&](int k, double* const* gradients) {
-      if (geometry_.kind() == Kind::multilinear) {
-        kernels::apply_multilinear_metric(dim, rule_, k, geometry_.plane(batch, 0), gradients);
+      if (geometry_.kind() == Kind::map) {
+        kernels::apply_mapped_metric(dim, space_->mesh().list().geometry_degree, rule_, k,
+                                     geometry_.plane(batch, 0), gradients);
       } else if (geometry_.kind() == Kind::metric) {
         kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
       } else {
@@ -57,7 +61,8 @@ Work QuadratureOperator::work() const {
   double plane =
       q * q *
       (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
-  if (geometry_.kind() == Kind::multilinear) plane = kernels::multilinear_flops(dim, q);
+  if (geometry_.kind() == Kind::map)
+    plane = kernels::mapped_metric_flops(dim, space_->mesh().list().geometry_degree, q);
   const double cell = gradient_.flops() + plane * power(q, dim - 2);
   return restriction_->gather_work() + restriction_->assemble_work() +
          Work{cell * static_cast<double>(space_->mesh().cells()), geometry_.bytes()};

@@ -27,8 +27,12 @@ class Condensation {
                 space_->batches().lanes];
   }
 
+  /// A batch's own entries of r, as whole SIMD vectors. A short batch is copied to `padded`.
+  const double* interiors(Index batch, ConstSpan r, double* padded) const;
+
   const Space* space_;
   Restriction facets_;
+  Index own_;  // unknowns of one cell
   kernels::InteriorModes modes_;
   Vector mu_;  // by batch, component, axis and lane
 };

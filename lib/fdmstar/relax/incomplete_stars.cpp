@@ -11,6 +11,8 @@ namespace fdmstar {
 
 using kernels::star_lanes;
 
+constexpr Index grain = 4096;
+
 void IncompleteStars::set_coarse_level(const Space& q1,
                                        std::shared_ptr<const LinearOperator> solver) {
   coarse_solver_ = std::move(solver);
@@ -23,29 +25,17 @@ void IncompleteStars::set_coarse_level(const Space& q1,
   }
 }
 
-void IncompleteStars::share_out_rounds() {
-  const auto cost = [&](const Round& round) {
-    return forms_[round.shape].lower.entries() + 12 * forms_[round.shape].lower.lines();
-  };
-  Index total = 0;
-  for (const Round& round : rounds_) total += cost(round);
-  const Index parts = std::clamp<Index>(total / 10000, 1, thread_count());
-  part_offsets_ = {0};
-  for (Index r = 0, done = 0; r < std::ssize(rounds_); done += cost(rounds_[r++])) {
-    if ((2 * done + cost(rounds_[r])) * parts > 2 * total * std::ssize(part_offsets_))
-      part_offsets_.push_back(r);
-  }
-  part_offsets_.push_back(std::ssize(rounds_));
-  sums_.assign(part_offsets_.size() - 1, Array<float>(shared_ + 1, 0));
+void IncompleteStars::gather_round(const Part& part, Index round) const {
+  const Form& form = forms_[rounds_[round].shape];
+  const Index first = rounds_[round].first_slot;
+  kernels::gather_stars(form.lower.lines(), &indices_[first], &residual_[part.first_unknown],
+                        form.hat.data(), &slots_[first], &moments_[round * star_lanes]);
 }
 
 void IncompleteStars::solve_round(Index round) const {
-  const auto& [shape, first_factor, first_slot] = rounds_[round];
-  const Form& form = forms_[shape];
-  const Index size = form.lower.lines();
-  kernels::gather_stars(size, &indices_[first_slot], residual_.data(), form.hat.data(),
-                        &slots_[first_slot], &moments_[round * star_lanes]);
-  kernels::solve_incomplete({size, form.lower.offsets.data(), form.lower.indices.data()},
+  const auto& [shape, stars, first_factor, first_slot] = rounds_[round];
+  const SparsePattern& lower = forms_[shape].lower;
+  kernels::solve_incomplete({lower.lines(), lower.offsets.data(), lower.indices.data()},
                             &factors_[first_factor], &slots_[first_slot]);
 }
 
@@ -63,8 +53,44 @@ void IncompleteStars::solve_coarse() const {
   }
 }
 
+void IncompleteStars::solve_stars() const {
+  // The coarse solvers gain little from a few threads, so one thread runs them beside the stars.
+  const bool beside = coarse_solver_ && parts_.size() > 1 && parts_.size() <= 4;
+  parallel_for(std::ssize(parts_), [&](Index p) {
+    for (Index round = parts_[p].first_round; round < parts_[p].end_round; ++round) {
+      gather_round(parts_[p], round);
+      if (!beside) solve_round(round);
+    }
+  });
+  if (!beside) return solve_coarse();
+  const Index rounds = std::ssize(rounds_);
+  const Index tasks = 16 * std::ssize(parts_);
+  parallel_for(tasks + 1, [&](Index task) {
+    if (task == 0) return solve_coarse();
+    // From the last, so that the first thread's own are left for it.
+    for (Index r = rounds * (tasks - task) / tasks; r < rounds * (tasks - task + 1) / tasks; ++r)
+      solve_round(r);
+  });
+}
+
+void IncompleteStars::sum_parts(double scale, Span x) const {
+  parallel_ranges(shared_, grain, [&](Index begin, Index end) {
+    float* total = residual_.data();
+    std::fill(total + begin, total + end, 0.0F);
+    for (const Part& part : parts_) {
+      const Index first = part.first_unknown;
+      float* sum = part.sum.data();
+      for (Index i = std::max(begin, first), last = std::min(end, first + std::ssize(part.sum));
+           i < last; ++i) {
+        total[i] += std::exchange(sum[i - first], 0.0F);
+      }
+    }
+    const double factor = scale;
+    for (Index i = begin; i < end; ++i) x[i] = factor * (weights_[i] * total[i]);
+  });
+}
+
 void IncompleteStars::apply(Span whole) const {
-  constexpr Index grain = 4096;
   const Span x = whole.subspan(space_->own_size(), shared_);
   // Single precision has no range to spare for the mesh's units or for a small residual.
   const double size = norm(x);
@@ -74,32 +100,17 @@ void IncompleteStars::apply(Span whole) const {
     for (Index i = begin; i < end; ++i)
       residual_[i] = weights_[i] * static_cast<float>(scale * x[i]);
   });
-  const auto for_each_round = [&](auto visit) {
-    parallel_ranges(std::ssize(sums_), 1, [&](Index first, Index last) {
-      for (Index part = first; part < last; ++part) {
-        for (Index round = part_offsets_[part]; round < part_offsets_[part + 1]; ++round)
-          visit(part, round);
-      }
-    });
-  };
-  for_each_round([&](Index, Index round) { solve_round(round); });
-  solve_coarse();
-  for_each_round([&](Index part, Index round) {
-    const Form& form = forms_[rounds_[round].shape];
-    const Index first = rounds_[round].first_slot;
-    kernels::scatter_stars(form.lower.lines(), &indices_[first], &slots_[first], form.hat.data(),
-                           &moments_[round * star_lanes], sums_[part].data());
-  });
-  parallel_ranges(shared_, grain, [&](Index begin, Index end) {
-    float* total = sums_[0].data();
-    for (std::size_t part = 1; part < sums_.size(); ++part) {
-      float* sum = sums_[part].data();
-      for (Index i = begin; i < end; ++i) total[i] += std::exchange(sum[i], 0.0F);
+  solve_stars();
+  parallel_for(std::ssize(parts_), [&](Index p) {
+    for (Index round = parts_[p].first_round; round < parts_[p].end_round; ++round) {
+      const Form& form = forms_[rounds_[round].shape];
+      const Index first = rounds_[round].first_slot;
+      kernels::scatter_stars(form.lower.lines(), rounds_[round].stars, &indices_[first],
+                             &slots_[first], form.hat.data(), &moments_[round * star_lanes],
+                             parts_[p].sum.data());
     }
-    const double scale = size;
-    for (Index i = begin; i < end; ++i)
-      x[i] = scale * (weights_[i] * std::exchange(total[i], 0.0F));
   });
+  sum_parts(size, x);
 }
 
 Work IncompleteStars::work() const {

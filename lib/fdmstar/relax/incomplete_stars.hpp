@@ -44,6 +44,7 @@ class IncompleteStars {
   /// One star in each lane. Rounds that follow each other may share their factors.
   struct Round {
     int shape;
+    int stars;  // the other lanes are spare
     Index first_factor;
     Index first_slot;
   };
@@ -55,20 +56,29 @@ class IncompleteStars {
     int component = 0;
   };
 
+  /// One thread's stars, and its sum for the unknowns from `first_unknown` on.
+  struct Part {
+    Index first_round;
+    Index end_round;
+    Index first_unknown = 0;
+    mutable Array<float> sum = {};
+  };
   class Builder;
 
-  void share_out_rounds();
+  void gather_round(const Part& part, Index round) const;
   void solve_round(Index round) const;
+  void solve_stars() const;
+  void sum_parts(double scale, Span x) const;
   void solve_coarse() const;
 
   const Space* space_;
-  Index shared_;  // free shared unknowns; spare lanes use one more entry, which is 0
+  Index shared_;  // free shared unknowns
   std::vector<Form> forms_;
   std::vector<Round> rounds_;
-  std::vector<Index> part_offsets_;  // one range of rounds a thread
-  std::vector<Vertex> vertices_;     // by round and lane
+  std::vector<Part> parts_;
+  std::vector<Vertex> vertices_;  // by round and lane
   Array<float> factors_;
-  Array<std::uint32_t> indices_;
+  Array<std::uint32_t> indices_;  // from the part's first unknown
   Array<float> weights_;
   double factor_flops_ = 0;
   double solve_flops_ = 0;
@@ -79,7 +89,7 @@ class IncompleteStars {
   mutable Array<float> residual_;
   mutable Array<float> slots_;
   mutable Array<float> moments_;
-  mutable std::vector<Array<float>> sums_;  // by part
+
   mutable Vector coarse_b_;
   mutable Vector coarse_x_;
 };

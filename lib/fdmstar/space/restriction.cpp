@@ -2,78 +2,126 @@
 
 #include <algorithm>
 #include <cstring>
+#include <map>
+#include <utility>
 
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 
 namespace fdmstar {
 
-void Restriction::Entries::multiply(Index batch, double factor, double* tensors) const {
-  for (Index k = offsets[batch]; k < offsets[batch + 1]; ++k) tensors[positions[k]] *= factor;
-}
-
 Restriction::Restriction(const Space& space, Kind kind)
     : space_(&space),
       kind_(kind),
       batches_(space.batches()),
       parts_(std::min<Index>(thread_count(), batches_.count())) {
-  for (int local = 0; local < space.element().size(); ++local) {
-    const auto position = static_cast<std::int32_t>(local * batches_.lanes);
-    if (!space.shared(local)) {
-      own_positions_.push_back(position);
-    } else if (kind != Kind::facets || reference::slot_dim(space.slot(local)) == space.dim() - 1) {
-      shared_positions_.push_back(position);
-    }
-  }
-  index_shared_unknowns();
-  find_seams();
+  list_runs();
+  locate_runs();
 }
 
-void Restriction::index_shared_unknowns() {
-  const Index lanes = batches_.lanes;
-  std::vector<bool> seen(kind_ == Kind::interpolation ? space_->size() : 0);
-  indices_.reserve(batches_.count() * shared_positions_.size() * lanes);
-  for (Index batch = 0; batch < batches_.count(); ++batch) {
-    for (const std::int32_t position : shared_positions_) {
-      const auto local = static_cast<int>(position / lanes);
-      for (std::int32_t lane = 0; lane < lanes; ++lane) {
-        const Unknown unknown = space_->unknown(batches_.cell(batch, lane), local);
-        indices_.push_back(unknown.index);
-        if (unknown.sign < 0) negated_.positions.push_back(position + lane);
-        if (kind_ != Kind::interpolation) continue;
-        if (seen[unknown.index]) dropped_.positions.push_back(position + lane);
-        seen[unknown.index] = true;
+void Restriction::list_runs() {
+  const Element& element = space_->element();
+  std::map<std::pair<int, int>, std::vector<int>> members;  // by slot and component
+  for (int c = 0; c < element.component_count(); ++c) {
+    const Component& component = element.components[c];
+    for (int local = component.offset; local < component.offset + component.size(); ++local) {
+      const int slot = space_->slot(local);
+      if (!space_->shared(local)) {
+        own_positions_.push_back(narrow(local * batches_.lanes));
+      } else if (kind_ != Kind::facets || reference::slot_dim(slot) == space_->dim() - 1) {
+        members[{slot, c}].push_back(local);
+        ++table_.entries;
       }
     }
-    negated_.close_batch();
-    dropped_.close_batch();
+  }
+  table_.positions.resize(Orientation::count * table_.entries);
+  table_.signs.resize(table_.positions.size());
+  Index first = 0;
+  for (const auto& [run, locals] : members) {
+    runs_.push_back({run.second, run.first});
+    table_.lengths.push_back(narrow(std::ssize(locals)));
+    for (std::uint8_t code = 0; code < Orientation::count; ++code) {
+      for (const int local : locals) {
+        const Unknown place = space_->within_entity(local, {code});
+        table_.positions[code * table_.entries + first + place.index] =
+            narrow(local * batches_.lanes);
+        table_.signs[code * table_.entries + first + place.index] = place.sign;
+      }
+    }
+    first += std::ssize(locals);
   }
 }
 
-void Restriction::find_seams() {
-  seam_slots_.assign(batches_.count(), -1);
-  if (parts_ == 1) return;
-  const Index per_batch = std::ssize(shared_positions_) * batches_.lanes;
-  const auto of_batch = [&](Index batch) {
-    return std::span(indices_).subspan(batch * per_batch, per_batch);
+void Restriction::locate_runs() {
+  const Topology& topology = space_->mesh().topology();
+  const Index components = space_->element().component_count();
+  const Index per_batch = std::ssize(runs_) * batches_.lanes;
+  sources_.resize((batches_.count() + 1) * per_batch);
+  targets_.resize(sources_.size());
+  orientations_.resize(sources_.size());
+
+  // By entity and component: the last range that met it, and where that one adds to it.
+  struct Claim {
+    std::int32_t part = -1;
+    std::int32_t target = 0;
   };
-  std::vector<bool> taken(space_->size());
-  std::vector<std::int32_t> targets;
-  for (Index part = 0; part < parts_; ++part) {
-    for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
-      const auto indices = of_batch(batch);
-      if (std::none_of(indices.begin(), indices.end(), [&](Index i) { return taken[i]; })) continue;
-      seam_slots_[batch] = std::ssize(targets);
-      for (Index k = 0; k < per_batch; ++k) {
-        targets.push_back(k % batches_.lanes < batches_.filled(batch) ? indices[k] : -1);
+  std::vector<Claim> claims(topology.entities() * components);
+  const Index padded = table_.entries + 2 * kernels::max_lanes;  // ranges share no cache line
+  Index aside = padded;
+  for (std::int32_t part = 0; part < parts_; ++part) {
+    const std::int32_t dropped = ~narrow(aside + kernels::max_lanes);
+    aside += padded;
+    for (Index batch = first_batch(part), k = batch * per_batch; batch < first_batch(part + 1);
+         ++batch) {
+      for (std::size_t run = 0; run < runs_.size(); ++run) {
+        const auto [component, slot] = runs_[run];
+        for (Index lane = 0; lane < batches_.lanes; ++lane, ++k) {
+          const Index cell = batches_.cell(batch, lane);
+          const Index entity = topology.entity(cell, slot);
+          const std::int32_t offset = space_->first_unknown(entity, component);
+          Claim& claim = claims[entity * components + component];
+          const bool unseen =
+              lane >= batches_.filled(batch) || (kind_ == Kind::interpolation && claim.part >= 0);
+          sources_[k] = unseen ? ~0 : offset;
+          targets_[k] = dropped;
+          if (unseen) continue;
+          orientations_[k] = topology.orientation(cell, slot).code;
+          if (claim.part < 0) {
+            claim.target = offset;
+          } else if (claim.part < part) {
+            seams_.push_back({offset, narrow(aside), table_.lengths[run]});
+            claim.target = ~narrow(std::exchange(aside, aside + table_.lengths[run]));
+          }
+          claim.part = part;
+          targets_[k] = claim.target;
+        }
       }
     }
-    for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
-      if (seam_slots_[batch] >= 0) continue;
-      for (const Index i : of_batch(batch)) taken[i] = true;
-    }
   }
-  seams_ = SharedSum(targets);
+  aside_.resize(aside);
+  std::stable_sort(seams_.begin(), seams_.end(),
+                   [](const Seam& a, const Seam& b) { return a.offset < b.offset; });
+}
+
+kernels::BatchRuns Restriction::runs_of(Index batch,
+                                        const std::vector<std::int32_t>& offsets) const {
+  const Index first = batch * std::ssize(runs_) * batches_.lanes;
+  return {offsets.data() + first, orientations_.data() + first, aside_.data()};
+}
+
+void Restriction::close_seams(Span y) const {
+  // The seams of one entity go to one thread.
+  const auto cut_near = [&](Index k) {
+    while (k > 0 && k < std::ssize(seams_) && seams_[k].offset == seams_[k - 1].offset) ++k;
+    return seams_.begin() + k;
+  };
+  parallel_ranges(std::ssize(seams_), 1 + 500000 / (table_.entries + 1),
+                  [&](Index begin, Index end) {
+                    std::for_each(cut_near(begin), cut_near(end), [&](const Seam seam) {
+                      for (Index k = 0; k < seam.length; ++k)
+                        y[seam.offset + k] += std::exchange(aside_[seam.aside + k], 0);
+                    });
+                  });
 }
 
 void Restriction::rescale(Index batch, double* tensors) const {
@@ -130,38 +178,7 @@ void Restriction::add_own(Index batch, const double* tensors, Span y) const {
 }
 
 void Restriction::gather_shared(Index batch, ConstSpan x, double* tensors) const {
-  with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
-    const std::int32_t* index = indices_.data() + batch * shared_positions_.size() * lanes;
-    for (const std::int32_t position : shared_positions_) {
-      for (Index lane = 0; lane < lanes; ++lane) tensors[position + lane] = x[index[lane]];
-      index += lanes;
-    }
-  });
-  negated_.multiply(batch, -1, tensors);
-  dropped_.multiply(batch, 0, tensors);
-}
-
-void Restriction::add_shared(Index batch, double* tensors, Span y) const {
-  negated_.multiply(batch, -1, tensors);
-  dropped_.multiply(batch, 0, tensors);
-  if (seam_slots_[batch] >= 0) {
-    with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
-      double* slots = seams_.slots() + seam_slots_[batch];
-      for (const std::int32_t position : shared_positions_) {
-        std::memcpy(slots, tensors + position, lanes * sizeof(double));
-        slots += lanes;
-      }
-    });
-    return;
-  }
-  const Index stride = batches_.lanes;
-  const std::int32_t* index = indices_.data() + batch * shared_positions_.size() * stride;
-  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
-    for (const std::int32_t position : shared_positions_) {
-      for (Index lane = 0; lane < lanes; ++lane) y[index[lane]] += tensors[position + lane];
-      index += stride;
-    }
-  });
+  kernels::gather_runs(table_, runs_of(batch, sources_), x.data(), tensors);
 }
 
 void Restriction::gather(Index batch, ConstSpan x, double* tensors) const {
@@ -173,10 +190,10 @@ void Restriction::gather(Index batch, ConstSpan x, double* tensors) const {
 void Restriction::accumulate_shared(Span y, const BatchKernel& kernel) const {
   parallel_for(parts_, [&](Index part) {
     for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
-      add_shared(batch, kernel(batch), y);
+      kernels::add_runs(table_, runs_of(batch, targets_), kernel(batch), y.data());
     }
   });
-  seams_.add_to(y);
+  close_seams(y);
   fill(y.subspan(space_->free_size()), 0);
 }
 
@@ -201,12 +218,12 @@ void Restriction::accumulate(Span y, const BatchKernel& kernel) const {
 
 Work Restriction::gather_work() const {
   const Index scaled = space_->element().piola ? batches_.cells * space_->element().size() : 0;
-  return vector_work(space_->size(), 0, 1) + vector_work(std::ssize(indices_), 0, 0.5) +
+  return vector_work(space_->size(), 0, 1) + vector_work(std::ssize(sources_), 0, 0.625) +
          vector_work(scaled, 1, 0);
 }
 
 Work Restriction::assemble_work() const {
-  return gather_work() + vector_work(batches_.cells * std::ssize(shared_positions_), 1, 0);
+  return gather_work() + vector_work(batches_.cells * table_.entries, 1, 0);
 }
 
 }  // namespace fdmstar

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "fdmstar/space/shared_sum.hpp"
+#include "fdmstar/kernels/runs.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {
@@ -13,8 +13,8 @@ namespace fdmstar {
 /// threaded loop over batches. A batch's tensors are Element::size() SIMD vectors, and hold each
 /// component's coefficients times Space::scale.
 ///
-/// Each thread takes one range of batches. A batch that shares unknowns with an earlier range
-/// leaves its shared contributions to a SharedSum.
+/// Each thread takes one range of batches. It sums aside what it adds to entities that an earlier
+/// range has too; these seams join the vector after the loop, in a fixed order.
 class Restriction : Pinned {
  public:
   enum class Kind {
@@ -36,15 +36,12 @@ class Restriction : Pinned {
   Index batch_size() const { return Index{space_->element().size()} * batches_.lanes; }
 
   void gather(Index batch, ConstSpan x, double* tensors) const;
-
   /// y = sum of R_K' kernel(batch), or y += that. Constrained unknowns become zero.
   void assemble(Span y, const BatchKernel& kernel) const;
   void accumulate(Span y, const BatchKernel& kernel) const;
 
-  /// The halves of the above, for the cells' own unknowns and for the shared ones, with no scale.
-  void gather_own(Index batch, ConstSpan x, double* tensors) const;
+  /// The same for the shared unknowns alone, with no scale.
   void gather_shared(Index batch, ConstSpan x, double* tensors) const;
-  void store_own(Index batch, const double* tensors, Span y) const;
   void accumulate_shared(Span y, const BatchKernel& kernel) const;
 
   /// Of one gather, and of one assembly, over all cells.
@@ -52,36 +49,43 @@ class Restriction : Pinned {
   Work assemble_work() const;
 
  private:
-  /// For each batch, some entries of its tensors.
-  struct Entries {
-    std::vector<Index> offsets{0};
-    std::vector<std::int32_t> positions;
-
-    void close_batch() { offsets.push_back(std::ssize(positions)); }
-    void multiply(Index batch, double factor, double* tensors) const;
+  /// The unknowns of one component on the entity in one slot.
+  struct Run {
+    int component;
+    int slot;
+  };
+  /// A run that is summed in `aside_`.
+  struct Seam {
+    std::int32_t offset;
+    std::int32_t aside;
+    std::int32_t length;
   };
 
-  void index_shared_unknowns();
-  void find_seams();
+  void list_runs();
+  void locate_runs();
+  void close_seams(Span y) const;
   void rescale(Index batch, double* tensors) const;
+  void gather_own(Index batch, ConstSpan x, double* tensors) const;
+  void store_own(Index batch, const double* tensors, Span y) const;
   void add_own(Index batch, const double* tensors, Span y) const;
-  void add_shared(Index batch, double* tensors, Span y) const;
+  kernels::BatchRuns runs_of(Index batch, const std::vector<std::int32_t>& offsets) const;
   Index first_batch(Index part) const { return batches_.count() * part / parts_; }
 
   const Space* space_;
   Kind kind_;
   Batches batches_;
   Index parts_;
-  /// Where in the tensors each own and each shared coefficient lies, in doubles.
+  /// Where in the tensors each own coefficient lies, in doubles.
   std::vector<std::int32_t> own_positions_;
-  std::vector<std::int32_t> shared_positions_;
-  /// By batch, shared coefficient and lane.
-  std::vector<std::int32_t> indices_;
-  Entries negated_;
-  Entries dropped_;
-  /// For each batch its first slot in `seams_`, or -1 if it adds to the vector itself.
-  std::vector<Index> seam_slots_;
-  SharedSum seams_;
+  std::vector<Run> runs_;
+  kernels::RunTable table_;
+  /// By batch, run and lane.
+  std::vector<std::int32_t> sources_;
+  std::vector<std::int32_t> targets_;
+  std::vector<std::uint8_t> orientations_;
+  std::vector<Seam> seams_;  // by offset
+  /// Zeros for runs that are not seen; then for each range, room for what it drops, and its seams.
+  mutable Vector aside_;
 };
 
 }  // namespace fdmstar

@@ -30,13 +30,12 @@ SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, slots
   }
 }
 
-template <bool accumulate>
-void SharedSum::sum(Span y) const {
+void SharedSum::assign_to(Span y) const {
   parallel_ranges(std::ssize(targets_), 1024, [&](Index begin, Index end) {
     const double* slots = slots_.data();
     const std::uint32_t* source = sources_.data() + (begin < end ? offsets_[begin] : 0);
     for (Index i = begin; i < end; ++i) {
-      double total = accumulate ? y[targets_[i]] : 0;
+      double total = 0;
       // A pointer loop, which the compiler does not turn into slow vector gathers.
       const std::uint32_t* last = sources_.data() + offsets_[i + 1];
       while (source != last) total += slots[*source++];
@@ -44,10 +43,6 @@ void SharedSum::sum(Span y) const {
     }
   });
 }
-
-void SharedSum::add_to(Span y) const { sum<true>(y); }
-
-void SharedSum::assign_to(Span y) const { sum<false>(y); }
 
 Work SharedSum::work() const {
   return vector_work(std::ssize(sources_), 1, 2.5) + vector_work(std::ssize(targets_), 0, 2);

@@ -21,7 +21,7 @@ class SharedSum {
   double* slots() const { return slots_.data(); }
 
   /// Unknowns with no slot are left alone.
-  void add_to(Span y) const;
+
   void assign_to(Span y) const;
 
   Work work() const;
@@ -29,9 +29,6 @@ class SharedSum {
   static constexpr double bytes_per_slot = sizeof(double) + 2 * sizeof(std::int32_t);
 
  private:
-  template <bool accumulate>
-  void sum(Span y) const;
-
   std::vector<std::int32_t> targets_;
   std::vector<std::uint32_t> offsets_;
   std::vector<std::uint32_t> sources_;

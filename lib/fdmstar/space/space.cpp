@@ -144,9 +144,8 @@ Unknown Space::unknown(Index cell, int local) const {
   }
   const Topology& topology = mesh_->topology();
   const Index entity = topology.entity(cell, place.slot);
-  const Unknown within = place.oriented[topology.orientation(cell, place.slot).code];
-  return {offsets_[entity * element_.component_count() + place.component] + within.index,
-          within.sign};
+  const Unknown within = within_entity(local, topology.orientation(cell, place.slot));
+  return {first_unknown(entity, place.component) + within.index, within.sign};
 }
 
 double Space::scale(int component, Index cell) const {

@@ -46,6 +46,15 @@ class Space : Pinned {
   bool shared(int local) const { return slot(local) != reference::interior_slot(dim()); }
   Unknown unknown(Index cell, int local) const;
 
+  /// Its two parts for a shared coefficient: where the entity's unknowns of one component start,
+  /// and the coefficient's place among them.
+  std::int32_t first_unknown(Index entity, int component) const {
+    return offsets_[entity * element_.component_count() + component];
+  }
+  Unknown within_entity(int local, Orientation seen) const {
+    return places_[local].oriented[seen.code];
+  }
+
   /// Whether an entity lies on the Dirichlet boundary.
   bool on_dirichlet(Index cell, int slot) const {
     return dirichlet_[mesh_->topology().entity(cell, slot)];

@@ -109,6 +109,7 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
     HYPRE_BoomerAMGSetCycleRelaxType(solver, 13, 1);
     HYPRE_BoomerAMGSetCycleRelaxType(solver, 14, 2);
   }
+  HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
   HYPRE_BoomerAMGSetTol(solver, 0);
   HYPRE_BoomerAMGSetMaxIter(solver, 1);
   if (const HYPRE_Int error =

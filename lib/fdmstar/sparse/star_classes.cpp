@@ -12,24 +12,26 @@
 namespace fdmstar {
 namespace {
 
-using Key = std::vector<std::int64_t>;
+/// 128 bits that stand for a list of integers.
+struct Key {
+  std::uint64_t low = 0;
+  std::uint64_t high = 0;
 
-struct KeyHash {
-  std::size_t operator()(const Key& key) const {
-    return std::hash<std::string_view>()(
-        {reinterpret_cast<const char*>(key.data()), key.size() * sizeof(key[0])});
+  void push_back(std::int64_t value) {
+    low = mix((low ^ value) + 1, 0x9e3779b97f4a7c15ULL);
+    high = mix(high + value + 1, 0xbf58476d1ce4e5b9ULL);
+  }
+  auto operator<=>(const Key&) const = default;
+
+ private:
+  static std::uint64_t mix(std::uint64_t z, std::uint64_t odd) {
+    z = (z ^ (z >> 32)) * odd;
+    return z ^ (z >> 29);
   }
 };
 
-/// Numbers keys in the order of their first appearance.
-class Numbering {
- public:
-  int operator()(const Key& key) {
-    return numbers_.try_emplace(key, static_cast<int>(numbers_.size())).first->second;
-  }
-
- private:
-  std::unordered_map<Key, int, KeyHash> numbers_;
+struct KeyHash {
+  std::size_t operator()(const Key& key) const { return key.low; }
 };
 
 std::int64_t rounded(double value) {
@@ -41,9 +43,9 @@ std::int64_t rounded(double value) {
 /// which entities are constrained.
 Key shape_key(const Space& space, const Star& star) {
   Key key;
-  std::vector<std::int32_t> seen;
-  key.reserve(star.cells.size() * 16);
-  seen.reserve(star.cells.size() * 4);
+  thread_local std::vector<std::int32_t> entities;
+  std::vector<std::int32_t>& seen = entities;
+  seen.clear();
   for (int member = 0; member < std::ssize(star.cells); ++member) {
     const Index cell = star.cells[member].cell;
     for (int a = 0; a < space.dim(); ++a) {
@@ -128,20 +130,17 @@ Start canonical_start(const Surrogate& surrogate, const Star& star,
       .front();
 }
 
-/// Numbers items 0 to count - 1 by their keys, which are computed in parallel, a chunk at a time.
+/// Numbers items 0 to count - 1 in the order in which their keys first appear.
 template <class KeyOf>
 std::vector<int> number_by(Index count, KeyOf key_of) {
-  constexpr Index chunk = 512;
-  Numbering numbering;
-  std::vector<int> numbers;
-  std::vector<Key> keys(chunk);
-  for (Index first = 0; first < count; first += chunk) {
-    const Index size = std::min(chunk, count - first);
-    parallel_ranges(size, 16, [&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) keys[k] = key_of(first + k);
-    });
-    for (Index k = 0; k < size; ++k) numbers.push_back(numbering(keys[k]));
-  }
+  std::vector<Key> keys(count);
+  parallel_ranges(count, 16, [&](Index begin, Index end) {
+    for (Index k = begin; k < end; ++k) keys[k] = key_of(k);
+  });
+  std::unordered_map<Key, int, KeyHash> known;
+  std::vector<int> numbers(count);
+  for (Index k = 0; k < count; ++k)
+    numbers[k] = known.try_emplace(keys[k], narrow(std::ssize(known))).first->second;
   return numbers;
 }
 
@@ -187,11 +186,21 @@ std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
     if (listed_shapes[g] == std::ssize(starts))
       starts.push_back(starts_of_least_shape(surrogate, groups[g].front()));
   }
+  std::vector<std::size_t> firsts{0};
+  for (const auto& group : groups) firsts.push_back(firsts.back() + group.size());
+  std::vector<std::pair<Star*, Start>> restarts(firsts.back());
   parallel_for(std::ssize(groups), [&](Index g) {
     // A star in several pieces would be listed again by its cells' numbers, which differ.
     if (!joined_by_facets(surrogate.space().mesh().topology(), groups[g].front())) return;
     const Start start = canonical_start(surrogate, groups[g].front(), starts[listed_shapes[g]]);
-    for (Star& star : groups[g]) star = restart(surrogate, star, start);
+    if (start.member == 0 && start.order == Frame().axes) return;
+    for (std::size_t k = 0; k < groups[g].size(); ++k)
+      restarts[firsts[g] + k] = {&groups[g][k], start};
+  });
+  parallel_ranges(std::ssize(restarts), 16, [&](Index begin, Index end) {
+    for (const auto& [star, start] : std::span(restarts).subspan(begin, end - begin)) {
+      if (star != nullptr) *star = restart(surrogate, *star, start);
+    }
   });
 
   const std::vector<int> shapes = number_by(std::ssize(groups), shape_of_group);

@@ -1,0 +1,43 @@
+#include "support/heap.hpp"
+
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <cstdint>
+#include <cstdlib>
+#include <vector>
+
+#include "fdmstar/base/parallel.hpp"
+
+namespace fdmstar::cli {
+
+void tune_heap([[maybe_unused]] int threads) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr int largest_kept = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, largest_kept);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY) return;
+  }
+  // A heap grows by the pad at once, which is only addresses until it is used.
+  constexpr int pad = 512 << 20;
+  mallopt(M_TOP_PAD, pad);
+  set_thread_count(threads);
+  on_each_thread([] {
+    // The heaps of other threads than the first hold 64 MB.
+    std::vector<void*> blocks(thread_number() == 0 ? pad / largest_kept : 2);
+    for (void*& block : blocks) block = std::malloc(largest_kept - (1 << 20));
+    for (void* block : blocks) {
+      const std::uintptr_t into_page = reinterpret_cast<std::uintptr_t>(block) % getpagesize();
+      if (block != nullptr)
+        madvise(static_cast<char*>(block) - into_page, largest_kept, MADV_HUGEPAGE);
+    }
+    for (void* block : blocks) std::free(block);
+  });
+#endif
+}
+
+}  // namespace fdmstar::cli

@@ -1,0 +1,10 @@
+#pragma once
+
+namespace fdmstar::cli {
+
+/// Puts each thread's heap on huge pages, and keeps what is freed. Set-up makes and frees many
+/// blocks of a few megabytes, and at low degree would spend a third of its time in page faults.
+/// This is a program's choice, so the library does not make it.
+void tune_heap(int threads);
+
+}  // namespace fdmstar::cli
