@@ -2,16 +2,20 @@ cmake_minimum_required(VERSION 3.21)
 project(fdmstar VERSION 0.1.0 LANGUAGES CXX)
 
 option(FDMSTAR_NATIVE "Build for this CPU only; otherwise kernels are chosen at run time" ON)
+option(FDMSTAR_COMMAND "Build the command and the experiments" ON)
 option(FDMSTAR_TESTS "Build the tests" OFF)
 
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  string(APPEND CMAKE_CXX_FLAGS " ${CMAKE_CXX_FLAGS_RELEASE}")  # for our folders alone
 endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib;$ORIGIN/../../lib")
 
 include(cmake/dependencies.cmake)
 
@@ -27,7 +31,7 @@ add_compile_definitions(
 
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
 string(JOIN " " flags ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${tuning})
-add_custom_target(build_info
+add_custom_target(fdmstar_build_info
   COMMAND ${CMAKE_COMMAND} "-DSOURCE_DIR=${PROJECT_SOURCE_DIR}" "-DVERSION=${PROJECT_VERSION}"
           "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}" "-DFLAGS=${flags}"
           "-DOUTPUT=${PROJECT_BINARY_DIR}/build_info.cpp"
@@ -38,20 +42,31 @@ add_custom_target(build_info
 # The build tree has the layout of an installation: programs find each other from lib/.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cpp)
 add_library(fdmstar SHARED ${library_sources} "${PROJECT_BINARY_DIR}/build_info.cpp")
-add_dependencies(fdmstar build_info)
-set_target_properties(fdmstar PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
-target_include_directories(fdmstar PUBLIC lib)
+add_dependencies(fdmstar fdmstar_build_info)
+add_library(fdmstar::fdmstar ALIAS fdmstar)
+set_target_properties(fdmstar PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+target_compile_features(fdmstar PUBLIC cxx_std_20)
+target_include_directories(fdmstar PRIVATE lib PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" $<INSTALL_INTERFACE:include>)
 target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
-target_link_libraries(fdmstar
-  PUBLIC fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX external::hwy external::openblas
-          external::cholmod external::metis external::dmumps external::HYPRE external::papi ${CMAKE_DL_LIBS})
+target_link_libraries(fdmstar PRIVATE
+  fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX
+  external::hwy external::openblas external::cholmod external::metis external::dmumps
+  external::HYPRE external::papi external::muparser ${CMAKE_DL_LIBS})
+
+# The library with the headers that are not installed, for the programs of this project.
+add_library(fdmstar_internal INTERFACE)
+target_include_directories(fdmstar_internal INTERFACE lib)
+target_link_libraries(fdmstar_internal INTERFACE fdmstar fmt::fmt nlohmann_json::nlohmann_json)
 
 # GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
 set_source_files_properties(lib/fdmstar/relax/separable_patches.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
-add_subdirectory(experiments)
+if(FDMSTAR_COMMAND)
+  add_subdirectory(experiments)
+endif()
 
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/fdmstar")
 foreach(folder plotting results)
@@ -63,3 +78,5 @@ if(FDMSTAR_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(cmake/install.cmake)

@@ -1,6 +1,7 @@
 # Run at build time with -P. Writes OUTPUT, the definitions of harness/build_info.hpp, and leaves
 # it untouched if nothing changed.
-file(GLOB_RECURSE sources RELATIVE "${SOURCE_DIR}" "${SOURCE_DIR}/lib/*.?pp")
+file(GLOB_RECURSE sources RELATIVE "${SOURCE_DIR}" "${SOURCE_DIR}/lib/*.?pp"
+     "${SOURCE_DIR}/include/*.hpp")
 list(SORT sources)
 set(hashes "${COMPILER} ${FLAGS}")
 foreach(source IN LISTS sources)
@@ -14,7 +15,7 @@ set(commit "")
 if(EXISTS "${SOURCE_DIR}/.git")
   execute_process(COMMAND git rev-parse --verify --short=12 HEAD WORKING_DIRECTORY "${SOURCE_DIR}"
                   OUTPUT_VARIABLE commit OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-  execute_process(COMMAND git status --porcelain -- lib experiments cmake CMakeLists.txt
+  execute_process(COMMAND git status --porcelain -- include lib experiments cmake CMakeLists.txt
                   WORKING_DIRECTORY "${SOURCE_DIR}" OUTPUT_VARIABLE changes ERROR_QUIET)
 endif()
 if(commit STREQUAL "")

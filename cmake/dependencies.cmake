@@ -5,8 +5,6 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(benchmark REQUIRED)
 
 # Defines the target external::NAME for a library that ships no usable CMake package.
 function(fdmstar_find_library name header)
@@ -26,3 +24,4 @@ fdmstar_find_library(dmumps dmumps_c.h)
 fdmstar_find_library(openblas "")
 fdmstar_find_library(papi papi.h)
 fdmstar_find_library(HYPRE HYPRE.h hypre)
+fdmstar_find_library(muparser muParser.h)

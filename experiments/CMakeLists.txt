@@ -1,3 +1,6 @@
+find_package(CLI11 REQUIRED)
+find_package(benchmark REQUIRED)
+
 # In the order in which `fdmstar reproduce` runs them.
 set(experiments
   figure1 figure2 figure3 figure4 figure5 figure6 figure7 figure8 table1 table2 figure9 table3
@@ -6,7 +9,7 @@ set(experiments
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(fdmstar_cli STATIC ${support_sources})
 target_include_directories(fdmstar_cli PUBLIC .)
-target_link_libraries(fdmstar_cli PUBLIC fdmstar CLI11::CLI11)
+target_link_libraries(fdmstar_cli PUBLIC fdmstar_internal CLI11::CLI11)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(fdmstar_cli PUBLIC -O1)
 
@@ -19,15 +22,17 @@ set_target_properties(fdmstar_command PROPERTIES
   OUTPUT_NAME fdmstar RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 foreach(experiment IN LISTS experiments)
-  add_executable(${experiment} ${experiment}.cpp)
-  target_link_libraries(${experiment} PRIVATE fdmstar_cli)
-  set_target_properties(${experiment} PROPERTIES
-    RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/libexec/fdmstar")
+  add_executable(fdmstar_${experiment} ${experiment}.cpp)
+  target_link_libraries(fdmstar_${experiment} PRIVATE fdmstar_cli)
+  set_target_properties(fdmstar_${experiment} PROPERTIES
+    OUTPUT_NAME ${experiment} RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/libexec/fdmstar")
+  install(TARGETS fdmstar_${experiment} DESTINATION libexec/fdmstar)
 endforeach()
-target_link_libraries(claims PRIVATE Eigen3::Eigen)
-target_compile_definitions(claims PRIVATE EIGEN_DONT_VECTORIZE)
+target_link_libraries(fdmstar_claims PRIVATE Eigen3::Eigen)
+target_compile_definitions(fdmstar_claims PRIVATE EIGEN_DONT_VECTORIZE)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 add_executable(fdmstar-bench ${benchmark_sources})
 target_link_libraries(fdmstar-bench PRIVATE fdmstar_cli benchmark::benchmark)
 set_target_properties(fdmstar-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+install(TARGETS fdmstar_command fdmstar-bench DESTINATION bin)

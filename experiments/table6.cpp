@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/errors.hpp"
-#include "fdmstar/harness/presets.hpp"
-#include "fdmstar/harness/solver.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/harness/run.hpp"
+#include "fdmstar/space/functions.hpp"
 #include "support/experiment.hpp"
 
 namespace fdmstar::cli {
@@ -10,16 +10,13 @@ namespace {
 
 /// The displacement at the corners of each cell, for the table's picture.
 Json displacement(const Case& settings) {
-  const Domain domain = make_domain(settings, make_base_mesh(settings));
-  MemoryBudget budget;
-  Profile profile;
-  const Solver solver(settings, domain, budget, profile);
-  const Vector b = solver.load(source_of(settings));
-  Vector x(b.size());
-  if (!solver.solve(b, x).converged) throw SolverError("the beam of the picture did not converge");
-  const auto corners = sample(solver.space(), x, lobatto_rule(2));
+  Computation beam(settings);
+  beam.run();
+  if (beam.record().status != Status::ok)
+    throw SolverError("the beam of the picture was not solved: " + beam.record().message);
+  const auto corners = sample(beam.solver().space(), beam.solution(), lobatto_rule(2));
   Json rows;
-  for (Index cell = 0; cell < domain.finest().cells(); ++cell) {
+  for (Index cell = 0; cell < beam.domain().finest().cells(); ++cell) {
     for (const int corner : {0, 1, 3, 2}) {
       const auto& [position, u, measure] = corners[4 * cell + corner];
       rows.push_back(
@@ -41,8 +38,8 @@ int table6(const Experiment& run) {
     c.degree = degree;
   }
   const int status = run.sweep(cases);
-  prepare_runtime(1);
-  run.folder.write_csv("table6_beam", displacement(choose_solver(complete(cases.front()), {})));
+
+  run.folder.write_csv("table6_beam", displacement(cases.front()));
   return status;
 }
 

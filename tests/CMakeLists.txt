@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 fdmstar_find_library(rapidcheck rapidcheck.h)
 fdmstar_find_library(sde sde_lib.h)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/*.cpp)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/surrogate_jacobi.cpp)
 add_executable(fdmstar_tests ${test_sources})
 target_include_directories(fdmstar_tests PRIVATE .)
 # The library is what is optimised; the tests only need to compile quickly. GCC 12 warns about
@@ -10,5 +10,6 @@ target_include_directories(fdmstar_tests PRIVATE .)
 target_compile_options(fdmstar_tests PRIVATE -O1
   $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
 target_link_libraries(fdmstar_tests PRIVATE
-  fdmstar GTest::gmock GTest::gtest Eigen3::Eigen external::rapidcheck external::hwy external::sde)
+  fdmstar_internal GTest::gmock GTest::gtest Eigen3::Eigen
+  external::rapidcheck external::hwy external::sde)
 add_test(NAME library COMMAND fdmstar_tests)

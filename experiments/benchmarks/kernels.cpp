@@ -17,7 +17,7 @@ struct Fixture : Pinned {
       : settings(c),
         domain(make_domain(c, make_base_mesh(c))),
         space(domain.finest(), solution_element(c), domain.dirichlet.back()),
-        problem{space, form_of(c), quadrature_rule(c)},
+        problem{space, domain.model.form, quadrature_rule(c)},
         x(space.noise(0)),
         y(space.size()) {}
 

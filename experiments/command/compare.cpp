@@ -36,10 +36,11 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
     }
   }
   warn_of_ignored_options(base);
-  if (base.mesh_is_file()) {
-    base.refine = 0;
-    make_domain(complete(base), make_base_mesh(complete(base)));
-  }
+  // The groups and the expressions, on a mesh that costs little to make.
+  base = complete(base);
+  base.refine = 0;
+  if (base.cells) base.cells = std::min(*base.cells, 6);
+  make_domain(base, make_base_mesh(base));
   return cases;
 }
 
@@ -140,6 +141,7 @@ Action define_compare(CLI::App& command) {
                   "Skip a run after this many seconds; 0 for never [8, or never with --relaxation]")
       ->check(CLI::NonNegativeNumber.description(""));
   add_case_options(command, options->base, shared);
+  add_config_option(command);
   add_format_option(command, options->format);
   command.footer(
       "Here --dim is 3 by default. Each run has its own process, so its peak memory is its own.");

@@ -5,8 +5,8 @@
 
 #include "command/commands.hpp"
 #include "command/run_folder.hpp"
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/text.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/harness/process.hpp"
 #include "support/plotting.hpp"

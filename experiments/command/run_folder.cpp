@@ -6,7 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <filesystem>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -7,6 +7,7 @@
 #include "command/commands.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/space/vtu.hpp"
 #include "support/heap.hpp"
 
 namespace fdmstar::cli {
@@ -15,6 +16,7 @@ namespace {
 struct SolveOptions {
   Case settings;
   std::string format = "table";
+  std::optional<std::string> output;
   bool view = false;
   bool history = false;
 };
@@ -22,7 +24,10 @@ struct SolveOptions {
 int solve(const SolveOptions& options) {
   warn_of_ignored_options(options.settings);
   tune_heap(*complete(options.settings).threads);
-  const Record record = run(options.settings);
+  if (options.output) require_writable_vtu(*options.output);
+  Computation computation(options.settings);
+  computation.run();
+  const Record& record = computation.record();
   if (options.view && record.solver) {
     fmt::print(options.format == "table" ? stdout : stderr, "{}\n", format_tree(*record.solver));
   }
@@ -34,7 +39,11 @@ int solve(const SolveOptions& options) {
   }
   print(format_object(fields, options.format));
   if (!record.message.empty()) fmt::print(stderr, "fdmstar: {}\n", record.message);
-  if (record.status == Status::ok) return done;
+  if (record.status == Status::ok) {
+    if (options.output) computation.write(*options.output);
+    return done;
+  }
+  if (options.output) fmt::print(stderr, "fdmstar: '{}' was not written\n", *options.output);
   return record.status == Status::skipped ? bad_input : not_converged;
 }
 
@@ -43,7 +52,10 @@ int solve(const SolveOptions& options) {
 Action define_solve(CLI::App& command) {
   const auto options = std::make_shared<SolveOptions>();
   add_case_options(command, options->settings);
+  add_config_option(command);
   add_format_option(command, options->format);
+  command.add_option("--output", options->output, "Write the solution for ParaView")
+      ->type_name("FILE.vtu");
   command.add_flag("--view", options->view, "Print the tree of the solver that was built");
   command.add_flag("--history", options->history,
                    "Add the relative residual of each iteration to the record");
@@ -51,6 +63,7 @@ Action define_solve(CLI::App& command) {
       "Examples:\n"
       "  fdmstar solve --dim 3 --mesh kershaw --degree 7\n"
       "  fdmstar solve --mesh part.msh --degree 5 --refine 1 --format json\n"
+      "  fdmstar solve --mesh part.msh --dirichlet inlet=1 --neumann wall='sin(x)' --output u.vtu\n"
       "  fdmstar solve --problem mixed --element rt --lambda inf --krylov gmres");
   return [options] { return solve(*options); };
 }

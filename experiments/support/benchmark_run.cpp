@@ -6,7 +6,7 @@
 #include <optional>
 #include <set>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/process.hpp"
 
 namespace fdmstar::cli {

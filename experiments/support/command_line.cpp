@@ -5,7 +5,9 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/files.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/harness/config.hpp"
 #include "fdmstar/harness/options.hpp"
 
 namespace fdmstar::cli {
@@ -25,9 +27,30 @@ std::string wrap(std::string text) {
 }
 
 std::string value_name(const Option& option) {
+  if (!option.form.empty()) return option.form;
   if (option.accepts != nullptr) return "NUMBER";
   const std::string choices = fmt::format("{}", fmt::join(option.choices, "|"));
   return choices.empty() || choices.size() > 40 ? "NAME" : choices;
+}
+
+void apply_config(CLI::App& app, const Config& config, const std::filesystem::path& path) {
+  std::set<const CLI::Option*> filled;
+  for (auto [name, values] : config.entries) {
+    CLI::Option* option =
+        name == "config" || name == "help" ? nullptr : app.get_option_no_throw("--" + name);
+    const bool setting = std::ranges::count(case_options(), name, &Option::name) > 0;
+    if (config.is_record && !setting) continue;
+    if (option == nullptr) throw InputError(fmt::format("there is no option '{}'", name));
+    if (option->count() > 0 && !filled.contains(option)) continue;
+    filled.insert(option);
+    std::error_code error;
+    const std::filesystem::path beside = path.parent_path() / values.back();
+    if (name == "mesh" && Case{.mesh = values.back()}.mesh_is_file() &&
+        !exists(std::filesystem::path(values.back()), error) && exists(beside, error))
+      values.back() = beside;
+    option->add_result(values);
+    option->run_callback();
+  }
 }
 
 }  // namespace
@@ -55,13 +78,31 @@ void add_case_options(CLI::App& app, Case& settings, const std::vector<std::stri
   for (const Option& option : case_options()) {
     if (!names.empty() && std::find(names.begin(), names.end(), option.name) == names.end())
       continue;
-    const auto set = [&settings, &option](const std::string& text) {
-      set_option(settings, option.name, text);
+    const auto set = [&settings, &option](const std::vector<std::string>& texts) {
+      set_option(settings, option.name,
+                 option.repeats() ? fmt::format("{}", fmt::join(texts, ";")) : texts.back());
+      return true;
     };
-    app.add_option_function<std::string>("--" + option.name, set, wrap(option.help))
+    app.add_option("--" + option.name + (option.alias.empty() ? "" : ",--" + option.alias), set,
+                   wrap(option.help))
         ->type_name(value_name(option))
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
+}
+
+void add_config_option(CLI::App& app) {
+  const auto read = [&app](const std::string& path) {
+    const std::string text = read_file(path);
+    try {
+      apply_config(app, parse_config(text), path);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", path, error.what()));
+    }
+  };
+  app.add_option_function<std::string>("--config", read,
+                                       wrap("Options as lines of name = value, or as JSON; or a "
+                                            "record to run again. The command line overrides them"))
+      ->type_name("FILE");
 }
 
 void warn_of_ignored_options(const Case& settings) {

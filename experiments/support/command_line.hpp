@@ -21,6 +21,8 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
 /// Adds the options of a case with these names, or all of them.
 void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names = {});
 
+/// Adds --config, which fills the options that the command line leaves out.
+void add_config_option(CLI::App& app);
 void warn_of_ignored_options(const Case& settings);
 
 void add_format_option(CLI::App& app, std::string& format);

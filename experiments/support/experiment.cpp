@@ -4,7 +4,7 @@
 #include <iostream>
 #include <limits>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/sweep.hpp"
 #include "support/command_line.hpp"

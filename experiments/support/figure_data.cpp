@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/space/functions.hpp"

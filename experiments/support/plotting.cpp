@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/process.hpp"
 
 namespace fdmstar::cli {

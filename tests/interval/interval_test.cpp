@@ -19,7 +19,9 @@ double monomial_error(const Rule& rule, int degree) {
 Matrix by_quadrature(const Basis& basis, int derivative) {
   const Rule rule = gauss_rule(basis.size() + 1);
   const Matrix table = basis.tabulate(rule.points, derivative);
-  return transpose(table) * scale_rows(rule.weights, table);
+  Matrix weights(rule.size(), rule.size());
+  for (int q = 0; q < rule.size(); ++q) weights(q, q) = rule.weights[q];
+  return transpose(table) * weights * table;
 }
 
 TEST(Quadrature, IsExactToItsDegreeAndNoFurther) {

@@ -69,7 +69,7 @@ class FlopCount : public testing::Test {
     EXPECT_EQ(spent(), mapped_metric_flops(dim, 1, 7));
     MappedMetric<Counting, dim, 3>::apply(gauss_rule(6), 0, x, g.data());
     EXPECT_EQ(spent(), mapped_metric_flops(dim, 3, 6));
-    Kernels::stress(5, x, 1, 1, g.data());
+    Kernels::stress(5, x, {x, 0}, {x, 1}, g.data());
     EXPECT_EQ(spent(), 5 * stress_flops(dim));
     Kernels::divergence(5, x, x, g.data(), x);
     EXPECT_EQ(spent(), 5 * divergence_flops(dim));

@@ -4,6 +4,7 @@
 #include <map>
 #include <numbers>
 
+#include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/mesh/validate.hpp"
 #include "fdmstar/space/functions.hpp"
@@ -84,7 +85,7 @@ TEST(Generators, TheBeamHasFourHoles) {
   EXPECT_EQ(entity_counts(beam), (std::vector<Index>{861, 1632, 768}));
   EXPECT_EQ(beam.topology().boundary().size(), 192);
   EXPECT_NO_THROW(require_untangled(beam_mesh(3)));
-  const auto& holes = beam.list().groups.at("holes");
+  const auto& holes = facet_group(beam, "holes");
   EXPECT_EQ(holes.size(), 64);
   for (const CellFacet& at : holes)
     EXPECT_FALSE(beam.topology().neighbour(at.cell, at.facet).exists());

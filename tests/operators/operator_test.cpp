@@ -4,6 +4,7 @@
 #include "fdmstar/operators/pressure.hpp"
 #include "fdmstar/operators/quadrature_operator.hpp"
 #include "fdmstar/space/functions.hpp"
+#include "fdmstar/space/loads.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/q1.hpp"
 #include "support/dense.hpp"
@@ -140,7 +141,7 @@ void check_pressure_blocks(const Mesh& mesh, const Element& element, int pressur
   divergence->apply_transpose(q, x);
   EXPECT_NEAR(dot(q, y), dot(u, x), 1e-13 * norm(x));
 
-  const auto mass = make_pressure_mass(problem, *stiffness, pressure);
+  const auto mass = make_pressure_mass(problem, pressure, 1);
   mass->apply(q, y);
   EXPECT_NEAR(dot(q, y), square, 1e-14);
   const Vector diagonal = mass_diagonal(pressure, problem.rule);

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "fdmstar/base/diagonal.hpp"
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/solve/lanczos.hpp"
 #include "fdmstar/sparse/sparse_matrix.hpp"
 

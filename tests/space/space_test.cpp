@@ -6,6 +6,7 @@
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/space/functions.hpp"
+#include "fdmstar/space/loads.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "support/meshes.hpp"
 
@@ -102,11 +103,11 @@ TEST(Prolongation, KeepsTheFunctionAndHasItsTranspose) {
 TEST(LoadVector, PairsWithAFunctionAsTheIntegralDoes) {
   const Mesh mesh = test::scrambled(test::curved(3, 2), 7);
   const Space space(mesh, continuous_element(3, 3, 3));
-  const Field f = [](const Point& x) { return Point{x[0] * x[1], std::sin(x[2]), 1}; };
+  const CellField f = [](const Point& x, Index) { return Point{x[0] * x[1], std::sin(x[2]), 1}; };
   const Vector u = space.noise(1);
   double integral = 0;
   for (const Sample& s : sample(space, u, gauss_rule(5))) {
-    for (int c = 0; c < 3; ++c) integral += s.measure * f(s.position)[c] * s.value[c];
+    for (int c = 0; c < 3; ++c) integral += s.measure * f(s.position, 0)[c] * s.value[c];
   }
   EXPECT_NEAR(dot(load_vector(space, gauss_rule(5), f), u), integral, 1e-14);
 }

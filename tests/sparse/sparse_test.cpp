@@ -1,7 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/sparse/cholesky.hpp"
 #include "fdmstar/sparse/direct_solver.hpp"
@@ -78,7 +79,7 @@ TEST(Q1Refinement, GivesTheCoarseMatrixAsAGalerkinProduct) {
     const Mesh refined = refine(base);
     const std::vector<CellFacet> held{base.topology().boundary().front()};
     const Space coarse(base, continuous_element(dim, 1, dim), held);
-    const Space fine(refined, continuous_element(dim, 1, dim), refine_facets(dim, held));
+    const Space fine(refined, continuous_element(dim, 1, dim), facets_from_base(refined, held));
     const SparseMatrix interpolation = q1_refinement(coarse, fine);
     test::Dense p = test::Dense::Zero(fine.free_size(), coarse.free_size());
     for (Index row = 0, k = 0; row < p.rows(); ++row) {

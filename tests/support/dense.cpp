@@ -21,6 +21,16 @@ Dense reference_gradients(const Basis& basis, int dim, const Point& xi) {
   return gradients;
 }
 
+Eigen::VectorXd values(const Basis& basis, int dim, const Point& xi) {
+  const Matrix table = basis.tabulate(xi);
+  const Shape shape = cube(basis.size(), dim);
+  Eigen::VectorXd result = Eigen::VectorXd::Ones(volume(shape));
+  for (int f = 0; f < volume(shape); ++f) {
+    for (int a = 0; a < dim; ++a) result[f] *= table(a, unflatten(f, shape)[a]);
+  }
+  return result;
+}
+
 Dense cell_matrix(const Discretisation& problem, Index cell) {
   const auto& [space, form, rule] = problem;
   const int dim = space.dim();
@@ -40,8 +50,16 @@ Dense cell_matrix(const Discretisation& problem, Index cell) {
     double weight = std::abs(jacobian.determinant());
     for (int a = 0; a < dim; ++a) weight *= rule.weights[at[a]];
     const Dense g = inverse(jacobian).transpose() * reference_gradients(scalar.basis(0), dim, xi);
+    Point x{};
+    Eigen::Map<Eigen::VectorXd>(x.data(), dim) =
+        nodes * values(Basis::get(BasisKind::lobatto, list.geometry_degree), dim, xi);
+    const double mu = form.mu(x, list.origin(cell).cell);
+    const Eigen::VectorXd v = values(scalar.basis(0), dim, xi);
+    for (Index c = 0; c < form.components(dim); ++c)
+      matrix.block(c * n, c * n, n, n) +=
+          form.reaction(x, list.origin(cell).cell) * weight * v * v.transpose();
     if (form.kind == Form::Kind::poisson) {
-      matrix += weight * g.transpose() * g;
+      matrix += mu * weight * g.transpose() * g;
       continue;
     }
     Dense strain = Dense::Zero(Index{dim} * dim, dim * n);
@@ -53,8 +71,8 @@ Dense cell_matrix(const Discretisation& problem, Index cell) {
         strain.block(i * dim + j, j * n, 1, n) += g.row(i) / 2;
       }
     }
-    matrix += 2 * form.mu * weight * strain.transpose() * strain;
-    matrix += form.lambda * weight * divergence.transpose() * divergence;
+    matrix += 2 * mu * weight * strain.transpose() * strain;
+    matrix += form.lambda(x, list.origin(cell).cell) * weight * divergence.transpose() * divergence;
   }
   return matrix;
 }

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 /// Expects an InputError whose message holds `words`.
 #define EXPECT_REFUSED(statement, words) \

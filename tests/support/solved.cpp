@@ -16,6 +16,19 @@ Case Solved::prepared(Case settings, const Mesh& mesh) {
       {static_cast<double>(mesh.cells() << mesh.dim() * settings.refine), mesh.cartesian()});
 }
 
-std::vector<CellFacet> Solved::left_side_of(const Mesh& mesh) { return left_side(mesh); }
+Model Solved::model_of(const Case& settings, const Mesh& mesh, Held held, const Field& source) {
+  Model model = make_model(settings, mesh, {.source = source ? Piecewise(source) : Piecewise()});
+  model.dirichlet = {{held == Held::everywhere ? mesh.topology().boundary() : left_side(mesh)}};
+  return model;
+}
+
+double Solved::error(const Field& exact) const {
+  double square = 0;
+  for (const Sample& s : sample(solver.space(), x, gauss_rule(settings.degree + 4))) {
+    for (int c = 0; c < solver.space().element().component_count(); ++c)
+      square += s.measure * std::pow(s.value[c] - exact(s.position)[c], 2);
+  }
+  return std::sqrt(square);
+}
 
 }  // namespace fdmstar::test

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/harness/solver.hpp"
+#include "fdmstar/space/functions.hpp"
 
 namespace fdmstar::test {
 
@@ -14,19 +15,16 @@ struct Solved {
   Solved(const Case& settings, const Mesh& mesh, Held held = Held::everywhere,
          const Field& source = {})
       : settings(prepared(settings, mesh)),
-        domain(mesh, held == Held::everywhere ? mesh.topology().boundary() : left_side_of(mesh),
-               settings.refine),
+        domain(this->settings, mesh, model_of(this->settings, mesh, held, source)),
         solver(this->settings, domain, budget, profile),
-        b(source ? solver.load(source) : solver.load(source_of(settings))),
+        b(solver.right_side().b()),
         x(b.size()),
         result(solver.solve(b, x)) {
     EXPECT_TRUE(result.converged);
   }
 
   double energy() const;
-  double error(const Field& exact) const {
-    return l2_error(solver.space(), x, gauss_rule(settings.degree + 4), exact);
-  }
+  double error(const Field& exact) const;
 
   Case settings;
   Domain domain;
@@ -39,7 +37,7 @@ struct Solved {
 
  private:
   static Case prepared(Case settings, const Mesh& mesh);
-  static std::vector<CellFacet> left_side_of(const Mesh& mesh);
+  static Model model_of(const Case& settings, const Mesh& mesh, Held held, const Field& source);
 };
 
 }  // namespace fdmstar::test

@@ -10,7 +10,7 @@
 #include <memory>
 #include <random>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {
@@ -29,6 +29,8 @@ using File = std::unique_ptr<std::FILE, Closer>;
 std::string read_file(const std::filesystem::path& path) {
   const File file(std::fopen(path.c_str(), "rb"));
   if (!file) fail("read", path, errno);
+  if (std::error_code error; std::filesystem::is_character_file(path, error))
+    fail("read", path, ENODEV);
   std::string contents;
   std::array<char, 1 << 16> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {

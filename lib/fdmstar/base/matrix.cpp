@@ -16,10 +16,6 @@ Matrix generate(int rows, int cols, Entry entry) {
 
 }  // namespace
 
-Matrix identity(int size) {
-  return generate(size, size, [](int i, int j) { return i == j ? 1.0 : 0.0; });
-}
-
 Matrix transpose(const Matrix& a) {
   return generate(a.cols(), a.rows(), [&](int i, int j) { return a(j, i); });
 }
@@ -35,16 +31,6 @@ Matrix operator*(const Matrix& a, const Matrix& b) {
 
 Matrix operator+(const Matrix& a, const Matrix& b) {
   return generate(a.rows(), a.cols(), [&](int i, int j) { return a(i, j) + b(i, j); });
-}
-
-Matrix scale_rows(ConstSpan weights, const Matrix& a) {
-  return generate(a.rows(), a.cols(), [&](int i, int j) { return weights[i] * a(i, j); });
-}
-
-Matrix stack(const Matrix& top, const Matrix& bottom) {
-  return generate(top.rows() + bottom.rows(), top.cols(), [&](int i, int j) {
-    return i < top.rows() ? top(i, j) : bottom(i - top.rows(), j);
-  });
 }
 
 }  // namespace fdmstar

@@ -24,15 +24,8 @@ class Matrix {
   std::vector<double> entries_;
 };
 
-Matrix identity(int size);
 Matrix transpose(const Matrix& a);
 Matrix operator*(const Matrix& a, const Matrix& b);
 Matrix operator+(const Matrix& a, const Matrix& b);
-
-/// Row i of `a` times weights[i].
-Matrix scale_rows(ConstSpan weights, const Matrix& a);
-
-/// The rows of `top`, then those of `bottom`.
-Matrix stack(const Matrix& top, const Matrix& bottom);
 
 }  // namespace fdmstar

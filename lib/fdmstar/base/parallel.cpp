@@ -34,22 +34,39 @@ void spread_threads() {
   }
 }
 
-}  // namespace
-
-void set_thread_count(int threads) {
+void limit_threads(int threads) {
   default_thread_count();
   omp_set_dynamic(0);
   omp_set_num_threads(threads);
   // CHOLMOD asks for 4 threads whatever the setting. It only runs inside our loops, so a limit on
   // nesting stops it; a team of one does not count as a level.
   omp_set_max_active_levels(threads > 1 ? 1 : 0);
+}
+
+}  // namespace
+
+void set_thread_count(int threads) {
+  limit_threads(threads);
   if (threads > 1) spread_threads();
+}
+
+ThreadCountKeeper::ThreadCountKeeper(std::optional<int> threads)
+    : threads_(omp_get_max_threads()),
+      dynamic_(omp_get_dynamic()),
+      levels_(omp_get_max_active_levels()) {
+  if (threads) limit_threads(*threads);
+}
+
+ThreadCountKeeper::~ThreadCountKeeper() {
+  omp_set_num_threads(threads_);
+  omp_set_dynamic(dynamic_);
+  omp_set_max_active_levels(levels_);
 }
 
 int thread_count() { return omp_get_max_threads(); }
 
 int default_thread_count() {
-  static const int at_start = omp_get_max_threads();
+  static const int at_start = std::min(omp_get_max_threads(), max_threads);
   return at_start;
 }
 

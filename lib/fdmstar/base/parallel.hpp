@@ -1,10 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "fdmstar/base/types.hpp"
 
 namespace fdmstar {
+
+constexpr int max_threads = 1024;
 
 /// Sets the number of threads of every loop below, and keeps libraries from starting more.
 void set_thread_count(int threads);
@@ -12,6 +15,20 @@ int thread_count();
 
 /// The cores that this process may use, or OMP_NUM_THREADS where that is set.
 int default_thread_count();
+
+/// Gives a program that calls the library its own OpenMP settings back.
+class ThreadCountKeeper {
+ public:
+  /// Meanwhile it uses `threads`, if that is given.
+  explicit ThreadCountKeeper(std::optional<int> threads = {});
+  ThreadCountKeeper(const ThreadCountKeeper&) = delete;
+  ~ThreadCountKeeper();
+
+ private:
+  int threads_;
+  int dynamic_;
+  int levels_;
+};
 
 /// The calling thread's number inside a parallel loop.
 int thread_number();

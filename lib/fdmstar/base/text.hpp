@@ -18,4 +18,11 @@ inline std::vector<std::string> split(std::string_view text, char separator) {
   return pieces;
 }
 
+/// Without the white space at its ends.
+inline std::string trimmed(std::string_view text) {
+  constexpr std::string_view blanks = " \t\r\n";
+  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+  return std::string(text.substr(0, text.find_last_not_of(blanks) + 1));
+}
+
 }  // namespace fdmstar

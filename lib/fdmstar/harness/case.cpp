@@ -7,8 +7,9 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/harness/expression.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/measure/machine.hpp"
 
@@ -43,15 +44,23 @@ void check_element(const Case& c) {
   if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas(c);
 }
 
-void check_lambda(const Case& c) {
+void check_data(const Case& c) {
+  require(c.problem != "poisson" || c.mu.empty(),
+          "--mu is for elasticity; for Poisson use --coefficient");
+  require(c.problem == "poisson" || c.coefficient.empty(),
+          "--coefficient is for Poisson; for elasticity use --mu and --lambda");
+  for (const std::string& text : c.neumann) {
+    require(find_assignment(text) != std::string::npos,
+            fmt::format("--neumann '{}' must have the form GROUP=EXPR, such as xmax=1", text));
+  }
+  require(c.problem != "mixed" || c.krylov != "cg",
+          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; "
+          "use --krylov minres or gmres");
   if (!c.lambda) return;
   require(c.problem != "elasticity" || std::isfinite(*c.lambda),
           "--problem elasticity needs a finite --lambda; for --lambda inf use --problem mixed");
   require(c.problem != "mixed" || *c.lambda > 0,
           "--problem mixed divides by lambda; for --lambda 0 use --problem elasticity");
-  require(c.problem != "mixed" || c.krylov != "cg",
-          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; "
-          "use --krylov minres or gmres");
 }
 
 }  // namespace
@@ -76,14 +85,17 @@ Case complete(Case c) {
   if (!c.mesh_is_file()) default_if(true, c.dim, 2);
   default_if(kershaw || c.mesh == "cartesian", c.cells, c.problem == "poisson" || kershaw ? 6 : 8);
   default_if(kershaw, c.eps, 0.3);
-  default_if(c.problem != "poisson", c.lambda, mixed ? std::numeric_limits<double>::infinity() : 1);
+  if (c.problem == "poisson") c.lambda_pieces.clear();
+  default_if(c.problem != "poisson" && c.lambda_pieces.empty(), c.lambda,
+             mixed ? std::numeric_limits<double>::infinity() : 1);
   default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
   default_if<std::string>(true, c.surrogate, "mean");
   default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
   default_if(true, c.threads, default_thread_count());
   default_if(true, c.memory_limit, std::min(std::floor(0.7 * usable_memory_bytes()), 1e15));
   check_element(c);
-  check_lambda(c);
+  if (c.cycle == "none") c.coarse.reset();
+  check_data(c);
   return c;
 }
 

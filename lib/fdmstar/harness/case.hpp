@@ -8,6 +8,9 @@
 
 namespace fdmstar {
 
+/// The values of an option that can be repeated, such as EXPR and GROUP=EXPR.
+using Pieces = std::vector<std::string>;
+
 /// Every setting of one solve, under the names of the command's options. An empty one takes its
 /// default from the others, or does not apply.
 struct Case {
@@ -20,6 +23,15 @@ struct Case {
   std::optional<double> eps = {};
   int degree = 3;
   std::optional<double> lambda = {};
+  /// --lambda, where that is more than one number.
+  Pieces lambda_pieces = {};
+  Pieces coefficient = {};
+  Pieces mu = {};
+  Pieces reaction = {};
+  Pieces source = {};
+  Pieces dirichlet = {};
+  Pieces neumann = {};
+  std::optional<std::string> exact = {};
   std::string preset = "fast";
   std::optional<std::string> quadrature = {};
   std::optional<std::string> relaxation = {};
@@ -34,6 +46,10 @@ struct Case {
   std::optional<double> memory_limit = {};
   std::optional<std::string> counters = {};
 
+  /// A program gave the mesh, and `mesh` names no file.
+  bool mesh_is_given = false;
+
+  /// Whether it is not a generated one.
   bool mesh_is_file() const;
 };
 

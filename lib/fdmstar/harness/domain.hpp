@@ -2,39 +2,38 @@
 
 #include <vector>
 
-#include "fdmstar/harness/case.hpp"
+#include "fdmstar/harness/supports.hpp"
 #include "fdmstar/mesh/refine.hpp"
-#include "fdmstar/operators/form.hpp"
 
-/// From the settings of a complete case to its mesh, boundary conditions, elements and form.
+/// From the settings of a complete case to its meshes and elements.
 namespace fdmstar {
 
-/// A mesh with its refinements, and the Dirichlet facets of each.
+/// A problem on a mesh and its refinements.
 struct Domain {
-  Domain(Mesh base, std::vector<CellFacet> base_dirichlet, int refinements);
+  /// Throws InputError for a body that is not held.
+  Domain(const Case& settings, Mesh base, Model data);
 
   const Mesh& finest() const { return meshes.back(); }
 
+  Model model;
+  FloatingParts floating;
+  /// Whether the whole boundary is Dirichlet.
+  bool enclosed = false;
   MeshHierarchy meshes;
+  /// The Dirichlet facets of each mesh.
   std::vector<std::vector<CellFacet>> dirichlet;
 };
 
-/// Generates or reads the mesh, and checks that the case can use it.
+/// Generates or reads the mesh.
 Mesh make_base_mesh(const Case& settings);
 
-/// The paper's: the whole boundary for Poisson; for elasticity the beam's holes, or else x = 0.
-Domain make_domain(const Case& settings, Mesh base);
+/// Checks that the case can use the mesh, and makes its model.
+Domain make_domain(const Case& settings, Mesh base, const Problem& given = {});
 
 Element solution_element(const Case& settings);
 
 /// Of the mixed problem.
 Element pressure_element(const Case& settings);
-
-/// For the mixed problem, the form of its displacement block.
-Form form_of(const Case& settings);
-
-/// The paper's source: 1, or gravity.
-Point source_of(const Case& settings);
 
 /// All unknowns, Dirichlet ones and the pressure included.
 double count_unknowns(const Case& settings, const Mesh& finest);

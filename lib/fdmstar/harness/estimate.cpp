@@ -11,9 +11,21 @@ namespace fdmstar {
 namespace {
 
 /// Nodes, topology and the tables that build it.
-double mesh_bytes(const Case& c, double cells) {
-  const double nodes = std::pow(c.mesh == "kershaw" ? 4 : 2, *c.dim);
+double mesh_bytes(const Case& c, double cells, int geometry_degree) {
+  const double nodes = std::pow(geometry_degree + 1, *c.dim);
   return cells * (nodes * sizeof(Point) + (*c.dim == 2 ? 300 : 700));
+}
+
+/// A form that stores as much as the case's can.
+Form form_like(const Case& c) {
+  const auto like = [](const Pieces& pieces) {
+    return pieces.empty() ? Coefficient(0)
+                          : Coefficient([](const Point&, Index) { return 1; },
+                                        Coefficient::Varies::within_cells);
+  };
+  if (c.problem == "poisson")
+    return {Form::Kind::poisson, like(c.coefficient), 0, like(c.reaction)};
+  return {Form::Kind::elasticity, like(c.mu), like(c.lambda_pieces), like(c.reaction)};
 }
 
 double vectors_in_use(const Case& c) {
@@ -22,7 +34,8 @@ double vectors_in_use(const Case& c) {
   if (c.cycle == "halving") cycle *= 1.5;
   if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
   const double blocks = c.problem == "mixed" ? 2 : 0;
-  return 2 + krylov + cycle + blocks;
+  const double data = c.dirichlet.empty() && c.neumann.empty() ? 0 : 3;
+  return 2 + krylov + cycle + blocks + data;
 }
 
 /// Assembly on the finest mesh, and nested dissection on `base_cells`: of order m log m entries
@@ -36,29 +49,32 @@ double q1_bytes(int dim, double components, double base_cells, double cells) {
 
 }  // namespace
 
-double solver_bytes(const Case& c, double base_cells, bool cartesian) {
+double solver_bytes(const Case& c, const MeshTraits& mesh) {
   constexpr double program = 50e6;  // code, libraries and MPI
   const int dim = *c.dim;
   const Element element = solution_element(c);
   const double components = element.component_count();
-  const double cells = base_cells * std::pow(2, dim * c.refine);
+  const double cells = mesh.cells;
+  const double base_cells = cells / std::pow(2, dim * c.refine);
+  const Form form = form_like(c);
   const double on_a_side = c.degree * std::pow(cells, 1.0 / dim) + 1;
   const double solution =
       c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
   const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
   const double shared =
       c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
-  Geometry geometry = computes_metric(c.mesh == "kershaw" ? 3 : 1, quadrature_rule(c).size())
+  Geometry geometry = computes_metric(mesh.geometry_degree, quadrature_rule(c).size())
                           ? Geometry::computed
                           : Geometry::stored;
-  if (cartesian && c.quadrature != "collocated" && !element.components[0].basis(0).nodal())
+  if (mesh.cartesian && form.cellwise() && c.quadrature != "collocated" &&
+      !element.components[0].basis(0).nodal())
     geometry = Geometry::separable;
   const double factorised_cells =
       c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
   const double star_lists = components * cells * 100 * reference::corners(dim);
-  return program + 1.2 * mesh_bytes(c, cells) + star_lists + 20 * shared * cells +
-         sizeof(double) * vectors_in_use(c) * (solution + pressure) +
-         operator_bytes(element, form_of(c), quadrature_rule(c).size(), geometry, cells) +
+  return program + 1.2 * mesh_bytes(c, cells, mesh.geometry_degree) + star_lists +
+         20 * shared * cells + sizeof(double) * vectors_in_use(c) * (solution + pressure) +
+         operator_bytes(element, form, quadrature_rule(c).size(), geometry, cells) +
          q1_bytes(dim, components, factorised_cells, cells);
 }
 
@@ -69,7 +85,7 @@ double estimated_cost(const Case& c, double unknowns) {
   double iterations = 5 * dim;
   if (c.mesh.starts_with("kershaw")) iterations *= 7;
   if (c.mesh == "unstructured") iterations *= 1.6;
-  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(*c.lambda) / 1.5;
+  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(c.lambda.value_or(1)) / 1.5;
   if (c.problem == "mixed") iterations *= c.krylov == "gmres" ? 2.5 : 5;
   double seconds = dim == 2 ? 3e-8 : 6e-8;
   if (c.mesh != "cartesian") seconds *= dim == 2 ? 2 : 2 + c.degree / 3.0;

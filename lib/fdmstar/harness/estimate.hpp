@@ -1,12 +1,12 @@
 #pragma once
 
-#include "fdmstar/harness/case.hpp"
+#include "fdmstar/harness/presets.hpp"
 
 /// What a complete case will cost, from its settings and the size of its base mesh.
 namespace fdmstar {
 
 /// The memory of the whole solve, but for what the relaxation reserves itself.
-double solver_bytes(const Case& settings, double base_cells, bool cartesian);
+double solver_bytes(const Case& settings, const MeshTraits& mesh);
 
 /// A rough time on one core, in seconds. It picks the quick cases, and weighs progress.
 double estimated_cost(const Case& settings, double unknowns);

@@ -16,6 +16,7 @@ std::string missing(const Json& row, const std::string& name) {
   if (std::any_of(options.begin(), options.end(), [&](const Option& o) { return o.name == name; }))
     return "";
   const std::string status = row.value("status", "ok");
+  if (name.ends_with("_error") && row.value("exact", Json()).is_null()) return "not run";
   return status == "not_run" || status == "skipped" ? "not run" : "unavailable";
 }
 
@@ -30,6 +31,8 @@ std::string quote(std::string text) {
 std::string readable(const std::string& name, const Json& value) {
   if (value.is_string()) return value.get<std::string>();
   if (name.ends_with("_bytes") || name == "memory-limit") return format_bytes(value.get<double>());
+  if (name == "eps" || name == "lambda" || name == "rtol")
+    return fmt::format("{}", value.get<double>());
   if (name == "energy" || name == "measure") return fmt::format("{:.12g}", value.get<double>());
   if (value.is_number_float() || name.ends_with("flops"))
     return fmt::format("{:.4g}", value.get<double>());

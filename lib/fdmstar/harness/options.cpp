@@ -9,7 +9,9 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/text.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 
 namespace fdmstar {
@@ -24,12 +26,19 @@ Option relaxation_option() {
   return option;
 }
 
+Option expression_option(std::string name, decltype(Option::member) member, std::string form,
+                         std::string help, std::string alias = "") {
+  return {std::move(name), member, std::move(help), {},
+          nullptr,         "",     std::move(form), std::move(alias)};
+}
+
 std::vector<Option> make_options() {
+  const std::string by_group = "[GROUP=]EXPR";
   return {
       {"problem",
        &Case::problem,
-       "poisson: f = 1, u = 0 on the boundary. elasticity, mixed: mu = 1, under gravity, clamped "
-       "at x = 0 (the beam at its holes) [poisson]",
+       "poisson: -div(k grad u) + c u = f. elasticity, mixed: linear elasticity, in the "
+       "displacement alone or with a pressure [poisson]",
        {"poisson", "elasticity", "mixed"}},
       {"element",
        &Case::element,
@@ -69,10 +78,30 @@ std::vector<Option> make_options() {
        "from 1 to 63"},
       {"lambda",
        &Case::lambda,
-       "Lame's first parameter [1; inf for mixed]",
+       "Lame's first parameter, in the forms of --coefficient [1; inf for mixed]",
        {},
        [](double v) { return v >= 0; },
-       "0 or more, such as --lambda 10, or inf"},
+       "0 or more, such as --lambda 10, or inf",
+       by_group},
+      expression_option("coefficient", &Case::coefficient, by_group,
+                        "Poisson's k > 0: an expression in x, y and z, such as '1 + x^2'. Repeat "
+                        "it to give one for each group of cells [1]"),
+      expression_option("mu", &Case::mu, by_group, "The shear modulus, in the same forms [1]"),
+      expression_option("reaction", &Case::reaction, by_group, "The coefficient c >= 0 of u [0]"),
+      expression_option("source", &Case::source, by_group,
+                        "The source f, or the body force with commas between its components [1; "
+                        "0,-0.02 for elasticity]",
+                        "body-force"),
+      expression_option(
+          "dirichlet", &Case::dirichlet, "GROUP[=EXPR]",
+          "The value of u, or 0, on a physical group, on boundary, or on xmin ... zmax. Repeatable "
+          "[with no --neumann: the whole boundary; for elasticity x = 0, or the beam's holes]"),
+      expression_option("neumann", &Case::neumann, "GROUP=EXPR",
+                        "The flux k du/dn, or the traction; it may use the normal's nx, ny and nz. "
+                        "Repeatable [0 where no condition is given]",
+                        "traction"),
+      expression_option("exact", &Case::exact, "EXPR",
+                        "The exact solution. The record then has l2_error and h1_error"),
       {"preset",
        &Case::preset,
        "fast: the quickest robust solver for the degree and the mesh. paper: every setting of the "
@@ -126,7 +155,7 @@ std::vector<Option> make_options() {
        &Case::threads,
        "Threads [all cores, or OMP_NUM_THREADS]",
        {},
-       [](double v) { return v >= 1 && v <= 1024; },
+       [](double v) { return v >= 1 && v <= max_threads; },
        "from 1 to 1024"},
       {"memory-limit",
        &Case::memory_limit,
@@ -159,6 +188,27 @@ double unit_of(std::string suffix) {
 
 void parse(const Option& /*option*/, std::string_view text, std::string& value) { value = text; }
 
+void parse(const Option& option, std::string_view text, Pieces& pieces) {
+  pieces.clear();
+  for (const std::string& piece : split(text, ';')) {
+    pieces.push_back(trimmed(piece));
+    if (pieces.back().empty()) refuse(option, text, option.form);
+  }
+}
+
+/// Plain numbers replace each other; with anything else among them they are pieces.
+void parse_lambda(const Option& option, std::string_view text, Case& settings) {
+  parse(option, text, settings.lambda_pieces);
+  settings.lambda.reset();
+  double value = 0;
+  for (const std::string& piece : settings.lambda_pieces) {
+    const auto [end, error] = std::from_chars(piece.data(), piece.data() + piece.size(), value);
+    if (error != std::errc() || end != piece.data() + piece.size()) return;
+  }
+  settings.lambda = value;
+  settings.lambda_pieces.clear();
+}
+
 template <class Number>
 void parse(const Option& option, std::string_view text, Number& value) {
   const char* last = text.data() + text.size();
@@ -184,6 +234,10 @@ Json field(const T& value) {
   return value;
 }
 
+Json field(const Pieces& pieces) {
+  return pieces.empty() ? Json() : Json(fmt::format("{}", fmt::join(pieces, "; ")));
+}
+
 template <class T>
 Json field(const std::optional<T>& value) {
   return value ? field(*value) : Json();
@@ -195,6 +249,8 @@ void check(const Option& option, const std::string& value) {
     refuse(option, value, fmt::format("one of {}", fmt::join(choices, ", ")));
   }
 }
+
+void check(const Option& /*option*/, const Pieces& /*pieces*/) {}  // they need the mesh
 
 void check(const Option& option, double value) {
   if (!option.accepts(value)) refuse(option, fmt::format("{}", value), option.range);
@@ -220,7 +276,8 @@ std::span<const Option> case_options() {
 
 void set_option(Case& settings, std::string_view name, std::string_view text) {
   for (const Option& option : case_options()) {
-    if (option.name != name) continue;
+    if (option.name != name && (option.alias.empty() || option.alias != name)) continue;
+    if (name == "lambda") return parse_lambda(option, text, settings);
     return std::visit([&](auto member) { parse(option, text, settings.*member); }, option.member);
   }
   throw InputError(fmt::format("there is no option --{}", name));
@@ -231,7 +288,8 @@ void check_options(const Case& settings) {
     std::visit([&](auto member) { check(option, settings.*member); }, option.member);
   }
   std::error_code error;
-  if (settings.mesh_is_file() && !std::filesystem::exists(settings.mesh, error)) {
+  if (settings.mesh_is_file() && !settings.mesh_is_given &&
+      !std::filesystem::exists(settings.mesh, error)) {
     throw InputError(fmt::format("--mesh '{}': there is no such file, and it is not one of {}",
                                  settings.mesh, fmt::join(generated_meshes(), ", ")));
   }
@@ -243,6 +301,7 @@ Json to_json(const Case& settings) {
     fields[option.name] =
         std::visit([&](auto member) { return field(settings.*member); }, option.member);
   }
+  if (!settings.lambda_pieces.empty()) fields["lambda"] = field(settings.lambda_pieces);
   return fields;
 }
 

@@ -17,7 +17,8 @@ using Json = nlohmann::ordered_json;
 struct Option {
   std::string name;
   std::variant<std::string Case::*, std::optional<std::string> Case::*, int Case::*,
-               std::optional<int> Case::*, double Case::*, std::optional<double> Case::*>
+               std::optional<int> Case::*, double Case::*, std::optional<double> Case::*,
+               Pieces Case::*>
       member;
   std::string help;
   /// The words that it takes, if it takes only words.
@@ -25,12 +26,20 @@ struct Option {
   /// For numbers: the test, and what passes it in words.
   bool (*accepts)(double) = nullptr;
   std::string range = {};
+  /// For expressions: their form in --help, and another name for the option.
+  std::string form = {};
+  std::string alias = {};
+
+  bool repeats() const {
+    return std::holds_alternative<Pieces Case::*>(member) || name == "lambda";
+  }
 };
 
 std::span<const Option> case_options();
 const std::vector<std::string>& generated_meshes();
 
-/// Sets an option from its text on the command line. Throws InputError.
+/// Sets an option from its text on the command line. Semicolons separate the values of one that
+/// repeats. Throws InputError.
 void set_option(Case& settings, std::string_view name, std::string_view text);
 
 /// Throws InputError if any one setting has a value that it cannot take.

@@ -32,15 +32,15 @@ SurrogateKind surrogate_kind(const Case& c) {
 
 }  // namespace
 
-Preconditioner::Preconditioner(const Case& settings, const Discretisation& finest,
-                               MemoryBudget& budget, Profile& profile)
+Preconditioner::Preconditioner(const Case& settings, Discretisation finest, MemoryBudget& budget,
+                               Profile& profile)
     : settings_(settings),
-      finest_(finest),
+      finest_(std::move(finest)),
       entry_(find_relaxation(*settings.relaxation)),
       budget_(budget),
       profile_(profile) {
   require_served(entry_, settings);
-  relaxation_ = make_relaxation(finest);
+  relaxation_ = make_relaxation(finest_);
 }
 
 std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation& problem) {
@@ -72,7 +72,9 @@ Preconditioner::Operator Preconditioner::make_q1_solver(const Domain& domain) {
 Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const Operator& matrix,
                                                       const Operator& relaxation,
                                                       const Domain& domain) {
-  const Spectrum spectrum = estimate_spectrum(*matrix, *relaxation, space.noise(0));
+  Vector noise = space.noise(0);
+  if (&space == &finest_.space) null_space_->balance(noise);
+  const Spectrum spectrum = estimate_spectrum(*matrix, *relaxation, std::exchange(noise, {}));
   Level level{matrix, relaxation, schwarz_damping(spectrum), nullptr, nullptr};
   if (*settings_.smoothing > 1) {
     level.relaxation = std::make_shared<Chebyshev>(matrix, relaxation, *settings_.smoothing,
@@ -103,7 +105,9 @@ Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const 
       "p-coarse");
 }
 
-Preconditioner::Operator Preconditioner::build(const Operator& matrix, const Domain& domain) {
+Preconditioner::Operator Preconditioner::build(const Operator& matrix, const Domain& domain,
+                                               const NullSpace& null_space) {
+  null_space_ = &null_space;
   if (settings_.cycle == "none") return profile_.watch("relaxation", relaxation_);
   if (settings_.cycle != "additive")
     return make_v_cycle(finest_.space, matrix, profile_.watch("relaxation", relaxation_), domain);

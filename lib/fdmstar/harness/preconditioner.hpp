@@ -7,6 +7,7 @@
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/measure/profile.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/solve/null_space.hpp"
 
 namespace fdmstar {
 
@@ -17,11 +18,11 @@ class Preconditioner : Pinned {
 
   /// Makes only the finest relaxation. That comes before all else that is large, because only then
   /// is the size of its factors known. Throws NotApplicable.
-  Preconditioner(const Case& settings, const Discretisation& finest, MemoryBudget& budget,
+  Preconditioner(const Case& settings, Discretisation finest, MemoryBudget& budget,
                  Profile& profile);
 
-  /// Makes the rest, given the finest operator.
-  Operator build(const Operator& matrix, const Domain& domain);
+  /// Makes the rest, given the finest operator, which may be singular where the form is not.
+  Operator build(const Operator& matrix, const Domain& domain, const NullSpace& null_space);
 
   /// Over all levels of degree above 1. The flops are empty unless every level counts them.
   double factor_bytes() const { return factor_bytes_; }
@@ -34,7 +35,8 @@ class Preconditioner : Pinned {
                         const Domain& domain);
 
   const Case& settings_;
-  const Discretisation& finest_;
+  Discretisation finest_;
+  const NullSpace* null_space_ = nullptr;
   const RelaxationEntry& entry_;
   MemoryBudget& budget_;
   Profile& profile_;

@@ -30,11 +30,14 @@ Case choose_solver(Case c, const MeshTraits& mesh) {
   const bool fast = c.preset == "fast";
   if (!c.relaxation) c.relaxation = fast ? fast_relaxation(c) : "fdm";
   const RelaxationEntry& entry = find_relaxation(*c.relaxation);
-  const bool weighted = c.relaxation == "fdm-incomplete" || c.relaxation == "fdm-weighted";
-  if (!c.cycle)
-    c.cycle = fast && weighted && c.problem != "mixed" && c.smoothing.value_or(1) == 1
+
+  const bool cycle_given = c.cycle.has_value();
+  if (!cycle_given)
+    c.cycle = fast && entry.additive_if_fast && c.problem != "mixed" && c.smoothing.value_or(1) == 1
                   ? "additive"
                   : entry.cycle;
+  // Options of the levels ask for a cycle that has them.
+  if (!cycle_given && c.cycle == "none" && (c.smoothing || c.coarse)) c.cycle = "hybrid";
   const bool smooths = c.cycle == "hybrid" || c.cycle == "halving";
   c.smoothing = smooths ? std::optional(c.smoothing.value_or(entry.smoothing)) : std::nullopt;
   if (!c.coarse) c.coarse = fast ? fast_coarse_solver(c, mesh) : "geometric";

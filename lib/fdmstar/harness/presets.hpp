@@ -9,6 +9,7 @@ struct MeshTraits {
   /// After refinement.
   double cells;
   bool cartesian;
+  int geometry_degree = 1;
 };
 
 /// Fills in the relaxation, the cycle, the smoothing and the coarse solver, where they are not

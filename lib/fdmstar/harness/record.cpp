@@ -23,6 +23,8 @@ Json to_json(const Record& record) {
   put("relative_residual", record.relative_residual);
   put("energy", record.energy);
   put("measure", record.measure);
+  put("l2_error", record.l2_error);
+  put("h1_error", record.h1_error);
   put("setup_seconds", record.setup_seconds);
   put("solve_seconds", record.solve_seconds);
   put("ten_digits_seconds", record.ten_digits_seconds);

@@ -24,6 +24,8 @@ struct Record {
   std::optional<double> relative_residual = {};
   std::optional<double> energy = {};
   std::optional<double> measure = {};
+  std::optional<double> l2_error = {};
+  std::optional<double> h1_error = {};
   std::optional<double> setup_seconds = {};
   std::optional<double> solve_seconds = {};
   std::optional<double> ten_digits_seconds = {};
@@ -39,6 +41,10 @@ struct Record {
   std::optional<Description> solver = {};
   std::vector<Region> regions = {};
   std::vector<double> residuals = {};
+
+  void add_message(const std::string& text) {
+    message += (message.empty() || text.empty() ? "" : "; ") + text;
+  }
 };
 
 /// One flat object: the settings, then the results, the commit, and with `counters` the regions.

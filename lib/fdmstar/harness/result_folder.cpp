@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/provenance.hpp"

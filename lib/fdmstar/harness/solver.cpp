@@ -23,12 +23,17 @@ void prepare_runtime(int threads) {
 
 Solver::Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile)
     : settings_(std::move(settings)),
+      domain_(&domain),
       space_(domain.finest(), solution_element(settings_), domain.dirichlet.back()),
-      discretisation_{space_, form_of(settings_), quadrature_rule(settings_)},
-      parts_(settings_, discretisation_, budget, profile) {
+      discretisation_{space_, domain.model.form, quadrature_rule(settings_)},
+      parts_(settings_, {space_, domain.floating.anchored, discretisation_.rule}, budget, profile) {
+  budget.reserve(2.0 * sizeof(double) * static_cast<double>(space_.size() * domain.floating.count));
+  null_space_ = make_null_space(domain, discretisation_);
   const std::shared_ptr<const LinearOperator> stiffness = make_operator(discretisation_);
   system_ = profile.watch("operator", stiffness);
-  preconditioner_ = parts_.build(system_, domain);
+  preconditioner_ = parts_.build(system_, domain, null_space_);
+  if (null_space_.dimension() > 0)
+    preconditioner_ = std::make_shared<Centred>(preconditioner_, null_space_);
   if (settings_.problem == "mixed") add_pressure(*stiffness, profile);
   if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
   const Element fdm =
@@ -46,14 +51,17 @@ double Solver::residual_norm(ConstSpan r) const {
 
 void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
   pressure_space_ = std::make_unique<Space>(space_.mesh(), pressure_element(settings_));
-  const double lambda = *settings_.lambda;
+  const Coefficient& compliance = domain_->model.compliance;
   const auto divergence =
       profile.watch("divergence", make_divergence(discretisation_, stiffness, *pressure_space_));
   system_ = std::make_shared<SaddlePoint>(
-      system_, divergence, make_pressure_mass(discretisation_, stiffness, *pressure_space_),
-      lambda);
-  Vector diagonal = mass_diagonal(*pressure_space_, discretisation_.rule);
-  scale(1 / discretisation_.form.mu + 1 / lambda, diagonal, diagonal);
+      system_, divergence,
+      compliance.is(0) ? nullptr
+                       : make_pressure_mass(discretisation_, *pressure_space_, compliance),
+      pressure_space_->size());
+  const auto schur = [](double mu, double over_lambda) { return 1 / mu + over_lambda; };
+  Vector diagonal = mass_diagonal(*pressure_space_, discretisation_.rule,
+                                  combined(discretisation_.form.mu, compliance, schur));
   preconditioner_ = std::make_shared<BlockPreconditioner>(
       preconditioner_, std::make_shared<InverseDiagonal>(std::move(diagonal)),
       settings_.krylov == "gmres" ? divergence : nullptr);

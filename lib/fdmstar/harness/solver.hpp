@@ -6,13 +6,13 @@
 #include "fdmstar/base/memory_budget.hpp"
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/harness/preconditioner.hpp"
+#include "fdmstar/harness/right_side.hpp"
 #include "fdmstar/solve/krylov.hpp"
-#include "fdmstar/space/functions.hpp"
 
 namespace fdmstar {
 
-/// The spaces, the operator and the preconditioner of a case, after choose_solver, ready for any
-/// load. The domain and the profile must outlive it.
+/// The spaces, the operator and the preconditioner of a case, after choose_solver.
+/// The domain and the profile must outlive it.
 class Solver : Pinned {
  public:
   Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile);
@@ -25,12 +25,8 @@ class Solver : Pinned {
   const LinearOperator& preconditioner() const { return *preconditioner_; }
   const Preconditioner& parts() const { return parts_; }
 
-  /// The right-hand side for a source, which is a Point or a Field.
-  template <class Source>
-  Vector load(const Source& source) const {
-    Vector b = load_vector(space_, discretisation_.rule, source);
-    b.resize(system_->size());
-    return b;
+  RightSide right_side() const {
+    return {*domain_, discretisation_, *system_, null_space_, pressure_space_.get()};
   }
 
   /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
@@ -44,10 +40,12 @@ class Solver : Pinned {
   void add_pressure(const LinearOperator& stiffness, Profile& profile);
 
   Case settings_;
+  const Domain* domain_;
   Space space_;
   Discretisation discretisation_;
   std::unique_ptr<Space> pressure_space_;
   Preconditioner parts_;
+  NullSpace null_space_;
   std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
   std::shared_ptr<const Coupling> from_fdm_;
   mutable Vector fdm_residual_;

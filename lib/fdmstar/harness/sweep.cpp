@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "fdmstar/base/text.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/harness/estimate.hpp"
 #include "fdmstar/harness/formats.hpp"
@@ -63,6 +65,10 @@ Json run_isolated(const Case& settings, const Isolation& isolation) {
                fmt::format("took more than the --time-limit of {} s", isolation.time_limit)});
   }
   Json record = Json::parse(result.output, nullptr, false);
+  constexpr int bad_input = 2;
+  constexpr std::string_view prefix = "fdmstar: --";
+  if (result.status == bad_input && result.output.empty() && result.errors.starts_with(prefix))
+    throw InputError(trimmed(result.errors.substr(prefix.size() - 2)));
   if (record.is_object() && record.contains("status")) return record;
   const std::string first_error = result.errors.substr(0, result.errors.find('\n'));
   return to_json(

@@ -19,7 +19,7 @@ struct Isolation {
 };
 
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
-/// failure. Returns the flat record.
+/// failure. Returns the flat record. Throws InputError if the process refuses an option.
 Json run_isolated(const Case& settings, const Isolation& isolation = {});
 
 /// One row of an experiment's CSV.

@@ -46,6 +46,8 @@ class TensorProduct {
   /// `weights` acts as in contract.
   void apply(const double* in, double* out, double* workspace,
              const double* weights = nullptr) const;
+  /// out += the product.
+  void add(const double* in, double* out, double* workspace) const;
   double flops(bool weighted = false) const;
 
  private:

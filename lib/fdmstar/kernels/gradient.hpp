@@ -40,6 +40,9 @@ class Gradient {
     sweeps_->integrate(*tables_, dim_, values_, dz_, coefficients, dx_);
   }
 
+  /// The values on plane k. Closing the plane replaces them by what multiplies the test functions.
+  double* values(int k) const { return values_ + k * plane_; }
+
   /// Writes where the derivatives on plane k lie, one pointer an axis.
   void locate(int k, double** derivatives) const {
     derivatives[0] = dx_;

@@ -79,7 +79,8 @@ class Interior {
     const V mu_x = S::load(mu_);
     for (Index k = 1, at = 0; k < self.layers_end(); ++k) {
       for (Index j = 1; j < self.p_; ++j) {
-        V across = S::mul(S::load(mu_ + S::width), S::broadcast(eigenvalues_[j]));
+        V across = S::fma(S::load(mu_ + S::width), S::broadcast(eigenvalues_[j]),
+                          S::load(mu_ + 3 * S::width));
         if (dim == 3)
           across = S::fma(S::load(mu_ + 2 * S::width), S::broadcast(eigenvalues_[k]), across);
         double* line = cell_ + j * steps_[1] + (dim == 3 ? k * steps_[2] : 0);

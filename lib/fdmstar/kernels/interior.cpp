@@ -43,7 +43,7 @@ void substitute_interior(int dim, const InteriorModes& modes, const double* mu, 
 double interior_flops(int dim, int degree) {
   const double lines = power(degree - 1, dim - 1);
   const double butterflies = 2 * 4 * dim * lines + dim;
-  return butterflies + 2 * (2 * dim - 3) * lines + (4 * dim + 7) * lines * (degree - 1);
+  return butterflies + 2 * (2 * dim - 2) * lines + (4 * dim + 7) * lines * (degree - 1);
 }
 
 }  // namespace fdmstar::kernels

@@ -5,7 +5,7 @@
 #include "fdmstar/base/types.hpp"
 
 /// Static condensation of the separable surrogate on a batch of cells, in the FDM basis, where
-/// the interior block is diagonal: D_ijk = mu_x L_i + mu_y L_j + mu_z L_k. An interior unknown
+/// the interior block is diagonal: D_ijk = mu_x L_i + mu_y L_j + mu_z L_k + m. An interior unknown
 /// couples only to the 2 dim facet unknowns in line with it.
 namespace fdmstar::kernels {
 
@@ -18,7 +18,7 @@ struct InteriorModes {
 };
 
 /// Sets the facet entries of the (p + 1)^dim tensor `cell` to -A_FI D^-1 r, where r is a
-/// (p - 1)^dim tensor of interior entries. `mu` has one vector an axis.
+/// (p - 1)^dim tensor of interior entries. `mu` has the vectors mu_x, mu_y, mu_z and m.
 void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
                         double* cell);
 

@@ -34,7 +34,7 @@ struct Pointwise {
     }
   }
 
-  static void stress(Index points, const double* inverse, double mu, double lambda,
+  static void stress(Index points, const double* inverse, Values mu, Values lambda,
                      double* const* gradients) {
     const auto g = pointers<square>(gradients);
     for (Index at = 0; at < points * w; at += w, inverse += square * w) {
@@ -50,7 +50,7 @@ struct Pointwise {
         for (int a = 0; a < dim; ++a) in[a] = S::load(g[c * dim + a] + at);
         for (int i = 0; i < dim; ++i) h[c][i] = inner(in, columns[i]);
       }
-      hooke(h, mu, lambda);
+      hooke(h, S::load(mu.first + at / w * mu.step), S::load(lambda.first + at / w * lambda.step));
       for (int k = 0; k < square; ++k) S::store(inner(h[k / dim], rows[k % dim]), g[k] + at);
     }
   }
@@ -97,14 +97,15 @@ struct Pointwise {
   static constexpr int transposed(int k) { return k % dim * dim + k / dim; }
 
   /// From the displacement's gradient to the stress, in place.
-  static HWY_INLINE void hooke(V (&h)[dim][dim], double mu, double lambda) {
+  static HWY_INLINE void hooke(V (&h)[dim][dim], V mu, V lambda) {
     V trace = h[0][0];
     for (int i = 1; i < dim; ++i) trace = S::add(trace, h[i][i]);
-    const V pressure = S::mul(S::broadcast(lambda), trace);
+    const V pressure = S::mul(lambda, trace);
+    const V twice = S::add(mu, mu);
     for (int i = 0; i < dim; ++i) {
-      h[i][i] = S::fma(S::broadcast(2 * mu), h[i][i], pressure);
+      h[i][i] = S::fma(twice, h[i][i], pressure);
       for (int j = 0; j < i; ++j) {
-        h[i][j] = h[j][i] = S::mul(S::broadcast(mu), S::add(h[i][j], h[j][i]));
+        h[i][j] = h[j][i] = S::mul(mu, S::add(h[i][j], h[j][i]));
       }
     }
   }

@@ -12,11 +12,19 @@ namespace fdmstar::kernels::HWY_NAMESPACE {
 using Plane = Pointwise<Double, 2>;
 using Solid = Pointwise<Double, 3>;
 
+void multiply_points(Index points, Values values, const double* in, double* out) {
+  for (Index at = 0; at < points * Double::width;
+       at += Double::width, values.first += values.step) {
+    prefetch_ahead<1>(values.first);
+    Double::store(Double::mul(Double::load(values.first), Double::load(in + at)), out + at);
+  }
+}
+
 void apply_metric(int dim, Index points, const double* metric, double* const* gradients) {
   (dim == 2 ? Plane::metric : Solid::metric)(points, metric, gradients);
 }
 
-void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
+void apply_stress(int dim, Index points, const double* inverse, Values mu, Values lambda,
                   double* const* gradients) {
   (dim == 2 ? Plane::stress : Solid::stress)(points, inverse, mu, lambda, gradients);
 }
@@ -38,16 +46,21 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
+HWY_EXPORT(multiply_points);
 HWY_EXPORT(apply_metric);
 HWY_EXPORT(apply_stress);
 HWY_EXPORT(take_divergence);
 HWY_EXPORT(spread_divergence);
 
+void multiply_points(Index points, Values values, const double* in, double* out) {
+  HWY_DYNAMIC_DISPATCH(multiply_points)(points, values, in, out);
+}
+
 void apply_metric(int dim, Index points, const double* metric, double* const* gradients) {
   HWY_DYNAMIC_DISPATCH(apply_metric)(dim, points, metric, gradients);
 }
 
-void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
+void apply_stress(int dim, Index points, const double* inverse, Values mu, Values lambda,
                   double* const* gradients) {
   HWY_DYNAMIC_DISPATCH(apply_stress)(dim, points, inverse, mu, lambda, gradients);
 }

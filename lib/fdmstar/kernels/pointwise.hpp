@@ -7,6 +7,15 @@
 /// point, with w the quadrature weight and J the Jacobian.
 namespace fdmstar::kernels {
 
+/// A coefficient on a plane: one vector a point, `step` doubles apart. The step may be 0.
+struct Values {
+  const double* first;
+  Index step;
+};
+
+/// out = values * in, at each point. The two may be the same.
+void multiply_points(Index points, Values values, const double* in, double* out);
+
 /// g <- G g, where `metric` holds the upper triangle of G = w |det J| J^-1 J^-T by rows.
 void apply_metric(int dim, Index points, const double* metric, double* const* gradients);
 constexpr int metric_size(int dim) { return dim * (dim + 1) / 2; }
@@ -14,9 +23,11 @@ constexpr int metric_flops(int dim) { return dim * (2 * dim - 1); }
 
 /// g <- (mu (H + H') + lambda tr(H) I) K' with H = g K, where `inverse` holds
 /// K = sqrt(w |det J|) J^-1 by rows.
-void apply_stress(int dim, Index points, const double* inverse, double mu, double lambda,
+void apply_stress(int dim, Index points, const double* inverse, Values mu, Values lambda,
                   double* const* gradients);
-constexpr int stress_flops(int dim) { return 2 * dim * dim * (2 * dim - 1) + dim * dim + 2 * dim; }
+constexpr int stress_flops(int dim) {
+  return 2 * dim * dim * (2 * dim - 1) + dim * dim + 2 * dim + 1;
+}
 
 /// out = s tr(g K), where `root` holds s = sqrt(w |det J|).
 void take_divergence(int dim, Index points, const double* inverse, const double* root,

@@ -55,6 +55,11 @@ void TensorProduct::apply(const double* in, double* out, double* workspace,
   }
 }
 
+void TensorProduct::add(const double* in, double* out, double* workspace) const {
+  static constexpr std::array<double, max_lanes> ones{1, 1, 1, 1, 1, 1, 1, 1};
+  apply(in, out, workspace, ones.data());
+}
+
 double TensorProduct::flops(bool weighted) const {
   Shape shape = in_shape_;
   double total = 0;

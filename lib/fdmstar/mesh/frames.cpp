@@ -62,17 +62,29 @@ void reframe(CellList& cells, std::span<const Frame> frames) {
   for (Index cell = 0; cell < cells.cells(); ++cell) {
     const Frame& frame = frames[cell];
     if (frame.origin == 0 && frame.axes == Frame().axes) continue;
+    for (std::size_t k = cells.given_corners.size(); k < cells.vertices.size(); ++k)
+      cells.given_corners.push_back(k % corners);
+    permute_tensor(std::span(cells.given_corners).subspan(cell * corners, corners), frame, 2,
+                   cells.dim);
     permute_tensor(std::span(cells.vertices).subspan(cell * corners, corners), frame, 2, cells.dim);
     permute_tensor(std::span(cells.nodes).subspan(cell * nodes, nodes), frame,
                    cells.geometry_degree + 1, cells.dim);
   }
-  for (auto& [name, facets] : cells.groups) {
+  for (auto& [name, number, facets] : cells.facet_groups) {
     for (CellFacet& member : facets) {
       int facet = 0;
       while (frames[member.cell].facet_to_cell(facet) != member.facet) ++facet;
       member.facet = facet;
     }
   }
+}
+
+Frame given_frame(const CellList& cells, Index cell) {
+  if (cells.given_corners.empty()) return {};
+  const std::uint8_t* given = &cells.given_corners[cell << cells.dim];
+  Frame frame{Frame().axes, given[0]};
+  for (int a = 0; a < cells.dim; ++a) frame.axes[a] = (given[1 << a] ^ given[0]) / 2;
+  return frame;
 }
 
 bool align_boxes(CellList& cells) {

@@ -34,6 +34,9 @@ const std::vector<Shape>& axis_orders(int dim);
 /// Renumbers each cell's corners, nodes and facets so that frames[cell] become its axes.
 void reframe(CellList& cells, std::span<const Frame> frames);
 
+/// A cell's axes, as a frame of those that it had before any reframing.
+Frame given_frame(const CellList& cells, Index cell);
+
 /// If every cell is a box along the coordinate axes, to 1e-10 of its edges, gives each those axes
 /// and returns true. Otherwise changes nothing.
 bool align_boxes(CellList& cells);

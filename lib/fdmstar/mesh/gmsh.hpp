@@ -7,8 +7,8 @@
 
 namespace fdmstar {
 
-/// Reads straight-sided quadrilaterals or hexahedra from a Gmsh file of format 2.x or 4.1.
-/// Elements of lower dimension are ignored: the boundary comes from the topology.
+/// Reads quadrilaterals or hexahedra of any order from a Gmsh file of format 2.x or 4.1. The
+/// boundary comes from the topology; elements of lower dimension only put facets in groups.
 /// Throws InputError, with the file's name, for anything that cannot be solved on.
 Mesh read_gmsh(const std::filesystem::path& path);
 

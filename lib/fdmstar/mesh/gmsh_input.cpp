@@ -7,12 +7,14 @@
 #include <cmath>
 #include <cstring>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {
 
 constexpr std::string_view blanks = " \t\r\n";
+/// Of a name, a section's marker or a number.
+constexpr std::size_t max_text = 65536;
 constexpr std::string_view truncated = "the file is truncated: it ends inside a section";
 
 /// A short, printable excerpt for a message.
@@ -37,26 +39,35 @@ bool GmshInput::exhausted() {
   return position_ == contents_.size();
 }
 
+bool GmshInput::find_section() {
+  while (!exhausted() && contents_[position_] != '$')
+    position_ = std::min(contents_.find_first_of("\r\n", position_), contents_.size());
+  return position_ < contents_.size();
+}
+
 std::string_view GmshInput::line() {
   const std::size_t end = std::min(contents_.find_first_of("\r\n", position_), contents_.size());
   const std::string_view text = contents_.substr(position_, end - position_);
+  if (text.size() > max_text)
+    fail(fmt::format("a line that holds a name or a marker is longer than {} bytes", max_text));
   const std::size_t ending = contents_.substr(end).starts_with("\r\n") ? 2 : 1;
   position_ = std::min(end + ending, contents_.size());
   return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
 void GmshInput::skip_section(std::string_view name) {
-  const std::size_t end = contents_.find(fmt::format("$End{}", name), position_);
-  if (end == std::string_view::npos) {
-    fail(fmt::format("the file is truncated: there is no $End{}", excerpt(name)));
-  }
-  position_ = end;
+  const std::string marker = fmt::format("$End{}", name);
+  const void* end = memmem(contents_.data() + position_, contents_.size() - position_,
+                           marker.data(), marker.size());
+  if (end == nullptr) fail(fmt::format("the file is truncated: there is no $End{}", excerpt(name)));
+  position_ = static_cast<const char*>(end) - contents_.data();
   line();
 }
 
 void GmshInput::end_section(std::string_view name) {
   const std::string_view found = word();
   if (found != fmt::format("$End{}", name)) {
+    if (exhausted() && fmt::format("$End{}", name).starts_with(found)) fail(truncated);
     fail(fmt::format("expected $End{} but found '{}'; is the section's count right?", name,
                      excerpt(found)));
   }
@@ -66,6 +77,7 @@ std::string_view GmshInput::word() {
   if (exhausted()) fail(truncated);
   const std::size_t begin = position_;
   position_ = std::min(contents_.find_first_of(blanks, begin), contents_.size());
+  if (position_ - begin > max_text) fail(fmt::format("a number is longer than {} bytes", max_text));
   return contents_.substr(begin, position_ - begin);
 }
 
@@ -76,6 +88,7 @@ T GmshInput::parse(std::string_view expected) {
   T value{};
   const auto [end, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), last, value);
   if (error != std::errc() || end != last) {
+    if (exhausted() && text[0] != '$') fail(truncated);
     fail(fmt::format("expected {} but found '{}'", expected, excerpt(text)));
   }
   return value;
@@ -98,8 +111,16 @@ std::int64_t GmshInput::size() { return size_bytes_ == 8 ? raw<std::int64_t>() :
 
 double GmshInput::real() {
   const double value = binary() ? raw<double>() : parse<double>("a number");
-  if (!std::isfinite(value)) fail("a coordinate is not finite");
+  if (!(std::abs(value) < 1e200)) fail("a coordinate is not finite, or is too large");
   return value;
+}
+
+void GmshInput::any_real() {
+  if (binary()) {
+    raw<double>();
+  } else {
+    word();
+  }
 }
 
 std::int64_t GmshInput::plausible(std::int64_t count, std::string_view items) const {

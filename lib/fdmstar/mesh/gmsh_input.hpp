@@ -18,9 +18,8 @@ class GmshInput {
   void set_binary(int size_bytes) { size_bytes_ = size_bytes; }
   bool binary() const { return size_bytes_ > 0; }
 
-  /// Skips white space, and says whether that was all that was left.
-  bool exhausted();
-
+  /// Moves to the next line that starts with '$', if there is one. Gmsh ignores other text.
+  bool find_section();
   /// The rest of this line, trimmed. Moves to the start of the next.
   std::string_view line();
 
@@ -38,6 +37,8 @@ class GmshInput {
   std::int64_t integer();
   std::int64_t size();
   double real();
+  /// A number that is not used, and so need not be finite.
+  void any_real();
 
   /// Returns `count` if that many items could fit in the rest of the file.
   std::int64_t plausible(std::int64_t count, std::string_view items) const;
@@ -45,6 +46,8 @@ class GmshInput {
   [[noreturn]] void fail(std::string_view problem) const;
 
  private:
+  /// Skips white space, and says whether that was all that was left.
+  bool exhausted();
   template <class T>
   T raw();
   template <class T>

@@ -4,62 +4,26 @@
 
 #include <algorithm>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/gmsh_input.hpp"
 
 namespace fdmstar {
 namespace {
 
-/// The type numbers of Gmsh's reference manual, "MSH file format".
+/// An entity can be in this many physical groups.
+constexpr std::int64_t max_physical_tags = 1000;
+
 const GmshElementType& element_type(std::int64_t id, const GmshInput& input) {
-  using enum GmshShape;
-  static const std::vector<GmshElementType> types{{15, point, 1},
-                                                  {1, line, 2},
-                                                  {8, line, 3},
-                                                  {26, line, 4},
-                                                  {27, line, 5},
-                                                  {28, line, 6},
-                                                  {2, triangle, 3},
-                                                  {9, triangle, 6},
-                                                  {20, triangle, 9},
-                                                  {21, triangle, 10},
-                                                  {22, triangle, 12},
-                                                  {23, triangle, 15},
-                                                  {24, triangle, 15},
-                                                  {25, triangle, 21},
-                                                  {3, quadrilateral, 4},
-                                                  {16, quadrilateral, 8},
-                                                  {10, quadrilateral, 9},
-                                                  {36, quadrilateral, 16},
-                                                  {37, quadrilateral, 25},
-                                                  {38, quadrilateral, 36},
-                                                  {4, tetrahedron, 4},
-                                                  {11, tetrahedron, 10},
-                                                  {29, tetrahedron, 20},
-                                                  {30, tetrahedron, 35},
-                                                  {31, tetrahedron, 56},
-                                                  {5, hexahedron, 8},
-                                                  {17, hexahedron, 20},
-                                                  {12, hexahedron, 27},
-                                                  {92, hexahedron, 64},
-                                                  {93, hexahedron, 125},
-                                                  {6, prism, 6},
-                                                  {18, prism, 15},
-                                                  {13, prism, 18},
-                                                  {7, pyramid, 5},
-                                                  {19, pyramid, 13},
-                                                  {14, pyramid, 14}};
-  const auto found =
-      std::find_if(types.begin(), types.end(), [&](const auto& type) { return type.id == id; });
-  if (found == types.end()) {
+  const GmshElementType* type = find_gmsh_type(id);
+  if (type == nullptr)
     input.fail(
-        fmt::format("element type {} is not supported; mesh with Mesh.ElementOrder = 1", id));
-  }
-  return *found;
+        fmt::format("element type {} is not known; mesh with quadrilaterals or hexahedra", id));
+  return *type;
 }
 
 /// Returns the major version.
 int read_format(GmshInput& input) {
+  input.set_binary(0);
   const std::string_view version = input.word();
   const bool old = version == "2" || version.starts_with("2.");
   if (!old && version != "4.1") {
@@ -79,27 +43,47 @@ int read_format(GmshInput& input) {
 
 Point read_point(GmshInput& input) { return {input.real(), input.real(), input.real()}; }
 
+/// A sign only gives an orientation.
+std::int64_t read_physical_tag(GmshInput& input) {
+  return std::abs(std::max(input.integer(), -INT64_MAX));
+}
+
 void read_element_nodes(GmshInput& input, GmshFile& file, std::int64_t tag,
-                        const GmshElementType& type) {
-  file.elements.push_back({tag, &type, std::ssize(file.element_nodes)});
+                        const GmshElementType& type, std::int64_t owner) {
+  file.elements.push_back({tag, &type, std::ssize(file.element_nodes), owner});
   for (int k = 0; k < type.nodes; ++k) file.element_nodes.push_back(input.size());
 }
 
-std::int64_t read_count_v2(GmshInput& input, std::string_view items) {
+std::int64_t read_text_count(GmshInput& input, std::string_view items) {
   const std::int64_t count = input.plausible(input.text_integer(), items);
   input.line();
   return count;
 }
 
-void read_nodes_v2(GmshInput& input, GmshFile& file) {
-  for (std::int64_t left = read_count_v2(input, "nodes"); left > 0; --left) {
+void read_names(GmshInput& input, GmshFile& file) {
+  for (std::int64_t left = read_text_count(input, "names"); left > 0; --left) {
+    const GmshKey key{input.text_integer(), input.text_integer()};
+    std::string_view name = input.line();
+    name.remove_prefix(std::min(name.find_first_not_of(" \t"), name.size()));
+    if (name.size() >= 2 && name.starts_with('"') && name.ends_with('"'))
+      name = name.substr(1, name.size() - 2);
+    file.physical_names[key] = name;
+  }
+}
+
+void read_nodes_v2(GmshInput& input, GmshFile& file, bool parametric) {
+  for (std::int64_t left = read_text_count(input, "nodes"); left > 0; --left) {
     file.node_tags.push_back(input.integer());
     file.positions.push_back(read_point(input));
+    if (!parametric) continue;
+    const std::int64_t entity_dim = input.integer();
+    input.integer();
+    for (std::int64_t u = 0; u < entity_dim && entity_dim < 3; ++u) input.any_real();
   }
 }
 
 void read_elements_v2(GmshInput& input, GmshFile& file) {
-  for (std::int64_t left = read_count_v2(input, "elements"); left > 0;) {
+  for (std::int64_t left = read_text_count(input, "elements"); left > 0;) {
     // Text gives the type with each element; binary gives it once for a run of them.
     std::int64_t tag = input.binary() ? 0 : input.integer();
     const GmshElementType& type = element_type(input.integer(), input);
@@ -107,9 +91,46 @@ void read_elements_v2(GmshInput& input, GmshFile& file) {
     const std::int64_t attributes = input.plausible(input.integer(), "tags");
     for (std::int64_t k = 0; k < run; ++k, --left) {
       if (input.binary()) tag = input.integer();
-      for (std::int64_t a = 0; a < attributes; ++a) input.integer();
-      read_element_nodes(input, file, tag, type);
+      const std::int64_t physical = attributes > 0 ? read_physical_tag(input) : 0;
+      for (std::int64_t a = 1; a < attributes; ++a) input.integer();
+      if (physical != 0) file.physical_tags.try_emplace({type.dim(), physical}, 1, physical);
+      read_element_nodes(input, file, tag, type, physical);
     }
+  }
+}
+
+void skip_integers(GmshInput& input, std::int64_t each) {
+  for (std::int64_t left = each * input.plausible(input.size(), "tags"); left > 0; --left)
+    input.integer();
+}
+
+void read_entity(GmshInput& input, GmshFile& file, int dim, bool partitioned) {
+  const std::int64_t tag = input.integer();
+  // The cuts between partitions inherit the groups of what they cut, which has more dimensions.
+  const bool cut = partitioned && input.integer() != dim;
+  if (partitioned) {
+    input.integer();
+    skip_integers(input, 1);
+  }
+  for (int bound = 0; bound < (dim == 0 ? 3 : 6); ++bound) input.any_real();
+  const std::int64_t count = input.plausible(input.size(), "physical tags");
+  if (count > max_physical_tags)
+    input.fail(fmt::format("an entity is in over {} physical groups", max_physical_tags));
+  std::vector<std::int64_t> tags(count);
+  for (std::int64_t& physical : tags) physical = read_physical_tag(input);
+  if (!cut) file.physical_tags[{dim, tag}] = std::move(tags);
+  if (dim > 0) skip_integers(input, 1);
+}
+
+void read_entities(GmshInput& input, GmshFile& file, bool partitioned) {
+  if (partitioned) {
+    input.size();
+    skip_integers(input, 2);  // the ghost entities and their partitions
+  }
+  std::array<std::int64_t, 4> counts{};
+  for (std::int64_t& count : counts) count = input.plausible(input.size(), "entities");
+  for (int dim = 0; dim < 4; ++dim) {
+    for (std::int64_t k = 0; k < counts[dim]; ++k) read_entity(input, file, dim, partitioned);
   }
 }
 
@@ -131,7 +152,7 @@ void read_nodes_v4(GmshInput& input, GmshFile& file) {
     for (std::int64_t k = 0; k < count; ++k) file.node_tags.push_back(input.size());
     for (std::int64_t k = 0; k < count; ++k) {
       file.positions.push_back(read_point(input));
-      for (std::int64_t u = 0; u < parameters; ++u) input.real();
+      for (std::int64_t u = 0; u < parameters; ++u) input.any_real();
     }
   }
 }
@@ -139,44 +160,48 @@ void read_nodes_v4(GmshInput& input, GmshFile& file) {
 void read_elements_v4(GmshInput& input, GmshFile& file) {
   for (std::int64_t blocks = read_header_v4(input, "elements"); blocks > 0; --blocks) {
     input.integer();
-    input.integer();
+    const std::int64_t entity = input.integer();
     const GmshElementType& type = element_type(input.integer(), input);
     for (std::int64_t left = input.plausible(input.size(), "elements"); left > 0; --left) {
-      read_element_nodes(input, file, input.size(), type);
+      read_element_nodes(input, file, input.size(), type, entity);
     }
   }
 }
 
+/// Returns false for a section that is not needed.
+bool read_section(GmshInput& input, GmshFile& file, std::string_view section, int version) {
+  if (section == "PhysicalNames") {
+    read_names(input, file);
+  } else if (version == 2 && (section == "Nodes" || section == "ParametricNodes")) {
+    read_nodes_v2(input, file, section != "Nodes");
+  } else if (version == 4 && section == "Nodes") {
+    read_nodes_v4(input, file);
+  } else if (version == 4 && (section == "Entities" || section == "PartitionedEntities")) {
+    read_entities(input, file, section != "Entities");
+  } else if (version != 0 && section == "Elements") {
+    (version == 2 ? read_elements_v2 : read_elements_v4)(input, file);
+  } else if (version != 0 && section == "Periodic") {
+    file.periodic = (version == 2 ? input.text_integer() : input.size()) != 0;
+    return false;
+  } else {
+    return false;
+  }
+  return true;
+}
+
 }  // namespace
-
-int GmshElementType::dim() const {
-  constexpr std::array dims{0, 1, 2, 2, 3, 3, 3, 3};
-  return dims[static_cast<int>(shape)];
-}
-
-std::string_view GmshElementType::name() const {
-  constexpr std::array names{"point",       "line",       "triangle", "quadrilateral",
-                             "tetrahedron", "hexahedron", "prism",    "pyramid"};
-  return names[static_cast<int>(shape)];
-}
 
 GmshFile parse_gmsh_sections(std::string_view contents) {
   GmshInput input(contents);
   GmshFile file;
   int version = 0;
-  while (!input.exhausted()) {
-    const std::string_view line = input.line();
-    if (!line.starts_with('$')) continue;  // Gmsh ignores text between sections
-    const std::string_view section = line.substr(1);
+  while (input.find_section()) {
+    const std::string_view section = input.line().substr(1);
     if (section == "MeshFormat") {
       version = read_format(input);
     } else if (version == 0 && (section == "Nodes" || section == "NOD")) {
       break;
-    } else if (section == "Nodes") {
-      (version == 2 ? read_nodes_v2 : read_nodes_v4)(input, file);
-      input.end_section(section);
-    } else if (section == "Elements" && version != 0) {
-      (version == 2 ? read_elements_v2 : read_elements_v4)(input, file);
+    } else if (read_section(input, file, section, version)) {
       input.end_section(section);
     } else {
       input.skip_section(section);

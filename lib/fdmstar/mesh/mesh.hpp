@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +10,24 @@
 #include "fdmstar/mesh/topology.hpp"
 
 namespace fdmstar {
+
+/// Entities are numbered in 32 bits, and a cell has up to 27.
+constexpr Index max_cells = 75'000'000;
+
+/// A set of cells or facets that users can name.
+template <class Member>
+struct Group {
+  std::string name;
+  std::optional<std::int64_t> number;
+  std::vector<Member> members;
+};
+
+/// Where a cell lies in the base mesh, whose axes it has.
+struct Origin {
+  std::int32_t cell;
+  /// Bit f is set if its facet f lies on that cell's.
+  std::uint8_t facets = 0b111111;
+};
 
 /// The plain data of a mesh, as generators and readers make it.
 struct CellList {
@@ -22,9 +40,20 @@ struct CellList {
   std::vector<Point> nodes;
   /// The file's element tags, for messages. May be empty.
   std::vector<std::int64_t> labels;
-  /// Named sets of facets.
-  std::map<std::string, std::vector<CellFacet>> groups;
+  /// Empty in a base mesh. Only a base mesh has the four that follow.
+  std::vector<Origin> origins;
+  std::vector<Group<CellFacet>> facet_groups;
+  std::vector<Group<std::int32_t>> cell_groups;
+  std::vector<std::string> warnings;
+  /// By cell and corner, the number that it had before any cell was turned. Empty if none was.
+  std::vector<std::uint8_t> given_corners;
+  /// Where a planar mesh lay in its file: the coordinate that was dropped, and its value.
+  struct Plane {
+    int normal = 2;
+    double offset = 0;
+  } plane;
 
+  Origin origin(Index cell) const { return origins.empty() ? Origin{narrow(cell)} : origins[cell]; }
   Index cells() const { return std::ssize(vertices) >> dim; }
   int nodes_per_cell() const { return power(geometry_degree + 1, dim); }
   std::span<const Point> cell_nodes(Index cell) const {

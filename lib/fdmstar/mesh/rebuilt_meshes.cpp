@@ -2,6 +2,7 @@
 // are cut loose and joined to the rest by a ring of cells.
 
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "fdmstar/mesh/generators.hpp"
@@ -143,8 +144,9 @@ Mesh beam_mesh(int dim) {
     }
   }
   CellList list = sketch.cells(dim, layers, layers * spacing);
+  auto& holes = list.facet_groups.emplace_back(Group<CellFacet>{"holes", {}, {}}).members;
   for (std::int32_t cell = 0; cell < list.cells(); ++cell) {
-    if (cell % std::ssize(sketch.quads) < ring_cells) list.groups["holes"].push_back({cell, 3});
+    if (cell % std::ssize(sketch.quads) < ring_cells) holes.push_back({cell, 3});
   }
   return Mesh(std::move(list));
 }

@@ -18,18 +18,6 @@ Matrix half_table(int degree, int half) {
 
 }  // namespace
 
-std::vector<CellFacet> refine_facets(int dim, std::span<const CellFacet> facets) {
-  std::vector<CellFacet> children;
-  for (const CellFacet& parent : facets) {
-    for (int child = 0; child < reference::corners(dim); ++child) {
-      if (reference::on_facet(reference::corner_slot(child), parent.facet)) {
-        children.push_back({(parent.cell << dim) + child, parent.facet});
-      }
-    }
-  }
-  return children;
-}
-
 Mesh refine(const Mesh& mesh) {
   const CellList& coarse = mesh.list();
   const int corners = reference::corners(mesh.dim());
@@ -37,6 +25,7 @@ Mesh refine(const Mesh& mesh) {
                           half_table(coarse.geometry_degree, 1)};
   CellList fine;
   fine.dim = coarse.dim;
+  fine.plane = coarse.plane;
   fine.geometry_degree = coarse.geometry_degree;
   fine.nodes.reserve(coarse.nodes.size() * corners);
   for (Index cell = 0; cell < mesh.cells(); ++cell) {
@@ -49,10 +38,9 @@ Mesh refine(const Mesh& mesh) {
                        {&halves[child & 1], &halves[child >> 1 & 1], &halves[child >> 2]});
       fine.nodes.insert(fine.nodes.end(), nodes.begin(), nodes.end());
       fine.labels.push_back(cell_label(coarse.labels, cell));
+      Origin& origin = fine.origins.emplace_back(coarse.origin(cell));
+      for (int a = 0; a < fine.dim; ++a) origin.facets &= ~(1 << (2 * a + 1 - (child >> a & 1)));
     }
-  }
-  for (const auto& [name, facets] : coarse.groups) {
-    fine.groups[name] = refine_facets(fine.dim, facets);
   }
   return Mesh(std::move(fine), mesh);
 }

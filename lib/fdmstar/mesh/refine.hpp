@@ -15,9 +15,6 @@ using MeshHierarchy = std::vector<Mesh>;
 
 MeshHierarchy make_hierarchy(Mesh base, int refinements);
 
-/// The facets of refine(mesh) that make up the given ones of `mesh`.
-std::vector<CellFacet> refine_facets(int dim, std::span<const CellFacet> facets);
-
 /// The slot of the parent's entity at whose centre corner `corner` of child `child` lies.
 constexpr int parent_slot(int child, int corner) {
   return (reference::corner_slot(child) + reference::corner_slot(corner)) / 2;

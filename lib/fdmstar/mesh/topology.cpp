@@ -6,7 +6,7 @@
 #include <numeric>
 #include <optional>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {
@@ -138,9 +138,11 @@ void Topology::link_neighbours(std::span<const std::int64_t> labels) {
       }
       CellFacet& across = neighbours_[first.cell * facets + first.facet];
       if (across.exists()) {
-        throw InputError(fmt::format("elements {}, {} and {} share one facet; at most two may",
-                                     cell_label(labels, first.cell),
-                                     cell_label(labels, across.cell), cell_label(labels, cell)));
+        throw InputError(fmt::format(
+            "elements {}, {} and {} share one facet; at most two may. In Gmsh, look for volumes or "
+            "surfaces that overlap, or a physical group that holds too much",
+            cell_label(labels, first.cell), cell_label(labels, across.cell),
+            cell_label(labels, cell)));
       }
       across = {cell, facet};
       neighbours_[cell * facets + facet] = first;

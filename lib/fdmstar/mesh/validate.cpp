@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/interval/basis.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
@@ -52,6 +52,19 @@ std::vector<int> handedness(const Mesh& mesh) {
   return signs;
 }
 
+/// Energies grow with the fifth power of the size, and their squares must fit in a double.
+void require_usual_size(const Mesh& mesh) {
+  double largest = 0;
+  for (const Point& x : mesh.list().nodes)
+    largest = std::max({largest, std::abs(x[0]), std::abs(x[1]), std::abs(x[2])});
+  if (largest > 1e25 || largest < 1e-25) {
+    throw InputError(
+        fmt::format("the largest coordinate is {:.3g}; it must lie between 1e-25 and 1e25. In "
+                    "Gmsh, set Mesh.ScalingFactor",
+                    largest));
+  }
+}
+
 /// The sign of (outward normal, the facet's own axes) in a right-handed cell.
 int side_of_facet(const Topology& topology, CellFacet at) {
   const Orientation seen =
@@ -65,11 +78,48 @@ int side_of_facet(const Topology& topology, CellFacet at) {
 void throw_tangled(const Mesh& mesh, Index cell) {
   throw InputError(fmt::format(
       "element {} is tangled: its Jacobian vanishes or changes sign. Check the order of its "
-      "nodes, or smooth the mesh",
-      cell_label(mesh.list().labels, cell)));
+      "nodes, or in Gmsh set {}",
+      cell_label(mesh.list().labels, cell),
+      mesh.list().geometry_degree > 1 ? "Mesh.HighOrderOptimize = 2" : "Mesh.Smoothing = 10"));
+}
+
+std::optional<std::pair<std::int32_t, std::int32_t>> coincident_vertices(const CellList& cells) {
+  const auto distance = [](const Point& x, const Point& y) {
+    return std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
+  };
+  struct Vertex {
+    double height;  // along a direction that no mesh is aligned with
+    std::int32_t number;
+    const Point* position;
+  };
+  std::vector<Vertex> vertices;
+  std::vector<bool> seen(*std::max_element(cells.vertices.begin(), cells.vertices.end()) + 1);
+  double shortest = HUGE_VAL;
+  for (Index k = 0; k < std::ssize(cells.vertices); ++k) {
+    const int corner = narrow(k % reference::corners(cells.dim));
+    const Point& x = cells.corner(k >> cells.dim, corner);
+    for (int a = 0; a < cells.dim; ++a)
+      shortest = std::min(shortest, distance(x, cells.corner(k >> cells.dim, corner ^ 1 << a)));
+    if (!seen[cells.vertices[k]])
+      vertices.push_back(
+          {0.3183099 * x[0] + 0.2718282 * x[1] + 0.1414214 * x[2], cells.vertices[k], &x});
+    seen[cells.vertices[k]] = true;
+  }
+  std::ranges::sort(vertices, {}, &Vertex::height);
+  constexpr Index most_ties = 64;  // keeps the search linear
+  for (auto a = vertices.begin(); a != vertices.end(); ++a) {
+    for (auto b = a + 1;
+         b != vertices.end() && b - a < most_ties && b->height - a->height <= 1e-6 * shortest;
+         ++b) {
+      if (distance(*a->position, *b->position) <= 1e-6 * shortest)
+        return std::minmax(a->number, b->number);
+    }
+  }
+  return {};
 }
 
 void require_untangled(const Mesh& mesh) {
+  require_usual_size(mesh);
   const Topology& topology = mesh.topology();
   const std::vector<int> signs = handedness(mesh);
   for (std::int32_t cell = 0; cell < mesh.cells(); ++cell) {

@@ -11,6 +11,9 @@ namespace fdmstar {
 /// it again at their own points.
 void require_untangled(const Mesh& mesh);
 
+/// Two vertices that lie within a millionth of the shortest edge of each other, if there are any.
+std::optional<std::pair<std::int32_t, std::int32_t>> coincident_vertices(const CellList& cells);
+
 [[noreturn]] void throw_tangled(const Mesh& mesh, Index cell);
 
 }  // namespace fdmstar

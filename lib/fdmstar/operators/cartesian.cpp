@@ -34,11 +34,12 @@ void add_shear_remainder(const Space& space, int i, int j, double mu,
 }  // namespace
 
 KroneckerTerm cell_integral(const Space& test, Derivative v, const Space& trial, Derivative u,
-                            double coefficient) {
+                            const Coefficient& coefficient) {
   const auto weight = [=, &mesh = test.mesh()](Index cell) {
     const Point half = mesh.half_lengths(cell);
     const auto length = [&](int axis) { return axis < 0 ? 1 : half[axis]; };
-    return coefficient * half[0] * half[1] * half[2] / (length(v.axis) * length(u.axis));
+    return coefficient({}, mesh.list().origin(cell).cell) * half[0] * half[1] * half[2] /
+           (length(v.axis) * length(u.axis));
   };
   KroneckerTerm term{v.component, u.component, {}, weight};
   for (int a = 0; a < test.dim(); ++a) {
@@ -53,16 +54,22 @@ std::unique_ptr<LinearOperator> make_cartesian_operator(const Space& space, cons
   std::vector<KroneckerTerm> terms;
   for (int i = 0; i < components; ++i) {
     for (int a = 0; a < space.dim(); ++a) {
-      terms.push_back(cell_integral(space, {i, a}, space, {i, a}, form.diagonal_coefficient(i, a)));
+      const auto diagonal = [&form, i, a](double mu, double lambda) {
+        return form.diagonal_coefficient(i, a, mu, lambda);
+      };
+      terms.push_back(
+          cell_integral(space, {i, a}, space, {i, a}, combined(form.mu, form.lambda, diagonal)));
     }
+    if (!form.reaction.is(0)) terms.push_back(cell_integral(space, {i}, space, {i}, form.reaction));
     for (int j = 0; j < components; ++j) {
       if (j == i) continue;
       if (space.element().continuous()) {
         terms.push_back(cell_integral(space, {i, i}, space, {j, j}, form.lambda));
         terms.push_back(cell_integral(space, {i, j}, space, {j, i}, form.mu));
       } else {
-        terms.push_back(cell_integral(space, {i, i}, space, {j, j}, form.lambda + form.mu));
-        add_shear_remainder(space, i, j, form.mu, terms);
+        terms.push_back(cell_integral(space, {i, i}, space, {j, j},
+                                      combined(form.lambda, form.mu, std::plus())));
+        add_shear_remainder(space, i, j, form.mu({}, 0), terms);
       }
     }
   }

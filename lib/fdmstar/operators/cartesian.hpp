@@ -30,9 +30,10 @@ struct Derivative {
   int axis = -1;
 };
 
-/// The cell integral of coefficient * (test derivative) * (trial derivative).
+/// The cell integral of coefficient * (test derivative) * (trial derivative). The coefficient is
+/// constant on each cell.
 KroneckerTerm cell_integral(const Space& test, Derivative v, const Space& trial, Derivative u,
-                            double coefficient);
+                            const Coefficient& coefficient);
 
 /// The cell integrals of a form. For Raviart-Thomas they include the facet terms that need no
 /// neighbour: those with tangential derivatives of the normal component.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "fdmstar/base/parallel.hpp"
-#include "fdmstar/space/batch_geometry.hpp"
+#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/operators/form_at_points.hpp"
+#include "fdmstar/space/loads.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
@@ -40,7 +42,6 @@ std::vector<Term> make_terms(const Basis& basis, const Rule& rule, int dim, bool
 }  // namespace
 
 Vector operator_diagonal(const Discretisation& problem) {
-  static constexpr std::array<double, kernels::max_lanes> ones{1, 1, 1, 1, 1, 1, 1, 1};
   const Space& space = problem.space;
   const Rule& rule = problem.rule;
   const int dim = space.dim();
@@ -50,7 +51,9 @@ Vector operator_diagonal(const Discretisation& problem) {
   const Index count = components * std::ssize(terms);
   const Index at_points = power(rule.size(), dim) * space.batches().lanes;
   const Restriction& restriction = space.restriction();
-  std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}));
+  std::vector by_thread(
+      thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(problem.form)));
+  std::vector<FormAtPoints> forms(thread_count());
   Vector diagonal(space.size());
   restriction.assemble(diagonal, [&](Index batch) {
     double* out = thread_scratch(restriction.batch_size() + count * at_points +
@@ -61,26 +64,32 @@ Vector operator_diagonal(const Discretisation& problem) {
     geometry.load(batch);
     for (int plane = 0; plane < geometry.planes(); ++plane) {
       geometry.evaluate(plane);
+      FormAtPoints& at = forms[thread_number()];
+      at.evaluate(problem.form, geometry);
       for (Index t = 0; t < count * dim; ++t) {
         const Term& term = terms[t / dim / components];
         const auto i = static_cast<int>(t % dim);
-        const double weight =
-            problem.form.diagonal_coefficient(static_cast<int>(t / dim % components), i);
+        const auto c = static_cast<int>(t / dim % components);
         const double* first = geometry.inverse(term.a, i);
         const double* second = geometry.inverse(term.b, i);
         double* to = coefficients + t / dim * at_points + plane * geometry.size();
         for (Index k = 0; k < geometry.size(); ++k)
-          to[k] += weight * geometry.measure()[k] * first[k] * second[k];
+          to[k] += problem.form.diagonal_coefficient(c, i, at.mu[k], at.lambda[k]) * first[k] *
+                   second[k];
       }
     }
     for (Index t = 0; t < count; ++t) {
-      terms[t / components].product.apply(
+      terms[t / components].product.add(
           coefficients + t * at_points,
           out + t % components * restriction.batch_size() / components,
-          coefficients + count * at_points, ones.data());
+          coefficients + count * at_points);
     }
     return out;
   });
+  if (problem.form.reaction.is(0)) return diagonal;
+  Vector mass = mass_diagonal(space, rule, problem.form.reaction);
+  fill(Span(mass).subspan(space.free_size()), 0);
+  combine(1, mass, 1, diagonal);
   return diagonal;
 }
 

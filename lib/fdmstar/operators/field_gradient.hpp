@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <functional>
 
 #include "fdmstar/kernels/gradient.hpp"
+#include "fdmstar/kernels/pointwise.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {
@@ -21,12 +24,16 @@ class FieldGradient {
   bool fixed_size() const { return sweeps_.fixed_size; }
 
   /// In doubles.
-  Index workspace_size() const { return element_->component_count() * component_workspace(); }
+  Index workspace_size() const {
+    return element_->component_count() * component_workspace() + plane_size();
+  }
 
   /// Calls at_plane(k, gradients) for each plane of points, with pointers as kernels/pointwise.hpp
   /// takes them. Evaluating reads the batch's `tensors` first; integrating overwrites them last.
+  /// `mass`, if given, weighs the values at the batch's points, for a term (mass v, u).
   template <Pass pass, class AtPlane>
-  void run(double* tensors, double* workspace, AtPlane at_plane) const {
+  void run(double* tensors, double* workspace, AtPlane at_plane,
+           const double* mass = nullptr) const {
     const int dim = element_->dim;
     const Index count = element_->component_count();
     const Index stride = Index{element_->components[0].size()} * kernels::lanes();
@@ -44,7 +51,14 @@ class FieldGradient {
         parts[c].locate(k, &gradients[c * dim]);
       }
       at_plane(k, gradients.data());
-      for (Index c = 0; c < count && pass != Pass::evaluate; ++c) parts[c].close_plane(k);
+      for (Index c = 0; c < count && pass != Pass::evaluate; ++c) {
+        if (mass == nullptr) {
+          parts[c].close_plane(k);
+        } else {
+          close_with_mass(parts[c], k, mass + k * plane_size(),
+                          workspace + count * component_workspace());
+        }
+      }
     }
     for (Index c = 0; c < count && pass != Pass::evaluate; ++c)
       parts[c].integrate(tensors + c * stride);
@@ -58,6 +72,14 @@ class FieldGradient {
   }
 
  private:
+  Index plane_size() const { return Index{tables_.q} * tables_.q * kernels::lanes(); }
+  void close_with_mass(const kernels::Gradient& part, int k, const double* mass,
+                       double* kept) const {
+    double* values = part.values(k);
+    kernels::multiply_points(Index{tables_.q} * tables_.q, {mass, kernels::lanes()}, values, kept);
+    part.close_plane(k);
+    std::transform(kept, kept + plane_size(), values, values, std::plus());
+  }
   Index component_workspace() const {
     return kernels::Gradient::workspace_size(tables_, element_->dim);
   }

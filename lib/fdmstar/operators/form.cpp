@@ -15,7 +15,7 @@ bool Discretisation::separable() const {
   const bool lobatto = rule.points.front() == -1;
   const int exact_degree = 2 * rule.size() - (lobatto ? 3 : 1);
   const Basis& basis = space.element().components[0].basis(0);
-  return space.mesh().cartesian() && exact_degree >= 2 * basis.degree() &&
+  return space.mesh().cartesian() && form.cellwise() && exact_degree >= 2 * basis.degree() &&
          (!basis.nodal() || basis.degree() <= 3);
 }
 
@@ -37,6 +37,8 @@ double operator_bytes(const Element& element, const Form& form, int points, Geom
   int at_point = geometry == Geometry::stored ? kernels::metric_size(dim) : 0;
   if (form.kind == Form::Kind::elasticity && geometry != Geometry::separable)
     at_point = dim * dim + 1;
+  at_point += (form.mu.cellwise() ? 0 : 1) + (form.lambda.cellwise() ? 0 : 1) +
+              (form.reaction.is(0) ? 0 : 1);
   const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());
   const double workspace =
       thread_count() * kernels::lanes() * 4 * element.component_count() * in_cell;

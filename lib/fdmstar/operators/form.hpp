@@ -4,26 +4,30 @@
 
 #include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/space/coefficient.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {
 
-/// A symmetric, coercive bilinear form: (grad v, grad u), or
-/// 2 mu (eps(v), eps(u)) + lambda (div v, div u).
+/// A symmetric bilinear form: (mu grad v, grad u), or (2 mu eps(v), eps(u)) + (lambda div v, div
+/// u); plus (reaction v, u). On a broken space mu and lambda are uniform.
 struct Form {
   enum class Kind { poisson, elasticity };
 
   Kind kind = Kind::poisson;
-  double mu = 1;
-  double lambda = 0;
+  Coefficient mu = 1;
+  Coefficient lambda = 0;
+  Coefficient reaction = 0;
 
   static Form poisson() { return {}; }
   static Form elasticity(double mu, double lambda) { return {Kind::elasticity, mu, lambda}; }
+
   int components(int dim) const { return kind == Kind::poisson ? 1 : dim; }
+  bool cellwise() const { return mu.cellwise() && lambda.cellwise() && reaction.cellwise(); }
 
   /// The form couples component c with itself by the sum over i of this times (d_i v, d_i u).
-  double diagonal_coefficient(int c, int i) const {
-    return kind == Kind::poisson ? 1 : mu + (c == i ? mu + lambda : 0);
+  double diagonal_coefficient(int c, int i, double mu_here, double lambda_here) const {
+    return mu_here + (kind == Kind::elasticity && c == i ? mu_here + lambda_here : 0);
   }
 };
 
@@ -33,8 +37,8 @@ struct Discretisation {
   Form form;
   Rule rule;
 
-  /// Whether the cells are boxes, the rule is exact on them, and the basis is modal or of low
-  /// degree, so that exact 1D matrices are cheaper than points.
+  /// Whether the cells are boxes with constant coefficients, the rule is exact on them, and the
+  /// basis is modal or of low degree, so that exact 1D matrices are cheaper than points.
   bool separable() const;
 };
 

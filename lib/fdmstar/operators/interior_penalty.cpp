@@ -24,7 +24,7 @@ InteriorPenalty::InteriorPenalty(const Discretisation& problem,
     }
   }
   index_points(rule);
-  store_metrics(rule, problem.form.mu);
+  store_metrics(rule, problem.form.mu({}, 0));
   stored_.resize(space_->batches().count() * std::ssize(traces_) * 2 * pair_size_);
 }
 
@@ -151,7 +151,6 @@ void InteriorPenalty::combine_sides(Index batch, Index trace, double* value_test
 }
 
 double* InteriorPenalty::integrate_traces(Index batch) const {
-  static constexpr std::array<double, kernels::max_lanes> ones{1, 1, 1, 1, 1, 1, 1, 1};
   double* tensors = thread_scratch(restriction_->batch_size() + 2 * pair_size_ + workspace_);
   double* tests = tensors + restriction_->batch_size();
   double* flux_tests = tests + pair_size_;
@@ -160,11 +159,11 @@ double* InteriorPenalty::integrate_traces(Index batch) const {
   for (Index t = 0; t < std::ssize(traces_); ++t) {
     const Trace& trace = traces_[t];
     combine_sides(batch, t, tests, flux_tests);
-    trace.integrate[0].apply(tests, tensors + trace.offset, workspace, ones.data());
+    trace.integrate[0].add(tests, tensors + trace.offset, workspace);
     for (Index d = 0; d < std::ssize(trace.flux_axes); ++d) {
       const double* metric = &metrics_[metric_at(batch, trace.axis, trace.flux_axes[d])];
       for (Index k = 0; k < pair_size_; ++k) tests[k] = metric[k] * flux_tests[k];
-      trace.integrate[d + 1].apply(tests, tensors + trace.offset, workspace, ones.data());
+      trace.integrate[d + 1].add(tests, tensors + trace.offset, workspace);
     }
   }
   return tensors;

@@ -34,15 +34,10 @@ double average_weight(const Space& space, Index cell, int facet) {
   return space.on_dirichlet(cell, reference::facet_slot(space.dim(), facet)) ? 1 : 0;
 }
 
-std::array<Rule, 3> facet_rule(const Rule& rule, int axis) {
-  std::array rules{rule, rule, rule};
-  rules[axis] = lobatto_rule(2);
-  return rules;
-}
-
 std::vector<double> facet_penalties(const Discretisation& problem) {
   const Space& space = problem.space;
   const double p = space.element().degree();
+  const double mu = problem.form.mu({}, 0);
   const std::vector<Point> metrics = largest_metrics(space.mesh());
   std::vector<double> penalties;
   for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
@@ -52,9 +47,9 @@ std::vector<double> facet_penalties(const Discretisation& problem) {
       const double there = other.exists() ? metrics[other.cell][other.facet / 2] : here;
       const double weight = average_weight(space, cell, facet);
       if (space.element().piola) {
-        penalties.push_back(weight == 0 ? 0 : problem.form.mu * p * (p + 1) * (here + there) / 4);
+        penalties.push_back(weight == 0 ? 0 : mu * p * (p + 1) * (here + there) / 4);
       } else {
-        penalties.push_back(weight * (p + 1) * (p + 1) * std::max(here, there));
+        penalties.push_back(weight * mu * (p + 1) * (p + 1) * std::max(here, there));
       }
     }
   }

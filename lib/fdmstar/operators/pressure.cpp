@@ -111,11 +111,13 @@ class QuadratureDivergence final : public Coupling {
 
 class QuadratureMass final : public LinearOperator {
  public:
-  QuadratureMass(const Space& pressure, const Rule& rule, const PointGeometry& geometry)
-      : size_(pressure.size()), geometry_(&geometry), pressure_(pressure, rule) {}
+  QuadratureMass(const Space& pressure, const Rule& rule, const Coefficient& weight)
+      : size_(pressure.size()),
+        weights_(pressure.mesh(), rule, weight, PointValues::Times::measure),
+        pressure_(pressure, rule) {}
 
   Index size() const override { return size_; }
-  Work work() const override { return pressure_.work(2); }
+  Work work() const override { return pressure_.work(1); }
   Description describe() const override { return {"mass matrix"}; }
 
   void apply(ConstSpan x, Span y) const override {
@@ -124,10 +126,11 @@ class QuadratureMass final : public LinearOperator {
       double* tensor =
           thread_scratch(restriction.batch_size() + pressure_.values + pressure_.workspace_size());
       double* values = tensor + restriction.batch_size();
-      const double* roots = geometry_->roots(batch, 0);
+
       restriction.gather(batch, x, tensor);
       pressure_.evaluate.apply(tensor, values, values + pressure_.values);
-      for (Index k = 0; k < pressure_.values; ++k) values[k] *= roots[k] * roots[k];
+      kernels::multiply_points(volume(pressure_.evaluate.out_shape()), weights_.plane(batch, 0),
+                               values, values);
       pressure_.integrate.apply(values, tensor, values + pressure_.values);
       return tensor;
     });
@@ -135,7 +138,7 @@ class QuadratureMass final : public LinearOperator {
 
  private:
   Index size_;
-  const PointGeometry* geometry_;
+  PointValues weights_;
   PressureAtPoints pressure_;
 };
 
@@ -178,13 +181,13 @@ std::unique_ptr<Coupling> make_divergence(const Discretisation& displacement,
 }
 
 std::unique_ptr<LinearOperator> make_pressure_mass(const Discretisation& displacement,
-                                                   const LinearOperator& stiffness,
-                                                   const Space& pressure) {
-  if (displacement.separable()) {
+                                                   const Space& pressure,
+                                                   const Coefficient& weight) {
+  if (displacement.separable() && weight.cellwise()) {
     return std::make_unique<CartesianOperator>(
-        pressure, std::vector{cell_integral(pressure, {}, pressure, {}, 1)});
+        pressure, std::vector{cell_integral(pressure, {}, pressure, {}, weight)});
   }
-  return std::make_unique<QuadratureMass>(pressure, displacement.rule, geometry_of(stiffness));
+  return std::make_unique<QuadratureMass>(pressure, displacement.rule, weight);
 }
 
 }  // namespace fdmstar

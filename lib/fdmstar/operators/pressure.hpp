@@ -12,9 +12,9 @@ namespace fdmstar {
 std::unique_ptr<Coupling> make_divergence(const Discretisation& displacement,
                                           const LinearOperator& stiffness, const Space& pressure);
 
-/// The mass matrix, with geometry from the same source.
+/// M_ij = (weight q_i, q_j), by the displacement's rule.
 std::unique_ptr<LinearOperator> make_pressure_mass(const Discretisation& displacement,
-                                                   const LinearOperator& stiffness,
-                                                   const Space& pressure);
+                                                   const Space& pressure,
+                                                   const Coefficient& weight);
 
 }  // namespace fdmstar

@@ -20,6 +20,11 @@ Kind geometry_kind(const Discretisation& problem) {
              : Kind::metric;
 }
 
+/// The metrics leave out Poisson's coefficient.
+int scaled_derivatives(const Form& form, int dim) {
+  return form.kind == Form::Kind::poisson && !form.mu.is(1) ? dim : 0;
+}
+
 }  // namespace
 
 QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::SweepPath path)
@@ -28,13 +33,18 @@ QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::S
       form_(problem.form),
       rule_(problem.rule),
       gradient_(*space_, problem.rule.points, path),
-      geometry_(space_->mesh(), problem.rule, geometry_kind(problem)) {
+      geometry_(space_->mesh(), problem.rule, geometry_kind(problem)),
+      mu_(space_->mesh(), rule_, form_.mu),
+      lambda_(space_->mesh(), rule_, form_.lambda) {
   assert(!space_->element().piola);
+  if (!form_.reaction.is(0))
+    reaction_.emplace(space_->mesh(), rule_, form_.reaction, PointValues::Times::measure);
 }
 
 void QuadratureOperator::apply(ConstSpan x, Span y) const {
   const int dim = space_->dim();
   const Index points = geometry_.plane_points();
+  const int scaled = scaled_derivatives(form_, dim);
   restriction_->assemble(y, [&](Index batch) {
     double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
     restriction_->gather(batch, x, tensors);
@@ -45,12 +55,15 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
       } else if (geometry_.kind() == Kind::metric) {
         kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
       } else {
-        kernels::apply_stress(dim, points, geometry_.plane(batch, k), form_.mu, form_.lambda,
-                              gradients);
+        kernels::apply_stress(dim, points, geometry_.plane(batch, k), mu_.plane(batch, k),
+                              lambda_.plane(batch, k), gradients);
       }
+      for (int a = 0; a < scaled; ++a)
+        kernels::multiply_points(points, mu_.plane(batch, k), gradients[a], gradients[a]);
     };
-    gradient_.run<FieldGradient::Pass::both>(tensors, tensors + restriction_->batch_size(),
-                                             at_plane);
+    gradient_.run<FieldGradient::Pass::both>(
+        tensors, tensors + restriction_->batch_size(), at_plane,
+        reaction_ ? reaction_->plane(batch, 0).first : nullptr);
     return tensors;
   });
 }
@@ -63,9 +76,12 @@ Work QuadratureOperator::work() const {
       (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
   if (geometry_.kind() == Kind::map)
     plane = kernels::mapped_metric_flops(dim, space_->mesh().list().geometry_degree, q);
+  plane += q * q * (scaled_derivatives(form_, dim) + (reaction_ ? 2 * form_.components(dim) : 0));
   const double cell = gradient_.flops() + plane * power(q, dim - 2);
   return restriction_->gather_work() + restriction_->assemble_work() +
-         Work{cell * static_cast<double>(space_->mesh().cells()), geometry_.bytes()};
+         Work{cell * static_cast<double>(space_->mesh().cells()),
+              geometry_.bytes() + mu_.bytes() + lambda_.bytes() +
+                  (reaction_ ? reaction_->bytes() : 0)};
 }
 
 Description QuadratureOperator::describe() const {

@@ -3,6 +3,7 @@
 #include "fdmstar/operators/field_gradient.hpp"
 #include "fdmstar/operators/form.hpp"
 #include "fdmstar/operators/point_geometry.hpp"
+#include "fdmstar/operators/point_values.hpp"
 
 namespace fdmstar {
 
@@ -26,6 +27,9 @@ class QuadratureOperator final : public LinearOperator {
   Rule rule_;
   FieldGradient gradient_;
   PointGeometry geometry_;
+  PointValues mu_;
+  PointValues lambda_;
+  std::optional<PointValues> reaction_;
 };
 
 }  // namespace fdmstar

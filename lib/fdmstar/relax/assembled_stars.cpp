@@ -17,9 +17,11 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
   };
   const double row_entries =
       static_cast<double>(matrix.pattern.entries()) / static_cast<double>(matrix.rows());
-  return make_schwarz(label, space,
-                      StarSolves(Surrogate(input.problem),
-                                 {factoriser, 300 + 15 * row_entries, true}, input.budget));
+  return make_schwarz(
+      label, space,
+      StarSolves(Surrogate(input.problem),
+                 {factoriser, 300 + 15 * row_entries, !surrogate_decides(input.problem)},
+                 input.budget));
 }
 
 }  // namespace

@@ -18,7 +18,10 @@ SeparablePatch extended_cell(const Surrogate& surrogate, const std::vector<Point
   const int dim = space.dim();
   const int p = space.element().degree();
   const Shape extended = cube(p + 3, dim);
-  SeparablePatch patch{{}, surrogate.mu(cell, 0), std::vector<Unknown>(volume(extended), {-1, 0})};
+  SeparablePatch patch{{},
+                       surrogate.mu(cell, 0),
+                       std::vector<Unknown>(volume(extended), {-1, 0}),
+                       surrogate.means(cell).mass};
   const auto set = [&](Shape at, Unknown unknown) {
     for (int a = 0; a < dim; ++a) ++at[a];
     if (unknown.index < space.free_size()) patch.unknowns[flatten(at, extended)] = unknown;

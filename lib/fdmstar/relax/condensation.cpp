@@ -20,6 +20,8 @@ Condensation::Condensation(const Surrogate& surrogate)
       for (Index k = 0; k < 3 * batches.lanes; ++k) {
         mu_.push_back(surrogate.mu(batches.cell(batch, k % batches.lanes), c)[k / batches.lanes]);
       }
+      for (Index lane = 0; lane < batches.lanes; ++lane)
+        mu_.push_back(surrogate.means(batches.cell(batch, lane)).mass);
     }
   }
 }

@@ -23,7 +23,7 @@ class Condensation {
 
  private:
   const double* mu(Index batch, Index component) const {
-    return &mu_[(batch * space_->element().component_count() + component) * 3 *
+    return &mu_[(batch * space_->element().component_count() + component) * 4 *
                 space_->batches().lanes];
   }
 
@@ -34,7 +34,7 @@ class Condensation {
   Restriction facets_;
   Index own_;  // unknowns of one cell
   kernels::InteriorModes modes_;
-  Vector mu_;  // by batch, component, axis and lane
+  Vector mu_;  // by batch and component, as the kernels take it
 };
 
 }  // namespace fdmstar

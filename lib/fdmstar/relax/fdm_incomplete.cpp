@@ -5,8 +5,9 @@
 namespace fdmstar {
 namespace {
 
-/// A_II^-1 + E B E', with B the incomplete star solves. Q1 functions are harmonic for the surrogate
-/// on every cell, so E extends their traces exactly, and a coarse level may join B.
+/// A_II^-1 + E B E', with B the incomplete star solves. With no reaction, Q1 functions are harmonic
+/// for the surrogate on every cell, so E extends their traces exactly, and a coarse level may join
+/// B.
 class IncompleteRelaxation final : public Relaxation {
  public:
   IncompleteRelaxation(const Surrogate& surrogate, MemoryBudget& budget)

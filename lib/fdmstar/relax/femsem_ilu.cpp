@@ -12,8 +12,10 @@ std::unique_ptr<Relaxation> make_femsem_ilu(const RelaxationInput& input) {
   const auto factoriser = [&](const Star& star) {
     return make_star_multigrid(space, star, submatrix_source(space, matrix, star));
   };
-  return make_schwarz("FEM-SEM/multigrid with ILU", space,
-                      StarSolves(Surrogate(input.problem), {factoriser, 1500, true}, input.budget));
+  return make_schwarz(
+      "FEM-SEM/multigrid with ILU", space,
+      StarSolves(Surrogate(input.problem), {factoriser, 1500, !surrogate_decides(input.problem)},
+                 input.budget));
 }
 
 }  // namespace fdmstar

@@ -45,7 +45,7 @@ void IncompleteStars::solve_coarse() const {
     return;
   }
   for (std::size_t k = 0; k < moments_.size(); ++k) {
-    if (coarse_indices_[k] >= 0) coarse_b_[coarse_indices_[k]] = moments_[k];
+    if (coarse_indices_[k] >= 0) coarse_b_[coarse_indices_[k]] = unit_ * moments_[k];
   }
   coarse_solver_->apply(coarse_b_, coarse_x_);
   for (std::size_t k = 0; k < moments_.size(); ++k) {
@@ -110,7 +110,7 @@ void IncompleteStars::apply(Span whole) const {
                              parts_[p].sum.data());
     }
   });
-  sum_parts(size, x);
+  sum_parts(size / unit_, x);
 }
 
 Work IncompleteStars::work() const {

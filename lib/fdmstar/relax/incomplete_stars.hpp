@@ -73,6 +73,7 @@ class IncompleteStars {
 
   const Space* space_;
   Index shared_;  // free shared unknowns
+  double unit_;   // of the matrices, which keeps their factors in range
   std::vector<Form> forms_;
   std::vector<Round> rounds_;
   std::vector<Part> parts_;

@@ -36,8 +36,8 @@ void deal(Equal stars, Index length, std::vector<Lane>& lanes) {
 }
 
 struct Analysis : Pinned {
-  Analysis(const Space& space, const Star& star)
-      : matrix(space, star, exact_line_matrices, StarUnknowns::Order::by_dimension),
+  Analysis(const Surrogate& surrogate, const Star& star)
+      : matrix(surrogate, star, StarUnknowns::Order::by_dimension),
         schur(matrix.pattern(), matrix.unknowns().interior_size()),
         incomplete(schur.pattern()),
         modes(std::span(matrix.unknowns().modes()).subspan(matrix.unknowns().interior_size())) {}
@@ -84,8 +84,9 @@ class IncompleteStars::Builder {
     const std::vector<const Star*> examples = star_of_each_shape(classes_);
     budget.reserve(300 * coefficients_in(space_, examples));
     analyses_.resize(examples.size());
-    parallel_for(std::ssize(examples),
-                 [&](Index s) { analyses_[s] = std::make_unique<Analysis>(space_, *examples[s]); });
+    parallel_for(std::ssize(examples), [&](Index s) {
+      analyses_[s] = std::make_unique<Analysis>(surrogate, *examples[s]);
+    });
     lay_out();
     budget.reserve(4.0 * static_cast<double>(factor_size_ + 2 * slot_count_ + 4 * result.shared_) +
                    thread_count() * workspace_bytes_);
@@ -209,7 +210,8 @@ class IncompleteStars::Builder {
       const auto own =
           star_coefficients(surrogate_, batch.lanes[std::min(lane, batch.lanes.size() - 1)][0]);
       coefficients.resize(own.size() * star_lanes);
-      for (std::size_t k = 0; k < own.size(); ++k) coefficients[k * star_lanes + lane] = own[k];
+      for (std::size_t k = 0; k < own.size(); ++k)
+        coefficients[k * star_lanes + lane] = own[k] / result_.unit_;
     }
     const auto factor = analysis.incomplete.factorise<star_lanes>(
         analysis.schur.values<star_lanes>(analysis.matrix.values<star_lanes>(coefficients)));
@@ -269,7 +271,9 @@ class IncompleteStars::Builder {
 };
 
 IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget)
-    : space_(&surrogate.space()), shared_(space_->free_size() - space_->own_size()) {
+    : space_(&surrogate.space()),
+      shared_(space_->free_size() - space_->own_size()),
+      unit_(surrogate.mu(0, 0)[0]) {
   Builder(*this, surrogate, budget).build();
   const Topology& topology = space_->mesh().topology();
   weights_.resize(shared_);

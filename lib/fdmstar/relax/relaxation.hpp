@@ -54,6 +54,8 @@ struct RelaxationEntry {
   /// The defaults of --cycle and --smoothing.
   std::string_view cycle = "hybrid";
   int smoothing = 1;
+  /// Whether --preset fast adds its coarse correction in place of that cycle.
+  bool additive_if_fast = false;
 };
 
 /// Every relaxation that the commands and the tests know.

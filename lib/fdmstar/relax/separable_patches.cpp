@@ -90,7 +90,7 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       for (int a = 0; a < dim_; ++a) {
         const std::vector<double>& spectrum = spectra[thread_number()](patch.lines[a]);
         for (int k = 0; k < m * (m + 1); ++k, at += batches_.lanes)
-          factors_[at] = spectrum[k] * (k < m * m ? 1 : patch.mu[a]);
+          factors_[at] = k < m * m ? spectrum[k] : spectrum[k] * patch.mu[a] + patch.mass / dim_;
       }
     }
   });

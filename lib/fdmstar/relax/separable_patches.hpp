@@ -23,6 +23,8 @@ struct SeparablePatch {
   Point mu{};
   /// By position in the m^dim grid. The index is negative where there is none.
   std::vector<Unknown> unknowns;
+  /// The form also has this times the mass matrix.
+  double mass = 0;
 };
 
 /// The sum over patches of R' A^-1 R, by fast diagonalisation, with one patch in each SIMD lane.

@@ -47,7 +47,7 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
 
   const auto entries = [&](const StarClass& equal) { return solvers_[equal.shape].entries; };
   std::erase_if(classes, [&](const StarClass& equal) { return entries(equal) == 0; });
-  if (method.compare_matrices && !space.mesh().cartesian()) {
+  if (method.compare_matrices) {
     std::vector<std::vector<StarClass>> parts(classes.size());
     parallel_for(std::ssize(parts), [&](Index c) {
       parts[c] = split_by_matrix(classes[c], *shapes[classes[c].shape]);

@@ -23,6 +23,11 @@ struct StarMethod {
   bool compare_matrices = false;
 };
 
+/// Whether a star's surrogate decides all its other matrices too.
+inline bool surrogate_decides(const Discretisation& problem) {
+  return problem.space.mesh().cartesian() && problem.form.cellwise();
+}
+
 /// The sum over all stars of R_j' A_j^-1 R_j. Equal stars share one factor, and are solved
 /// together, one in each SIMD lane.
 class StarSolves {

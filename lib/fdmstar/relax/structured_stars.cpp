@@ -33,8 +33,9 @@ std::vector<unsigned> sides_of(const Topology& topology, const Star& star) {
   return full ? sides : std::vector<unsigned>();
 }
 
-SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths,
+SeparablePatch box_of_star(const Surrogate& surrogate, const std::vector<Point>& lengths,
                            CellCorner first) {
+  const Space& space = surrogate.space();
   const Topology& topology = space.mesh().topology();
   const int dim = space.dim();
   const int p = space.element().degree();
@@ -49,10 +50,14 @@ SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths
   const auto position = [p](unsigned side, int mode) {
     return mode == 0 ? 0 : static_cast<int>(side) * (p - 1) + mode;
   };
-  SeparablePatch patch{{}, {1, 1, 1}, std::vector<Unknown>(power(2 * p - 1, dim), {-1, 0})};
+  SeparablePatch patch{{}, {}, std::vector<Unknown>(power(2 * p - 1, dim), {-1, 0})};
   std::array<std::array<double, 2>, 3> sums{};
   for (int member = 0; member < std::ssize(sides); ++member) {
     const auto& [cell, frame] = star.cells[member];
+    const Surrogate::Means& means = surrogate.means(cell);
+    const double share = 1 / (means.measure * static_cast<double>(sides.size()));
+    for (double& mu : patch.mu) mu += share * means.mu;
+    patch.mass += share * means.mass;
     for (int a = 0; a < dim; ++a) sums[a][sides[member] >> a & 1] += lengths[cell][frame.axes[a]];
     for (int k = 0; k < power(p, dim); ++k) {
       const Shape modes = unflatten(k, cube(p, dim));
@@ -80,7 +85,8 @@ SeparablePatch box_of_star(const Space& space, const std::vector<Point>& lengths
 
 }  // namespace
 
-SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches::Part part) {
+SeparablePatches structured_stars(const RelaxationInput& input, const Surrogate& surrogate,
+                                  SeparablePatches::Part part) {
   const Space& space = input.problem.space;
   const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer
                                                           ? LengthRule::separation
@@ -91,7 +97,7 @@ SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches
           2 * space.element().degree() - 1,
           part,
           input.budget,
-          [&](Index vertex) { return box_of_star(space, lengths, vertices[vertex]); }};
+          [&](Index vertex) { return box_of_star(surrogate, lengths, vertices[vertex]); }};
 }
 
 }  // namespace fdmstar

@@ -6,8 +6,10 @@
 namespace fdmstar {
 
 /// Every vertex star as one box, with the mean of its cells' lengths on either side of the vertex
-/// along each axis. The planes through the vertex have index 0.
+/// along each axis, and of their coefficients.
+/// The planes through the vertex have index 0.
 /// Throws NotApplicable if the cells of some star do not form a tensor grid.
-SeparablePatches structured_stars(const RelaxationInput& input, SeparablePatches::Part part);
+SeparablePatches structured_stars(const RelaxationInput& input, const Surrogate& surrogate,
+                                  SeparablePatches::Part part);
 
 }  // namespace fdmstar

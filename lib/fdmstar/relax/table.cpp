@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/relax/methods.hpp"
 
 namespace fdmstar {
@@ -12,9 +12,10 @@ std::span<const RelaxationEntry> relaxations() {
   using enum RelaxationEntry::Serves;
   static const std::vector<RelaxationEntry> table{
       {"fdm", "the paper's: sparse Cholesky on vertex stars", make_fdm, fdm, everything},
-      {"fdm-weighted", "the same, condensed and weighted", make_fdm_weighted, fdm, continuous},
+      {"fdm-weighted", "the same, condensed and weighted", make_fdm_weighted, fdm, continuous,
+       "hybrid", 1, true},
       {"fdm-incomplete", "fdm-weighted with no fill, in single precision", make_fdm_incomplete, fdm,
-       continuous},
+       continuous, "hybrid", 1, true},
       {"jacobi", "damped point-Jacobi", make_jacobi, lobatto, continuous_primal},
       {"chebyshev", "p-multigrid with Chebyshev-Jacobi smoothing", make_jacobi, lobatto,
        continuous_primal, "halving", 3},

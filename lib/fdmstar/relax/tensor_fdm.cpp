@@ -5,13 +5,14 @@
 namespace fdmstar {
 
 std::unique_ptr<Relaxation> make_tensor_fdm(const RelaxationInput& input) {
-  return make_schwarz("tensor FDM on stars", input.problem.space,
-                      structured_stars(input, SeparablePatches::Part::whole));
+  return make_schwarz(
+      "tensor FDM on stars", input.problem.space,
+      structured_stars(input, Surrogate(input.problem), SeparablePatches::Part::whole));
 }
 
 std::unique_ptr<Relaxation> make_huismann(const RelaxationInput& input) {
-  SeparablePatches stars = structured_stars(input, SeparablePatches::Part::planes);
   const Surrogate surrogate(input.problem, input.surrogate);
+  SeparablePatches stars = structured_stars(input, surrogate, SeparablePatches::Part::planes);
   return make_schwarz("condensed tensor FDM on stars", input.problem.space, std::move(stars),
                       {&surrogate});
 }

@@ -1,9 +1,9 @@
 #include <cmath>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/base/vector_ranges.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/solve/krylov.hpp"
 #include "fdmstar/solve/lanczos.hpp"
 

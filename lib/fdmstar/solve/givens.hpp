@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 // LAPACK: all eigenvalues of a symmetric tridiagonal matrix, ascending.
 // NOLINTNEXTLINE(readability-identifier-naming)

@@ -2,8 +2,8 @@
 #include <utility>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/solve/givens.hpp"
 #include "fdmstar/solve/krylov.hpp"
 

@@ -8,12 +8,12 @@
 namespace fdmstar {
 
 SaddlePoint::SaddlePoint(std::shared_ptr<const LinearOperator> a, std::shared_ptr<const Coupling> b,
-                         std::shared_ptr<const LinearOperator> mass, double lambda)
+                         std::shared_ptr<const LinearOperator> mass, Index pressures)
     : a_(std::move(a)),
       b_(std::move(b)),
       mass_(std::move(mass)),
-      compliance_(1 / lambda),
-      term_(std::max(a_->size(), mass_->size())) {}
+      pressures_(pressures),
+      term_(std::max(a_->size(), pressures_)) {}
 
 void SaddlePoint::apply(ConstSpan x, Span y) const {
   const Index n = a_->size();
@@ -22,13 +22,13 @@ void SaddlePoint::apply(ConstSpan x, Span y) const {
   b_->apply_transpose(x.subspan(n), term.first(n));
   combine(1, term.first(n), 1, y.first(n));
   b_->apply(x.first(n), y.subspan(n));
-  if (compliance_ == 0) return;
-  mass_->apply(x.subspan(n), term.first(mass_->size()));
-  combine(-compliance_, term.first(mass_->size()), 1, y.subspan(n));
+  if (!mass_) return;
+  mass_->apply(x.subspan(n), term.first(pressures_));
+  combine(-1, term.first(pressures_), 1, y.subspan(n));
 }
 
 Work SaddlePoint::work() const {
-  const Work mass = compliance_ == 0 ? Work{} : mass_->work() + vector_work(mass_->size(), 2, 3);
+  const Work mass = !mass_ ? Work{} : mass_->work() + vector_work(pressures_, 1, 3);
   return a_->work() + 2 * b_->work() + vector_work(a_->size(), 1, 3) + mass;
 }
 

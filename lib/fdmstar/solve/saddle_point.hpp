@@ -8,13 +8,13 @@
 /// The mixed problem. Its vectors hold the displacement, then the pressure.
 namespace fdmstar {
 
-/// [A B'; B -M / lambda]. With an infinite lambda, M is not applied.
+/// [A B'; B -M], where M is the mass matrix over lambda. It is null for an infinite lambda.
 class SaddlePoint final : public LinearOperator {
  public:
   SaddlePoint(std::shared_ptr<const LinearOperator> a, std::shared_ptr<const Coupling> b,
-              std::shared_ptr<const LinearOperator> mass, double lambda);
+              std::shared_ptr<const LinearOperator> mass, Index pressures);
 
-  Index size() const override { return a_->size() + mass_->size(); }
+  Index size() const override { return a_->size() + pressures_; }
   void apply(ConstSpan x, Span y) const override;
   Work work() const override;
   Description describe() const override { return a_->describe(); }
@@ -23,7 +23,7 @@ class SaddlePoint final : public LinearOperator {
   std::shared_ptr<const LinearOperator> a_;
   std::shared_ptr<const Coupling> b_;
   std::shared_ptr<const LinearOperator> mass_;
-  double compliance_;
+  Index pressures_;
   mutable Vector term_;
 };
 

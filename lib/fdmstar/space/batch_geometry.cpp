@@ -10,9 +10,14 @@
 namespace fdmstar {
 namespace {
 
-std::array<kernels::LineMatrix, 2> values_and_slopes(const Basis& basis, ConstSpan points) {
+std::array<kernels::LineMatrix, 3> tables(const Basis& basis, ConstSpan points,
+                                          BatchGeometry::Positions positions) {
+  const double edge = positions == BatchGeometry::Positions::inside ? 1 - 1e-8 : 1;
+  std::vector<double> moved;
+  for (const double x : points) moved.push_back(std::clamp(x, -edge, edge));
   return {kernels::LineMatrix(basis.tabulate(points)),
-          kernels::LineMatrix(basis.tabulate(points, 1))};
+          kernels::LineMatrix(basis.tabulate(points, 1)),
+          kernels::LineMatrix(basis.tabulate(moved))};
 }
 
 /// Array a * dim + i of `jacobian` is dx_i / dxi_a, and becomes dxi_a / dx_i in `inverse`.
@@ -37,6 +42,12 @@ void invert_all(Index size, const double* jacobian, double* inverse, double* det
 
 }  // namespace
 
+TensorRule facet_rule(const Rule& rule, int axis) {
+  std::array rules{rule, rule, rule};
+  rules[axis] = lobatto_rule(2);
+  return rules;
+}
+
 BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, Positions positions)
     : mesh_(&mesh),
       batches_(mesh.cells()),
@@ -44,9 +55,9 @@ BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, Positions
       node_shape_(cube(mesh.list().geometry_degree + 1, dim_)),
       plane_weights_(dim_ == 3 ? rule[2].weights : std::vector{1.0}) {
   const Basis& basis = Basis::get(BasisKind::lobatto, mesh.list().geometry_degree);
-  for (int a = 0; a < 2; ++a) in_plane_[a] = values_and_slopes(basis, rule[a].points);
+  for (int a = 0; a < 2; ++a) in_plane_[a] = tables(basis, rule[a].points, positions);
   for (int k = 0; k < planes() && dim_ == 3; ++k) {
-    across_.push_back(values_and_slopes(basis, std::array{rule[2].points[k]}));
+    across_.push_back(tables(basis, std::array{rule[2].points[k]}, positions));
   }
   for (const double y : rule[1].weights) {
     for (const double x : rule[0].weights) point_weights_.push_back(x * y);
@@ -57,7 +68,7 @@ BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, Positions
   jacobian_.resize(size() * dim_ * dim_);
   inverse_.resize(jacobian_.size());
   measure_.resize(size());
-  if (positions == Positions::with) positions_.resize(size() * 3);
+  if (positions != Positions::without) positions_.resize(size() * 3);
 }
 
 void BatchGeometry::load(Index batch) {
@@ -76,8 +87,8 @@ void BatchGeometry::load(Index batch) {
 }
 
 void BatchGeometry::interpolate(int plane, int derivative_axis, double* out) {
-  const auto pick = [&](const auto& pair, int axis) -> const kernels::LineMatrix& {
-    return pair[axis == derivative_axis ? 1 : 0];
+  const auto pick = [&](const auto& matrices, int axis) -> const kernels::LineMatrix& {
+    return matrices[derivative_axis < 0 ? 2 : (axis == derivative_axis ? 1 : 0)];
   };
   for (int i = 0; i < dim_; ++i) {
     const double* from = nodes_.data() + i * batches_.lanes * volume(node_shape_);
@@ -124,6 +135,12 @@ void BatchGeometry::evaluate(int plane) {
       for (Index k = lane; k < size(); k += batches_.lanes) positions_[i * size() + k] += origin[i];
     }
   }
+}
+
+void BatchGeometry::write_values(const Coefficient& coefficient, double* out) const {
+  const Index distinct = coefficient.cellwise() ? batches_.lanes : size();
+  for (Index k = 0; k < distinct; ++k) out[k] = value_at(coefficient, k);
+  for (Index k = distinct; k < size(); k += distinct) std::copy_n(out, distinct, out + k);
 }
 
 void BatchGeometry::write_metric(int a, int b, double* out, Index stride) const {

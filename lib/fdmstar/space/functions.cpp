@@ -1,155 +1,103 @@
 #include "fdmstar/space/functions.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "fdmstar/base/parallel.hpp"
-#include "fdmstar/space/batch_geometry.hpp"
 #include "fdmstar/space/restriction.hpp"
+#include "fdmstar/space/tabulation.hpp"
 
 namespace fdmstar {
 namespace {
 
 using Positions = BatchGeometry::Positions;
 
-Matrix unchanged(const Matrix& table) { return table; }
-
-Matrix transposed_squares(const Matrix& table) {
-  Matrix squares = transpose(table);
-  for (int i = 0; i < squares.rows(); ++i) {
-    for (int q = 0; q < squares.cols(); ++q) squares(i, q) *= squares(i, q);
-  }
-  return squares;
-}
-
-/// For each component, the Kronecker product of some function of its 1D tables of values.
-struct Tabulation {
-  Tabulation(const Element& element, const Rule& rule, Matrix (*transform)(const Matrix&)) {
-    for (const Component& component : element.components) {
-      std::array<Matrix, 3> factors;
-      for (int a = 0; a < element.dim; ++a) {
-        factors[a] = transform(component.basis(a).tabulate(rule.points));
-      }
-      products.emplace_back(element.dim, factors);
-      workspace = std::max(workspace, products.back().workspace_size());
-    }
-    values = Index{power(rule.size(), element.dim)} * kernels::lanes();
-  }
-
-  std::vector<kernels::TensorProduct> products;
-  Index workspace = 0;
-  Index values;  // the doubles of one component at the points of a batch
-};
-
-Point position_at(const BatchGeometry& geometry, Index k) {
-  return {geometry.position(0)[k], geometry.position(1)[k], geometry.position(2)[k]};
-}
-
-/// `f` gives the integrand at entry k of the geometry's arrays.
-template <class Integrand>
-Vector integrate(const Space& space, const Rule& rule, Positions positions, Integrand f,
-                 Matrix (*transform)(const Matrix&) = transpose) {
+/// Calls visit(geometry, batch, values) with the geometry loaded. The values are those of u, by
+/// component, point and lane; room for dim times as many follows them.
+template <class Visit>
+void for_each_batch(const Space& space, ConstSpan u, const Rule& rule, Visit visit) {
   const Element& element = space.element();
-  const Index components = element.component_count();
-  const Tabulation tests(element, rule, transform);
+  const Tabulation trials(element, {rule, rule, rule}, [](const Matrix& table) { return table; });
   const Restriction& restriction = space.restriction();
-  std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}, positions));
-  Vector b(space.size());
-  restriction.assemble(b, [&](Index batch) {
-    double* out =
-        thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
-    double* values = out + restriction.batch_size();
+  std::vector by_thread(thread_count(),
+                        BatchGeometry(space.mesh(), {rule, rule, rule}, Positions::with));
+  parallel_for(space.batches().count(), [&](Index batch) {
+    double* in = thread_scratch(restriction.batch_size() + trials.workspace +
+                                trials.values * element.component_count() * (1 + space.dim()));
+    double* workspace = in + restriction.batch_size();
+    double* values = workspace + trials.workspace;
+    restriction.gather(batch, u, in);
+    for (int c = 0; c < element.component_count(); ++c) {
+      trials.products[c].apply(in + element.components[c].offset * space.batches().lanes,
+                               values + c * trials.values, workspace);
+    }
     BatchGeometry& geometry = by_thread[thread_number()];
     geometry.load(batch);
-    for (int plane = 0; plane < geometry.planes(); ++plane) {
-      geometry.evaluate(plane);
-      double* to = values + plane * geometry.size();
-      for (Index k = 0; k < geometry.size(); ++k) {
-        const Point value = f(geometry, k);
-        for (Index c = 0; c < components; ++c)
-          to[c * tests.values + k] = value[c] * geometry.measure()[k];
-      }
-    }
-    for (Index c = 0; c < components; ++c) {
-      tests.products[c].apply(values + c * tests.values,
-                              out + element.components[c].offset * space.batches().lanes,
-                              values + components * tests.values);
-    }
-    return out;
+    visit(geometry, batch, values);
   });
-  return b;
 }
 
-/// Calls visit(cell, point, sample) for every point, with one cell's points from one thread.
+/// Calls visit(k, k's place among all the points of the batch) on each plane in turn.
 template <class Visit>
-void for_each_sample(const Space& space, ConstSpan u, const Rule& rule, Visit visit) {
-  const Element& element = space.element();
-  const Index components = element.component_count();
-  const Batches& batches = space.batches();
-  const Tabulation trials(element, rule, unchanged);
-  const Restriction& restriction = space.restriction();
-  const auto on_plane = [&](const BatchGeometry& geometry, Index batch, int plane) {
-    double* in =
-        thread_scratch(restriction.batch_size() + components * trials.values + trials.workspace);
-    double* values = in + restriction.batch_size();
-    if (plane == 0) restriction.gather(batch, u, in);
-    for (Index c = 0; c < components && plane == 0; ++c) {
-      trials.products[c].apply(in + element.components[c].offset * batches.lanes,
-                               values + c * trials.values, values + components * trials.values);
-    }
-    values += plane * geometry.size();
-    for (Index k = 0; k < geometry.size(); ++k) {
-      if (k % batches.lanes >= batches.filled(batch)) continue;
-      Sample sample{position_at(geometry, k), {}, geometry.measure()[k]};
-      for (Index c = 0; c < components; ++c) sample.value[c] = values[c * trials.values + k];
-      visit(batches.cell(batch, k % batches.lanes),
-            plane * geometry.plane_points() + k / batches.lanes, sample);
-    }
-  };
-  for_each_plane(space.mesh(), {rule, rule, rule}, Positions::with, on_plane);
-}
-
-/// The sum does not lose digits to the number of cells.
-double total(const std::vector<double>& terms) {
-  return static_cast<double>(std::accumulate(terms.begin(), terms.end(), 0.0L));
+void for_each_point(BatchGeometry& geometry, Visit visit) {
+  for (int plane = 0; plane < geometry.planes(); ++plane) {
+    geometry.evaluate(plane);
+    for (Index k = 0; k < geometry.size(); ++k) visit(k, plane * geometry.size() + k);
+  }
 }
 
 }  // namespace
 
-Vector load_vector(const Space& space, const Rule& rule, const Field& f) {
-  return integrate(space, rule, Positions::with, [&](const BatchGeometry& geometry, Index k) {
-    return f(position_at(geometry, k));
-  });
-}
-
-Vector load_vector(const Space& space, const Rule& rule, const Point& f) {
-  return integrate(space, rule, Positions::without, [f](const BatchGeometry&, Index) { return f; });
-}
-
-Vector mass_diagonal(const Space& space, const Rule& rule) {
-  const auto one = [](const BatchGeometry&, Index) { return Point{1, 1, 1}; };
-  return integrate(space, rule, Positions::without, one, transposed_squares);
-}
-
 std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule) {
+  const Batches& batches = space.batches();
   const Index points = power(rule.size(), space.dim());
-  std::vector<Sample> samples(space.mesh().cells() * points);
-  for_each_sample(space, u, rule, [&](Index cell, Index point, const Sample& found) {
-    samples[cell * points + point] = found;
+  std::vector<Sample> samples(batches.cells * points);
+  for_each_batch(space, u, rule, [&](BatchGeometry& geometry, Index batch, const double* values) {
+    for_each_point(geometry, [&](Index k, Index at) {
+      if (k % batches.lanes >= batches.filled(batch)) return;
+      Sample& found = samples[geometry.cell_at(k) * points + at / batches.lanes] = {
+          geometry.position_at(k), {}, geometry.measure()[k]};
+      for (int c = 0; c < space.element().component_count(); ++c)
+        found.value[c] = values[c * points * batches.lanes + at];
+    });
   });
   return samples;
 }
 
-double l2_error(const Space& space, ConstSpan u, const Rule& rule, const Field& exact) {
-  std::vector<double> squares(space.mesh().cells());
-  for_each_sample(space, u, rule, [&](Index cell, Index, const Sample& found) {
-    const Point expected = exact(found.position);
-    for (int c = 0; c < space.element().component_count(); ++c) {
-      squares[cell] += found.measure * std::pow(found.value[c] - expected[c], 2);
+std::vector<CellError> cell_errors(const Space& space, ConstSpan u, const Rule& rule,
+                                   const CellField& exact) {
+  const Batches& batches = space.batches();
+  const int dim = space.dim();
+  const Index components = space.element().component_count();
+  const Index size = power(rule.size(), dim) * batches.lanes;
+  const kernels::LineMatrix derivative(collocation_derivative(rule.points));
+  std::vector<CellError> errors(batches.count() * batches.lanes);
+  for_each_batch(space, u, rule, [&](BatchGeometry& geometry, Index batch, double* e) {
+    for_each_point(geometry, [&](Index k, Index at) {
+      const Point expected = exact(geometry.position_at(k), geometry.base_cell_at(k));
+      for (Index c = 0; c < components; ++c) e[c * size + at] -= expected[c];
+    });
+    double* slopes = e + components * size;
+    for (Index t = 0; t < components * dim; ++t) {
+      kernels::contract(derivative, narrow(t % dim), cube(rule.size(), dim), e + t / dim * size,
+                        slopes + t * size);
     }
+    for_each_point(geometry, [&](Index k, Index at) {
+      CellError& sums = errors[batches.first(batch) + k % batches.lanes];
+      const double measure = geometry.measure()[k];
+      sums.measure += measure;
+      sums.first_component += measure * e[at];
+      for (Index c = 0; c < components; ++c) sums.square += measure * std::pow(e[c * size + at], 2);
+      for (Index t = 0; t < components * dim; ++t) {
+        double slope = 0;
+        for (int a = 0; a < dim; ++a)
+          slope += geometry.inverse(a, narrow(t % dim))[k] * slopes[(t - t % dim + a) * size + at];
+        sums.gradient_square += measure * slope * slope;
+      }
+    });
   });
-  return std::sqrt(total(squares));
+  errors.resize(batches.cells);
+  return errors;
 }
 
 double domain_measure(const Mesh& mesh) {
@@ -157,13 +105,13 @@ double domain_measure(const Mesh& mesh) {
   const Batches batches(mesh.cells());
   std::vector<double> measures(batches.count() * batches.lanes);
   const auto add = [&](const BatchGeometry& geometry, Index batch, int) {
-    for (Index k = 0; k < geometry.size(); ++k) {
+    for (Index k = 0; k < geometry.size(); ++k)
       measures[batches.first(batch) + k % batches.lanes] += geometry.measure()[k];
-    }
   };
   for_each_plane(mesh, {rule, rule, rule}, Positions::without, add);
-  measures.resize(mesh.cells());
-  return total(measures);
+  // In extended precision, the sum loses no digits to the number of cells.
+  return static_cast<double>(
+      std::accumulate(measures.begin(), measures.begin() + mesh.cells(), 0.0L));
 }
 
 }  // namespace fdmstar

@@ -1,26 +1,14 @@
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/space/coefficient.hpp"
 #include "fdmstar/space/space.hpp"
 
-/// Between functions of position and vectors of a space.
+/// From vectors of a space to values and norms. Constrained unknowns may be nonzero.
 namespace fdmstar {
-
-/// The value of each component at a position. It is called from several threads.
-using Field = std::function<Point(const Point&)>;
-
-/// b_i = integral of f . phi_i; zero on constrained unknowns.
-Vector load_vector(const Space& space, const Rule& rule, const Field& f);
-
-/// The same for a constant f.
-Vector load_vector(const Space& space, const Rule& rule, const Point& f);
-
-/// The diagonal of the mass matrix of a broken space.
-Vector mass_diagonal(const Space& space, const Rule& rule);
 
 /// A function's value at a quadrature point.
 struct Sample {
@@ -33,8 +21,17 @@ struct Sample {
 /// u at the rule's points, cell by cell with x fastest.
 std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule);
 
-/// The L2 norm of u - exact.
-double l2_error(const Space& space, ConstSpan u, const Rule& rule, const Field& exact);
+/// Integrals over one cell, with e = u - exact.
+struct CellError {
+  double measure = 0;
+  double first_component = 0;
+  double square = 0;
+  double gradient_square = 0;
+};
+
+/// The gradient is that of e's interpolant at the rule's points, so `exact` needs no derivative.
+std::vector<CellError> cell_errors(const Space& space, ConstSpan u, const Rule& rule,
+                                   const CellField& exact);
 
 /// The area or volume, by a rule that is exact for the geometry.
 double domain_measure(const Mesh& mesh);

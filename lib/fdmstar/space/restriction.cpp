@@ -187,24 +187,28 @@ void Restriction::gather(Index batch, ConstSpan x, double* tensors) const {
   rescale(batch, tensors);
 }
 
-void Restriction::accumulate_shared(Span y, const BatchKernel& kernel) const {
+void Restriction::accumulate_shared(Span y, const BatchKernel& kernel,
+                                    Constrained constrained) const {
   parallel_for(parts_, [&](Index part) {
     for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
       kernels::add_runs(table_, runs_of(batch, targets_), kernel(batch), y.data());
     }
   });
   close_seams(y);
-  fill(y.subspan(space_->free_size()), 0);
+  if (constrained == Constrained::zeroed) fill(y.subspan(space_->free_size()), 0);
 }
 
-void Restriction::assemble(Span y, const BatchKernel& kernel) const {
+void Restriction::assemble(Span y, const BatchKernel& kernel, Constrained constrained) const {
   fill(y.subspan(space_->own_size()), 0);
-  accumulate_shared(y, [&](Index batch) {
-    double* tensors = kernel(batch);
-    rescale(batch, tensors);
-    store_own(batch, tensors, y);
-    return tensors;
-  });
+  accumulate_shared(
+      y,
+      [&](Index batch) {
+        double* tensors = kernel(batch);
+        rescale(batch, tensors);
+        store_own(batch, tensors, y);
+        return tensors;
+      },
+      constrained);
 }
 
 void Restriction::accumulate(Span y, const BatchKernel& kernel) const {

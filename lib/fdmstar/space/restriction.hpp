@@ -27,6 +27,8 @@ class Restriction : Pinned {
     interpolation,
   };
 
+  enum class Constrained { zeroed, kept };
+
   /// Makes the tensors of a batch and returns them. They may be overwritten afterwards.
   using BatchKernel = std::function<double*(Index batch)>;
 
@@ -36,13 +38,15 @@ class Restriction : Pinned {
   Index batch_size() const { return Index{space_->element().size()} * batches_.lanes; }
 
   void gather(Index batch, ConstSpan x, double* tensors) const;
-  /// y = sum of R_K' kernel(batch), or y += that. Constrained unknowns become zero.
-  void assemble(Span y, const BatchKernel& kernel) const;
+  /// y = sum of R_K' kernel(batch), or y += that.
+  void assemble(Span y, const BatchKernel& kernel,
+                Constrained constrained = Constrained::zeroed) const;
   void accumulate(Span y, const BatchKernel& kernel) const;
 
   /// The same for the shared unknowns alone, with no scale.
   void gather_shared(Index batch, ConstSpan x, double* tensors) const;
-  void accumulate_shared(Span y, const BatchKernel& kernel) const;
+  void accumulate_shared(Span y, const BatchKernel& kernel,
+                         Constrained constrained = Constrained::zeroed) const;
 
   /// Of one gather, and of one assembly, over all cells.
   Work gather_work() const;

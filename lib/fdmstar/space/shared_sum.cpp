@@ -4,8 +4,8 @@
 #include <limits>
 #include <utility>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 

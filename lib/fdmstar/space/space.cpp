@@ -6,8 +6,8 @@
 #include <limits>
 #include <utility>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {

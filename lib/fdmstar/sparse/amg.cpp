@@ -7,8 +7,8 @@
 
 #include <algorithm>
 
-#include "fdmstar/base/errors.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/sparse/mpi_session.hpp"
 
 namespace fdmstar {

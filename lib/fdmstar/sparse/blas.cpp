@@ -1,6 +1,6 @@
 #include "fdmstar/sparse/blas.hpp"
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 // Declared here because the cblas.h on the include path may be another library's.
 extern "C" {

@@ -7,7 +7,7 @@
 #include <new>
 #include <type_traits>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/sparse/dissection.hpp"
 
 namespace fdmstar {

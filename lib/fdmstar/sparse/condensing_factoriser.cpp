@@ -8,7 +8,7 @@ namespace fdmstar {
 CondensingFactoriser::CondensingFactoriser(const Surrogate& surrogate, const Star& star,
                                            StarPart part)
     : surrogate_(&surrogate),
-      matrix_(surrogate.space(), star),
+      matrix_(surrogate, star),
       schur_(matrix_.pattern(), matrix_.unknowns().interior_size()),
       kept_interior_(part == StarPart::whole ? matrix_.unknowns().interior_size() : 0) {
   const StarUnknowns& unknowns = matrix_.unknowns();

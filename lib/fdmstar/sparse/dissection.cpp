@@ -7,7 +7,7 @@
 #include <mutex>
 #include <numeric>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "fdmstar/base/errors.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/kernels/incomplete.hpp"
 
 namespace fdmstar {

@@ -13,8 +13,9 @@ namespace {
 template <int dim>
 class CellStencils {
  public:
-  CellStencils(const Form& form, int degree)
+  CellStencils(const Form& form, int degree, Index base_cell)
       : form_(form),
+        base_cell_(base_cell),
         components_(form.components(dim)),
         shape_(cube(degree + 1, dim)),
         values_(Index{volume(shape_)} * reference::slots(dim) * components_ * components_) {}
@@ -37,6 +38,13 @@ class CellStencils {
       for (int i = 0; i < dim; ++i) edges(i, a) = positions[nodes[a + 1]][i] - positions[node][i];
     }
     const double weight = std::abs(edges.determinant()) / reference::corners(dim);
+    // The coefficients come from inside the element, because they may jump at its vertices.
+    Point inside = positions[node];
+    for (int i = 0; i < dim; ++i) inside[i] += edges.row(i).sum() / 4;
+    const double mu = form_.mu(inside, base_cell_);
+    const double lambda = form_.lambda(inside, base_cell_);
+    const double mass = weight * form_.reaction(inside, base_cell_);
+    for (int i = 0; i < components_; ++i) at(node, reference::interior_slot(dim), i, i) += mass;
     Eigen::Matrix<double, dim + 1, dim> g;
     g.template bottomRows<dim>() = edges.inverse();
     g.row(0) = -g.template bottomRows<dim>().colwise().sum();
@@ -44,17 +52,18 @@ class CellStencils {
       for (int u = 0; u <= dim; ++u) {
         double* block = &at(nodes[v], reference::interior_slot(dim) + shifts[u] - shifts[v], 0, 0);
         for (int i = 0; i < components_; ++i)
-          block[i * components_ + i] += weight * form_.mu * g.row(v).dot(g.row(u));
+          block[i * components_ + i] += weight * mu * g.row(v).dot(g.row(u));
         for (int k = 0; k < dim * dim && components_ > 1; ++k) {
-          block[k] += weight * (form_.mu * g(v, k % dim) * g(u, k / dim) +
-                                form_.lambda * g(v, k / dim) * g(u, k % dim));
+          block[k] += weight *
+                      (mu * g(v, k % dim) * g(u, k / dim) + lambda * g(v, k / dim) * g(u, k % dim));
         }
       }
     }
   }
 
  private:
-  Form form_;
+  const Form& form_;
+  Index base_cell_;
   int components_;
   Shape shape_;
   std::vector<double> values_;
@@ -104,7 +113,7 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   parallel_for(list.cells(), [&](Index cell) {
     const std::vector<Point> positions =
         evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
-    CellStencils<dim> stencils(form, degree);
+    CellStencils<dim> stencils(form, degree, list.origin(cell).cell);
     for (int k = 0; k < nodes << dim; ++k)
       stencils.add_vertex(positions, k >> dim, k % reference::corners(dim));
     std::vector<std::int32_t> unknowns(space.element().size());

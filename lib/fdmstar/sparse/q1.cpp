@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/mesh/refine.hpp"
-#include "fdmstar/space/batch_geometry.hpp"
+#include "fdmstar/operators/form_at_points.hpp"
 
 namespace fdmstar {
 namespace {
@@ -19,12 +20,15 @@ class CellMatrices {
       const Shape at = unflatten(point, points);
       for (int corner = 0; corner < corners_; ++corner) {
         Point gradient{1, 1, 1};
+        double value = 1;
         for (int a = 0; a < dim; ++a) {
           const double sign = (corner >> a & 1) != 0 ? 1 : -1;
+          value *= (1 + sign * rule.points[at[a]]) / 2;
           for (int b = 0; b < dim; ++b)
             gradient[b] *= (a == b ? sign : 1 + sign * rule.points[at[a]]) / 2;
         }
         reference_gradients_.push_back(gradient);
+        values_.push_back(value);
       }
     }
   }
@@ -32,7 +36,8 @@ class CellMatrices {
   Index size() const { return Index{corners_} * form_.components(dim_); }
   Index doubles() const { return size() * size() * lanes_; }
 
-  void add_plane(const BatchGeometry& geometry, int plane, double* matrices) const {
+  void add_plane(const BatchGeometry& geometry, const FormAtPoints& at, int plane,
+                 double* matrices) const {
     for (Index point = 0; point < geometry.plane_points(); ++point) {
       Gradients gradients{};
       const Point* reference =
@@ -44,9 +49,10 @@ class CellMatrices {
           for (Index l = 0; l < lanes_; ++l) sum[l] += reference[corner][k / dim_] * inverse[l];
         }
       }
-      Lanes measure{};
-      std::copy_n(geometry.measure() + point * lanes_, lanes_, measure.begin());
-      add_point(gradients, measure, matrices);
+      add_point(gradients, &at.mu[point * lanes_], &at.lambda[point * lanes_], matrices);
+      if (!form_.reaction.is(0))
+        add_mass(&values_[reference - reference_gradients_.data()], &at.reaction[point * lanes_],
+                 matrices);
     }
   }
 
@@ -54,21 +60,33 @@ class CellMatrices {
   using Lanes = std::array<double, kernels::max_lanes>;
   using Gradients = std::array<std::array<Lanes, 3>, 8>;  // by corner and physical axis
 
-  void add_point(const Gradients& gradients, const Lanes& measure, double* matrices) const {
-    const double coupled = form_.kind == Form::Kind::elasticity ? form_.mu : 0;
+  void add_mass(const double* values, const double* reaction, double* matrices) const {
+    for (Index row = 0; row < size(); ++row) {
+      for (Index col = row - row % corners_; col <= row; ++col) {
+        double* entry = matrices + (row * size() + col) * lanes_;
+        for (Index l = 0; l < lanes_; ++l)
+          entry[l] += values[row % corners_] * values[col % corners_] * reaction[l];
+      }
+    }
+  }
+
+  void add_point(const Gradients& gradients, const double* mu, const double* lambda,
+                 double* matrices) const {
+    const double coupled = form_.kind == Form::Kind::elasticity ? 1 : 0;
     for (Index row = 0; row < size(); ++row) {
       const auto& v = gradients[row & (corners_ - 1)];
       const Index i = row >> dim_;
       for (Index col = 0; col <= row; ++col) {
         const auto& u = gradients[col & (corners_ - 1)];
         const Index j = col >> dim_;
-        const double laplace = i == j ? form_.mu : 0;
+        const double laplace = i == j ? 1 : 0;
         double* entry = matrices + (row * size() + col) * lanes_;
 #pragma omp simd
         for (Index l = 0; l < lanes_; ++l) {
           entry[l] +=
-              measure[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
-                            coupled * v[j][l] * u[i][l] + form_.lambda * v[i][l] * u[j][l]);
+              mu[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
+                       coupled * v[j][l] * u[i][l]) +
+              lambda[l] * v[i][l] * u[j][l];
         }
       }
     }
@@ -79,6 +97,7 @@ class CellMatrices {
   Form form_;
   Index lanes_;
   std::vector<Point> reference_gradients_;  // by point and corner
+  std::vector<double> values_;
 };
 
 /// Each row is summed from the cells round its vertex. Free rows come in the order of the vertices.
@@ -125,12 +144,15 @@ SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
 SparseMatrix assemble_q1(const Space& space, const Form& form) {
   const Mesh& mesh = space.mesh();
   const Batches& batches = space.batches();
-  const Rule rule = gauss_rule(mesh.cartesian() ? 2 : mesh.list().geometry_degree + 2);
+  const Rule rule =
+      gauss_rule(mesh.cartesian() && form.cellwise() ? 2 : mesh.list().geometry_degree + 2);
   const CellMatrices cell_matrices(mesh.dim(), form, rule);
   Vector matrices(batches.count() * cell_matrices.doubles());
-  for_each_plane(mesh, {rule, rule, rule}, BatchGeometry::Positions::without,
+  std::vector<FormAtPoints> forms(thread_count());
+  for_each_plane(mesh, {rule, rule, rule}, positions_for(form),
                  [&](const BatchGeometry& geometry, Index batch, int plane) {
-                   cell_matrices.add_plane(geometry, plane,
+                   forms[thread_number()].evaluate(form, geometry);
+                   cell_matrices.add_plane(geometry, forms[thread_number()], plane,
                                            &matrices[batch * cell_matrices.doubles()]);
                  });
 

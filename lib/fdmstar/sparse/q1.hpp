@@ -7,7 +7,7 @@
 namespace fdmstar {
 
 /// The true form, by a Gauss rule with 2 points more than the geometry's degree; on Cartesian
-/// meshes by 2 points, which is exact.
+/// meshes with constant coefficients by 2 points, which is exact.
 SparseMatrix assemble_q1(const Space& space, const Form& form);
 
 /// Interpolation to the same space on refine(coarse.mesh()).

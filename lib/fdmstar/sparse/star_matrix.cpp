@@ -57,6 +57,11 @@ std::vector<double> star_coefficients(const Surrogate& surrogate, const Star& st
                                    own * across * penalty / 2, own * across * flux});
     }
   }
+  for (std::size_t member = 0; member < star.cells.size() && surrogate.has_mass(); ++member) {
+    const Index cell = star.cells[member].cell;
+    const double scale = space.scale(star.component, cell);
+    values.push_back(scale * scale * surrogate.means(cell).mass);
+  }
   return values;
 }
 
@@ -81,7 +86,7 @@ LineMatrices exact_line_matrices(const Basis& basis) { return {basis.mass(), bas
 class StarMatrix::Builder {
  public:
   Builder(const Space& space, const Star& star, const StarUnknowns& unknowns,
-          const LineMatrixSource& source)
+          const LineMatrixSource& source, bool with_mass)
       : space_(space), star_(star), unknowns_(unknowns) {
     for (int a = 0; a < space.dim(); ++a) {
       const Basis& basis = space.element().components[star.component].basis(a);
@@ -89,7 +94,13 @@ class StarMatrix::Builder {
       const LineMatrices line = source(basis);
       lines_[&basis] = {nonzeros(line.mass), nonzeros(line.stiffness)};
     }
-    for (int member = 0; member < std::ssize(star.cells); ++member) add_member(member);
+    const int members = narrow(std::ssize(star.cells));
+    for (int member = 0; member < members; ++member) {
+      add_member(member);
+      if (with_mass)
+        add_block(member, {member}, 0, lines_.at(factor(member, 0).basis)[0],
+                  members * coefficients_per_member(space) + member);
+    }
   }
 
   std::vector<SparseEntry> entries;
@@ -169,9 +180,9 @@ class StarMatrix::Builder {
 };
 
 StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSource& source,
-                       StarUnknowns::Order order)
+                       StarUnknowns::Order order, bool with_mass)
     : unknowns_(space, star, order) {
-  Builder builder(space, star, unknowns_, source);
+  Builder builder(space, star, unknowns_, source, with_mass);
   pattern_ = make_pattern(unknowns_.size(), builder.entries);
   terms_ = std::move(builder.terms);
   terms_.shrink_to_fit();

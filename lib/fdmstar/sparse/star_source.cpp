@@ -31,7 +31,7 @@ void for_each_entry(const Space& space, const SparseMatrix& global, const StarUn
 }  // namespace
 
 StarSource surrogate_source(const Surrogate& surrogate, const Star& example) {
-  const auto matrix = std::make_shared<const StarMatrix>(surrogate.space(), example);
+  const auto matrix = std::make_shared<const StarMatrix>(surrogate, example);
   return {{matrix, &matrix->unknowns()}, matrix->pattern(), [matrix, &surrogate](const Star& star) {
             const Vector values = matrix->values(star_coefficients(surrogate, star));
             return std::vector<double>(values.begin(), values.end());

@@ -2,40 +2,62 @@
 
 #include <cassert>
 
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/operators/cartesian.hpp"
+#include "fdmstar/operators/form_at_points.hpp"
 #include "fdmstar/operators/penalty.hpp"
-#include "fdmstar/space/batch_geometry.hpp"
 
 namespace fdmstar {
 
-Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind) : space_(&problem.space) {
+void Surrogate::take_means(const Discretisation& problem) {
+  const Form& form = problem.form;
   const int dim = space_->dim();
   const Index components = space_->element().component_count();
   const Batches& batches = space_->batches();
-  const Rule rule = space_->mesh().cartesian() ? gauss_rule(1) : problem.rule;
-  mu_.resize(batches.count() * batches.lanes * components);
+  const Rule rule = space_->mesh().cartesian() && form.cellwise() ? gauss_rule(1) : problem.rule;
+  means_.resize(batches.count() * batches.lanes);
+  mu_.resize(means_.size() * components);
+  std::vector<FormAtPoints> forms(thread_count());
   const auto add = [&](const BatchGeometry& geometry, Index batch, int) {
-    for (int a = 0; a < dim; ++a) {
-      for (int i = 0; i < dim; ++i) {
-        std::array<double, kernels::max_lanes> integrals{};  // of |det J| (dxi_a / dx_i)^2
-        for (Index first = 0; first < geometry.size(); first += batches.lanes) {
-          const double* slope = geometry.inverse(a, i) + first;
-          const double* measure = geometry.measure() + first;
+    FormAtPoints& at = forms[thread_number()];
+    at.evaluate(form, geometry);
+    const auto mean = [&](auto integrand) {
+      std::array<double, kernels::max_lanes> sums{};
+      for (Index first = 0; first < geometry.size(); first += batches.lanes) {
 #pragma omp simd
-          for (Index l = 0; l < batches.lanes; ++l)
-            integrals[l] += measure[l] * slope[l] * slope[l];
-        }
-        for (Index l = 0; l < batches.lanes; ++l) {
-          for (int c = 0; c < components; ++c) {
-            mu_[(batches.first(batch) + l) * components + c][a] +=
-                problem.form.diagonal_coefficient(c, i) * integrals[l] / reference::corners(dim);
-          }
+        for (Index l = 0; l < batches.lanes; ++l) sums[l] += integrand(first + l);
+      }
+      for (double& sum : sums) sum /= reference::corners(dim);
+      return sums;
+    };
+    const auto measure = mean([&](Index k) { return geometry.measure()[k]; });
+    const auto mu = mean([&](Index k) { return at.mu[k]; });
+    const auto mass = mean([&](Index k) { return at.reaction[k]; });
+    for (Index l = 0; l < batches.lanes; ++l) {
+      Means& sums = means_[batches.first(batch) + l];
+      sums = {sums.measure + measure[l], sums.mu + mu[l], sums.mass + mass[l]};
+    }
+    for (int e = 0; e < dim * dim; ++e) {
+      const double* slope = geometry.inverse(e / dim, e % dim);
+      const auto of_mu = mean([&](Index k) { return at.mu[k] * slope[k] * slope[k]; });
+      const auto of_lambda =
+          components == 1 ? of_mu
+                          : mean([&](Index k) { return at.lambda[k] * slope[k] * slope[k]; });
+      for (Index l = 0; l < batches.lanes; ++l) {
+        for (int c = 0; c < components; ++c) {
+          mu_[(batches.first(batch) + l) * components + c][e / dim] +=
+              form.diagonal_coefficient(c, e % dim, of_mu[l], of_lambda[l]);
         }
       }
     }
   };
-  for_each_plane(space_->mesh(), {rule, rule, rule}, BatchGeometry::Positions::without, add);
+  for_each_plane(space_->mesh(), {rule, rule, rule}, positions_for(form), add);
+}
+
+Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind)
+    : space_(&problem.space), has_mass_(!problem.form.reaction.is(0)) {
+  take_means(problem);
   if (kind != SurrogateKind::mean)
     use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer
                                                    ? LengthRule::separation
@@ -48,7 +70,8 @@ void Surrogate::use_boxes(const std::vector<Point>& half_lengths) {
   for (std::size_t cell = 0; cell < half_lengths.size(); ++cell) {
     const Point& half = half_lengths[cell];
     for (int a = 0; a < space_->dim(); ++a)
-      mu_[cell][a] = half[0] * half[1] * half[2] / (half[a] * half[a]);
+      mu_[cell][a] = means_[cell].mu / means_[cell].measure * half[0] * half[1] * half[2] /
+                     (half[a] * half[a]);
   }
 }
 
@@ -59,6 +82,8 @@ std::unique_ptr<LinearOperator> Surrogate::make_operator() const {
       terms.push_back(cell_integral(*space_, {c, a}, *space_, {c, a}, 1));
       terms.back().weight = [this, c, a](Index cell) { return mu(cell, c)[a]; };
     }
+    terms.push_back(cell_integral(*space_, {c}, *space_, {c}, 1));
+    terms.back().weight = [this](Index cell) { return means_[cell].mass; };
   }
   return std::make_unique<CartesianOperator>(*space_, terms);
 }

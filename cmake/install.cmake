@@ -1,0 +1,35 @@
+# The installation, its CMake package and the .deb. The programs find each other from lib/, so the
+# folders are fixed, and the whole tree can move.
+include(CMakePackageConfigHelpers)
+
+install(TARGETS fdmstar EXPORT fdmstar LIBRARY DESTINATION lib)
+install(DIRECTORY include/fdmstar DESTINATION include)
+install(EXPORT fdmstar NAMESPACE fdmstar:: FILE fdmstar-config.cmake DESTINATION lib/cmake/fdmstar)
+# Every release keeps the interfaces of those before it.
+write_basic_package_version_file(fdmstar-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES "${PROJECT_BINARY_DIR}/fdmstar-config-version.cmake" DESTINATION lib/cmake/fdmstar)
+install(FILES README.md REPRODUCE.md CITATION.cff DESTINATION share/doc/fdmstar)
+install(FILES LICENSE DESTINATION share/doc/fdmstar RENAME copyright)
+install(DIRECTORY docs examples DESTINATION share/doc/fdmstar)
+
+if(FDMSTAR_COMMAND)
+  install(DIRECTORY plotting DESTINATION share/fdmstar FILES_MATCHING PATTERN "*.py"
+          PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY results/paper DESTINATION share/fdmstar/results)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The fdmstar authors")
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Vertex-star relaxation for high-order finite elements")
+  set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+      "A solver and benchmarking harness for Poisson and linear elasticity on\nquadrilaterals and hexahedra: the fdmstar command and its C++ library.")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  # The serial OpenBLAS is wrong on several threads.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread, openmpi-bin, python3-matplotlib")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, likwid, paraview")
+  set(CPACK_STRIP_FILES ON)
+  include(CPack)
+endif()

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <functional>
+#include <initializer_list>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+/// What is to be solved. docs/problems.md gives the equations and the defaults.
+namespace fdmstar {
+
+/// A position or a vector in space. The third entry is 0 in 2D.
+using Point = std::array<double, 3>;
+
+/// Opaque; fdmstar.hpp makes them.
+class Mesh;
+
+/// A number, a vector, or anything that can be called with a position and returns one of those.
+/// A Neumann condition may take the outward unit normal as well. Several threads call it at once.
+class Function {
+ public:
+  Function(double value = 0) : constant_(Point{value, 0, 0}) {}
+  Function(const Point& value) : constant_(value) {}
+  template <std::invocable<const Point&> F>
+  requires(!std::derived_from<F, Function>) Function(F f)
+      : call_([f](const Point& x, const Point& /*normal*/) { return padded(f(x)); }) {}
+  template <std::invocable<const Point&, const Point&> F>
+  requires(!std::derived_from<F, Function>) Function(F f)
+      : call_([f](const Point& x, const Point& normal) { return padded(f(x, normal)); }) {}
+
+  /// A scalar is the first entry.
+  Point operator()(const Point& x, const Point& normal = {}) const {
+    return constant_ ? *constant_ : call_(x, normal);
+  }
+  const std::optional<Point>& constant() const { return constant_; }
+
+ private:
+  static Point padded(double value) { return {value, 0, 0}; }
+  static Point padded(const Point& value) { return value; }
+
+  std::optional<Point> constant_;
+  std::function<Point(const Point&, const Point&)> call_;
+};
+
+/// A function on a group of cells or facets, which is given by its name or number.
+struct OnGroup {
+  std::string group;
+  Function value = {};
+};
+
+/// A function on the cells: one for all, or one for each group. An empty name stands for all
+/// cells that no other piece has. Where groups overlap, the last one holds.
+struct Piecewise {
+  Piecewise() = default;
+  Piecewise(std::initializer_list<OnGroup> list) : pieces(list) {}
+  template <std::convertible_to<Function> F>
+  Piecewise(F everywhere) : pieces{OnGroup{"", Function(everywhere)}} {}
+
+  std::vector<OnGroup> pieces;
+};
+
+/// Each member is the command's option of that name, and has its default if left out.
+/// Later releases may add members at the end.
+struct Problem {
+  std::shared_ptr<const Mesh> mesh = {};
+  /// The option --problem: "poisson", "elasticity" or "mixed".
+  std::string equation = "poisson";
+  int degree = 3;
+  Piecewise coefficient = {};
+  Piecewise mu = {};
+  Piecewise lambda = {};
+  Piecewise reaction = {};
+  Piecewise source = {};
+  std::vector<OnGroup> dirichlet = {};
+  std::vector<OnGroup> neumann = {};
+  std::optional<Function> exact = {};
+};
+
+/// Any other options of `fdmstar solve` that describe a case, with no dashes in front:
+/// {{"relaxation", "fdm"}, {"rtol", "1e-10"}}.
+using Options = std::map<std::string, std::string>;
+
+}  // namespace fdmstar

@@ -1,0 +1,34 @@
+#include "fdmstar/api/settings.hpp"
+
+#include "fdmstar/errors.hpp"
+#include "fdmstar/harness/options.hpp"
+
+namespace fdmstar {
+
+Case settings_of(const Problem& problem, const Options& options) {
+  Case c{.problem = problem.equation, .degree = problem.degree};
+  for (const auto& [name, value] : options) set_option(c, name, value);
+  if (options.contains("mesh") == (problem.mesh != nullptr)) {
+    throw InputError("a problem needs either its member mesh, or the option \"mesh\"");
+  }
+  if (problem.mesh) {
+    c.mesh = "given";
+    c.mesh_is_given = true;
+  }
+  const auto mark = [](const std::vector<OnGroup>& pieces, Pieces& texts) {
+    if (!pieces.empty()) texts.clear();
+    for (const OnGroup& piece : pieces)
+      texts.push_back(piece.group.empty() ? "given" : piece.group + "=given");
+  };
+  mark(problem.coefficient.pieces, c.coefficient);
+  mark(problem.mu.pieces, c.mu);
+  mark(problem.lambda.pieces, c.lambda_pieces);
+  mark(problem.reaction.pieces, c.reaction);
+  mark(problem.source.pieces, c.source);
+  mark(problem.dirichlet, c.dirichlet);
+  mark(problem.neumann, c.neumann);
+  if (problem.exact) c.exact = "given";
+  return c;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fdmstar {
+
+/// Options by name, as a file gives them.
+struct Config {
+  /// A name that is repeated has all its values.
+  struct Entry {
+    std::string name;
+    std::vector<std::string> values;
+  };
+  std::vector<Entry> entries;
+  /// A record also has results, which are not options.
+  bool is_record = false;
+};
+
+/// Reads a JSON object, lines of `name = value`, or a record in any format of `fdmstar solve`.
+/// Throws InputError.
+Config parse_config(std::string_view text);
+
+}  // namespace fdmstar

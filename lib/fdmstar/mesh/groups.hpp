@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string_view>
+
+#include "fdmstar/mesh/mesh.hpp"
+
+/// Finding a base mesh's groups by name or number. An unknown or empty group throws InputError,
+/// with a list of those that exist.
+namespace fdmstar {
+
+/// Every mesh also has "boundary", and "xmin", "xmax", ..., "zmax": the boundary's facets on the
+/// sides of its bounding box. On a generated mesh those sides are 1 to 6 as well.
+std::vector<CellFacet> facet_group(const Mesh& mesh, std::string_view name);
+
+std::vector<std::int32_t> cell_group(const Mesh& mesh, std::string_view name);
+
+/// The boundary's facets on which a coordinate has this value.
+std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value);
+
+/// The facets of `mesh` that are, or are parts of, these of its base mesh.
+std::vector<CellFacet> facets_from_base(const Mesh& mesh, std::vector<CellFacet> base_facets);
+
+}  // namespace fdmstar
