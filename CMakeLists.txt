@@ -4,6 +4,7 @@ project(fdmstar VERSION 0.1.0 LANGUAGES CXX)
 option(FDMSTAR_NATIVE "Build for this CPU only; otherwise kernels are chosen at run time" ON)
 option(FDMSTAR_COMMAND "Build the command and the experiments" ON)
 option(FDMSTAR_TESTS "Build the tests" OFF)
+option(FDMSTAR_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -22,6 +23,10 @@ include(cmake/dependencies.cmake)
 set(tuning -fno-math-errno -ffp-contract=fast)
 if(FDMSTAR_NATIVE)
   list(APPEND tuning -march=native)
+endif()
+if(FDMSTAR_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  list(APPEND tuning -O1 -g1 ${sanitizers})
 endif()
 add_compile_options(-Wall -Wextra ${tuning} "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
 # The kernels keep arrays of vectors, whose size must be known when compiling.
@@ -50,6 +55,7 @@ target_compile_features(fdmstar PUBLIC cxx_std_20)
 target_include_directories(fdmstar PRIVATE lib PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" $<INSTALL_INTERFACE:include>)
 target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
+target_link_options(fdmstar PUBLIC ${sanitizers})
 target_link_libraries(fdmstar PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX
   external::hwy external::openblas external::cholmod external::metis external::dmumps

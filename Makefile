@@ -2,10 +2,12 @@
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
 # make compare | bench | report [NAME=name]
 # make compare-machines RUNS="results/a results/b"
-# make build | test | lint | clean
+# make install [PREFIX=/usr/local] | package                            see docs/library.md
+# make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | clean
 
 BUILD ?= build
 JOBS ?= $(shell nproc)
+PREFIX ?= /usr/local
 
 # A NAME or SIZE in the environment is someone else's. Those given to make reach the recipes as
 # shell variables, unexpanded, so that any text stays text.
@@ -28,7 +30,7 @@ endef
 
 name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
 
-.PHONY: build reproduce compare compare-machines profile bench report test lint clean
+.PHONY: build reproduce compare compare-machines profile bench report install package test lint fuzz sanitize clean
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
@@ -57,15 +59,34 @@ report:
 	@scripts/install-packages plots
 	@$$(scripts/find-python matplotlib) -B -m plotting report -- "results/$${RUN_NAME:-$$(uname -n)}"
 
+install: build
+	@cmake --install $(BUILD) --prefix "$(PREFIX)"
+
+# For any CPU of this architecture: the kernels are chosen at run time.
+package:
+	@$(MAKE) --no-print-directory build BUILD=$(BUILD)/package CMAKE_OPTIONS=-DFDMSTAR_NATIVE=OFF
+	@scripts/install-packages package
+	@cd $(BUILD)/package && cpack && mv fdmstar_*.deb ..
+
 test:
 	$(call configure,build plots test,-DFDMSTAR_TESTS=ON)
 	@cmake --build $(BUILD) --parallel $(JOBS)
 	$(BUILD)/tests/fdmstar_tests --gtest_brief=1
-	FDMSTAR_BUILD=$(BUILD) $$(scripts/find-python pytest matplotlib) -B -m pytest -q -rs tests
+	FDMSTAR_BUILD=$(BUILD) $$(scripts/find-python pytest matplotlib meshio vtkmodules) -B -m pytest -q -rs tests
 
 lint:
 	$(call configure,build plots test lint,-DFDMSTAR_TESTS=ON)
 	scripts/lint $(BUILD)
+
+fuzz:
+	$(call configure,build fuzz)
+	@cmake --build $(BUILD) --parallel $(JOBS) --target fdmstar
+	scripts/fuzz $(BUILD) $(call given,INPUTS,40000) $(call given,SEED,2022)
+
+# Open MPI keeps memory until exit, so leaks are not looked for.
+sanitize:
+	ASAN_OPTIONS=detect_leaks=0 FDMSTAR_SANITIZED=1 $(MAKE) test BUILD=$(BUILD)/sanitize \
+		CMAKE_OPTIONS="-DFDMSTAR_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug"
 
 clean:
 	rm -rf $(BUILD)

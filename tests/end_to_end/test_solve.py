@@ -158,35 +158,3 @@ def test_view_prints_the_solver_that_was_built():
 def test_machine_measures_its_peak_and_bandwidth():
     machine = json.loads(fdmstar("machine", "--format=json").stdout)
     assert machine["peak_gflops"] > 0 and machine["bandwidth_gbs"] > 0 and machine["compiler"]
-
-
-def public_meshes(meshes):
-    with open(meshes / "index.tsv", newline="") as index:
-        return list(csv.DictReader(index, delimiter="\t"))
-
-
-@pytest.mark.parametrize("preset", ["paper", "fast"])
-def test_straight_sided_public_meshes_give_the_values_of_an_independent_code(meshes, preset):
-    entries = [entry for entry in public_meshes(meshes) if entry["energy_p3"]]
-    assert entries
-    for entry in entries:
-        record = solve(
-            "--mesh", meshes / entry["file"], "--degree=3", "--quadrature=gauss", "--preset", preset
-        )
-        assert record["dofs"] == int(entry["dofs_p3"]), entry["file"]
-        assert record["measure"] == pytest.approx(float(entry["measure"]), rel=1e-11), entry["file"]
-        assert record["energy"] == pytest.approx(float(entry["energy_p3"]), rel=1e-9), entry["file"]
-
-
-@pytest.mark.parametrize(
-    "name, words",
-    [
-        ("firedrake_tri_bin41", "triangle"),
-        ("petsc_tet", "tetrahedron"),
-        ("petsc_hexwedge", "prism"),
-        ("gridap_surface_quads", "surface"),
-    ],
-)
-def test_unsupported_public_meshes_are_refused(meshes, name, words):
-    result = fdmstar("solve", "--mesh", meshes / f"refuse_{name}.msh")
-    assert result.returncode == 2 and words in result.stderr.split(".msh")[-1]

@@ -25,7 +25,7 @@ void expect_dense_assembly(const Mesh& mesh, const Form& form, int p, const Rule
 }
 
 TEST(Operator, EqualsDenseAssembly) {
-  for (const Form& form : {Form::poisson(), Form::elasticity(0.7, 2.3)}) {
+  for (const Form& form : test::forms()) {
     for (const int dim : {2, 3}) {
       const int cells = dim == 2 ? 3 : 2;
       for (const Mesh& mesh :
@@ -40,7 +40,7 @@ TEST(Operator, EqualsDenseAssembly) {
 }
 
 TEST(Q1Matrix, EqualsDenseAssembly) {
-  for (const Form& form : {Form::poisson(), Form::elasticity(0.7, 2.3)}) {
+  for (const Form& form : test::forms()) {
     for (const int dim : {2, 3}) {
       const Mesh mesh = test::scrambled(test::distorted(dim, 3), 2);
       const Space space(mesh, continuous_element(dim, 1, form.components(dim)),

@@ -126,16 +126,19 @@ struct Small {
 
 TEST(Rivals, ExactStarSolversAreOneMatrixOnBoxes) {
   for (const int dim : {2, 3}) {
-    Small small(test::scrambled(test::rotated(test::graded(dim, 5 - dim)), 2), 4);
-    const Dense expected = small.dense(make_fdm);
-    for (MakeRelaxation* make : {make_tensor_fdm, make_huismann, make_dense, make_hierarchical}) {
-      EXPECT_LT(test::difference(small.dense(make), expected), 1e-9);
+    for (const Form& form : {Form::poisson(), Form{Form::Kind::poisson, 2, 0, 30}}) {
+      Small small(test::scrambled(test::rotated(test::graded(dim, 5 - dim)), 2), 4, BasisKind::fdm,
+                  form);
+      const Dense expected = small.dense(make_fdm);
+      for (MakeRelaxation* make : {make_tensor_fdm, make_huismann, make_dense, make_hierarchical}) {
+        EXPECT_LT(test::difference(small.dense(make), expected), 1e-9);
+      }
     }
   }
 }
 
 TEST(Rivals, JacobiHasTheDiagonalOfDenseAssembly) {
-  for (const Form& form : {Form::poisson(), Form::elasticity(0.7, 2)}) {
+  for (const Form& form : test::forms()) {
     const Small small(test::scrambled(test::curved(3, 2), 3), 2, BasisKind::lobatto, form);
     const Vector diagonal = operator_diagonal(small.problem);
     EXPECT_LT(test::difference(Eigen::VectorXd::Map(diagonal.data(), small.space.free_size()),

@@ -108,6 +108,19 @@ Dense assemble_dense(const Discretisation& problem) {
   return matrix.topLeftCorner(space.free_size(), space.free_size());
 }
 
+std::vector<Form> forms() {
+  const Coefficient by_cell([](const Point&, Index cell) { return 1 + cell % 3; },
+                            Coefficient::Varies::between_cells);
+  const Coefficient smooth([](const Point& x, Index) { return 2 + x[0] * x[1] - x[2]; },
+                           Coefficient::Varies::within_cells);
+  return {Form::poisson(),
+          Form::elasticity(0.7, 2.3),
+          {Form::Kind::poisson, by_cell, 0, 4},
+          {Form::Kind::poisson, smooth, 0, smooth},
+          {Form::Kind::elasticity, 0.7, by_cell, by_cell},
+          {Form::Kind::elasticity, smooth, smooth, 4}};
+}
+
 Dense inverse(const Dense& a) { return a.inverse(); }
 
 Eigen::VectorXd eigenvalues(const Dense& a) {

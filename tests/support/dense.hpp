@@ -15,6 +15,9 @@ Dense to_dense(const LinearOperator& op, Index size);
 /// The cell integrals of a form on the free unknowns, point by point and entry by entry.
 Dense assemble_dense(const Discretisation& problem);
 
+/// Poisson and elasticity, with coefficients that are uniform, vary by cell, and vary inside cells.
+std::vector<Form> forms();
+
 Dense inverse(const Dense& a);
 
 /// The eigenvalues of a symmetric matrix, ascending.

@@ -19,7 +19,9 @@ Point bulge(int dim, Point x) {
 }
 
 CellList select(const CellList& from, const std::vector<int>& cells) {
-  CellList list{from.dim, from.geometry_degree, {}, {}, {}, {}};
+  CellList list;
+  list.dim = from.dim;
+  list.geometry_degree = from.geometry_degree;
   const Index corners = reference::corners(from.dim);
   for (const Index cell : cells) {
     for (Index k = 0; k < corners; ++k) list.vertices.push_back(from.vertices[cell * corners + k]);

@@ -1,5 +1,6 @@
 #include "support/solved.hpp"
 
+#include <cmath>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/harness/presets.hpp"
 #include "support/meshes.hpp"

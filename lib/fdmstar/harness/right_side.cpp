@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/groups.hpp"
 

@@ -1,0 +1,58 @@
+"""The installed tree, after a move, and the examples built against it."""
+
+import json
+import re
+import subprocess
+
+import meshio
+import pytest
+
+from conftest import BUILD, ROOT, solve
+from gmsh_meshes import quarter_ring
+
+
+def output_of(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("install")
+    output_of("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+@pytest.fixture(scope="module")
+def examples(prefix, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    source = prefix / "share" / "doc" / "fdmstar" / "examples"
+    output_of("cmake", "-S", source, "-B", folder, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", folder)
+    return folder
+
+
+def test_the_installed_command_solves_compares_and_reports(prefix, tmp_path):
+    def command(*arguments):
+        return output_of(prefix / "bin" / "fdmstar", *arguments, cwd=tmp_path)
+
+    assert json.loads(command("solve", "--format=json"))["energy"] == solve()["energy"]
+    assert "jacobi" in command("compare", "--dim=2", "--degree=3", "--relaxation=jacobi")
+    command("reproduce", "--only=figure1", "--name=run")
+    assert "Figure 1" in (tmp_path / "results" / "run" / "report.html").read_text()
+
+
+def test_the_heat_example_gives_what_the_command_does(examples, tmp_path):
+    mesh = quarter_ring(tmp_path, 2, 3)
+    output_of(examples / "heat", mesh, tmp_path / "library.vtu")
+    case = ("--degree=6", "--coefficient=1+x^2", "--source=0", "--dirichlet=cold=20")
+    solve("--mesh", mesh, *case, "--neumann=heated=100*exp(-y)", "--output", tmp_path / "u.vtu")
+    found, expected = (meshio.read(tmp_path / f).point_data["u"] for f in ("library.vtu", "u.vtu"))
+    assert found == pytest.approx(expected, rel=1e-7) and max(found) > 30
+    assert len((ROOT / "examples" / "heat.cpp").read_text().splitlines()) <= 25
+
+
+def test_the_preconditioner_serves_a_krylov_method_of_ones_own(examples):
+    found = re.fullmatch(r"(\d+) iterations, error (\S+)\n", output_of(examples / "own_krylov"))
+    assert int(found[1]) < 30 and float(found[2]) < 1e-6
