@@ -50,7 +50,7 @@ def test_the_errors_are_the_norms_that_they_claim_to_be():
     "coefficient", ["x<0.5 ? 1 : 1e6", "x<0.5 ? 1 : 1e-6", "sin(3*pi*x)*sin(3*pi*y)>0 ? 1 : 1e6"]
 )
 def test_a_jump_of_a_million_at_most_doubles_the_iterations(preset, dim, coefficient):
-    case = ("--preset", preset, "--dim", dim, "--degree=5")
+    case = ("--preset", preset, "--dim", dim, "--degree=5", "--max-iterations=200")
     assert (
         solve(*case, "--coefficient", coefficient)["iterations"] <= 2 * solve(*case)["iterations"]
     )

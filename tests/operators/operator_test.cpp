@@ -20,7 +20,9 @@ void expect_dense_assembly(const Mesh& mesh, const Form& form, int p, const Rule
                     test::left_side(mesh));
   const Discretisation problem{space, form, rule};
   const Dense found = test::to_dense(*make_operator(problem), space.free_size());
-  EXPECT_LT(test::difference(found, test::assemble_dense(problem)), 1e-13)
+  // Coefficients at points on a facet are taken from just inside the cell.
+  const double tolerance = !form.cellwise() && rule.points[0] == -1 ? 1e-8 : 1e-13;
+  EXPECT_LT(test::difference(found, test::assemble_dense(problem)), tolerance)
       << "d = " << mesh.dim() << ", p = " << p << ", q = " << rule.size();
 }
 

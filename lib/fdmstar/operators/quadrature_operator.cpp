@@ -43,7 +43,7 @@ QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::S
 
 void QuadratureOperator::apply(ConstSpan x, Span y) const {
   const int dim = space_->dim();
-  const Index points = geometry_.plane_points();
+  const Index points = power(rule_.size(), 2);
   const int scaled = scaled_derivatives(form_, dim);
   restriction_->assemble(y, [&](Index batch) {
     double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
