@@ -19,6 +19,7 @@ set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib;$ORIGIN/../../lib")
 
 include(cmake/dependencies.cmake)
+include(cmake/unity.cmake)
 
 set(tuning -fno-math-errno -ffp-contract=fast)
 if(FDMSTAR_NATIVE)
@@ -46,9 +47,11 @@ add_custom_target(fdmstar_build_info
 
 # The build tree has the layout of an installation: programs find each other from lib/.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/fdmstar/petsc/[a-z_]*\\.cpp$")
 add_library(fdmstar SHARED ${library_sources} "${PROJECT_BINARY_DIR}/build_info.cpp")
 add_dependencies(fdmstar fdmstar_build_info)
 add_library(fdmstar::fdmstar ALIAS fdmstar)
+fdmstar_unite_folders(fdmstar)
 set_target_properties(fdmstar PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 target_compile_features(fdmstar PUBLIC cxx_std_20)
@@ -69,6 +72,19 @@ target_link_libraries(fdmstar_internal INTERFACE fdmstar fmt::fmt nlohmann_json:
 # GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
 set_source_files_properties(lib/fdmstar/relax/separable_patches.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+# All that uses PETSc. The library above loads it when it runs on several processes.
+if(TARGET PkgConfig::PETSC)
+  add_library(fdmstar_petsc SHARED
+    lib/fdmstar/petsc/star_forest.cpp lib/fdmstar/petsc/petsc_system.cpp)
+  add_library(fdmstar::petsc ALIAS fdmstar_petsc)
+  set_target_properties(fdmstar_petsc PROPERTIES EXPORT_NAME petsc
+    VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+  target_link_libraries(fdmstar_petsc PRIVATE fdmstar_internal
+    PUBLIC fdmstar PkgConfig::PETSC MPI::MPI_CXX)
+else()
+  message(WARNING "PETSc was not found, so this build will not run on several processes")
+endif()
 
 if(FDMSTAR_COMMAND)
   add_subdirectory(experiments)

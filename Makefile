@@ -1,4 +1,5 @@
 # make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
+# make reproduce SHARD=k/n | merge RUNS="results/a results/b" | scaling  see docs/clusters.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
 # make compare | bench | report [NAME=name]
 # make compare-machines RUNS="results/a results/b"
@@ -15,29 +16,42 @@ given = $(if $(filter command line,$(origin $1)),$(value $1),$2)
 override RUN_NAME := $(call given,NAME)
 override RUN_SIZE := $(call given,SIZE,quick)
 override RUN_ONLY := $(call given,ONLY)
+override RUN_SHARD := $(call given,SHARD)
 override RUN_GROUP := $(call given,GROUP)
 override RUN_COUNTERS := $(call given,COUNTERS)
 override RUN_FOLDERS := $(call given,RUNS)
-export RUN_FOLDERS RUN_NAME RUN_SIZE RUN_ONLY RUN_GROUP RUN_COUNTERS
-unexport RUNS NAME SIZE ONLY GROUP COUNTERS
+export RUN_FOLDERS RUN_NAME RUN_SIZE RUN_ONLY RUN_SHARD RUN_GROUP RUN_COUNTERS
+unexport RUNS NAME SIZE ONLY SHARD GROUP COUNTERS
 MAKEOVERRIDES :=
+
+# Shards may start in one checkout at the same time.
+in_turn := $(if $(shell command -v flock),flock Makefile)
 
 # $1: the package groups; $2: more options for CMake.
 define configure
-	@scripts/install-packages $1
-	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $2 $(CMAKE_OPTIONS) >/dev/null
+	@$(in_turn) scripts/install-packages $1
+	@$(in_turn) cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $2 $(CMAKE_OPTIONS) >/dev/null
 endef
 
 name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
+reproduce = $(BUILD)/bin/fdmstar reproduce $(name_option) --size="$$RUN_SIZE" \
+	$${RUN_ONLY:+--only="$$RUN_ONLY"}
 
-.PHONY: build reproduce compare compare-machines profile bench report install package test lint fuzz sanitize clean
+.PHONY: build reproduce merge scaling compare compare-machines profile bench report
+.PHONY: install package test lint fuzz sanitize clean
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
-	@cmake --build $(BUILD) --parallel $(JOBS)
+	@$(in_turn) cmake --build $(BUILD) --parallel $(JOBS)
 
 reproduce: build
-	@$(BUILD)/bin/fdmstar reproduce $(name_option) --size="$$RUN_SIZE" $${RUN_ONLY:+--only="$$RUN_ONLY"}
+	@$(reproduce) $${RUN_SHARD:+--shard="$$RUN_SHARD"}
+
+merge: build
+	@$(reproduce) --merge $$RUN_FOLDERS
+
+scaling: build
+	@$(BUILD)/bin/fdmstar scaling $(name_option)
 
 compare: build
 	@$(BUILD)/bin/fdmstar study $(name_option)
@@ -70,7 +84,7 @@ package:
 
 test:
 	$(call configure,build plots test,-DFDMSTAR_TESTS=ON)
-	@cmake --build $(BUILD) --parallel $(JOBS)
+	@$(in_turn) cmake --build $(BUILD) --parallel $(JOBS)
 	$(BUILD)/tests/fdmstar_tests --gtest_brief=1
 	FDMSTAR_BUILD=$(BUILD) $$(scripts/find-python pytest matplotlib meshio vtkmodules) -B -m pytest -q -rs tests
 
@@ -80,7 +94,7 @@ lint:
 
 fuzz:
 	$(call configure,build fuzz)
-	@cmake --build $(BUILD) --parallel $(JOBS) --target fdmstar
+	@$(in_turn) cmake --build $(BUILD) --parallel $(JOBS) --target fdmstar
 	scripts/fuzz $(BUILD) $(call given,INPUTS,40000) $(call given,SEED,2022)
 
 # Open MPI keeps memory until exit, so leaks are not looked for.

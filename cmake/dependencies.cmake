@@ -5,6 +5,10 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig)
+if(PkgConfig_FOUND)
+  pkg_check_modules(PETSC IMPORTED_TARGET GLOBAL PETSc>=3.18)
+endif()
 
 # Defines the target external::NAME for a library that ships no usable CMake package.
 function(fdmstar_find_library name header)

@@ -8,6 +8,7 @@ set(experiments
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(fdmstar_cli STATIC ${support_sources})
+fdmstar_unite_folders(fdmstar_cli)
 target_include_directories(fdmstar_cli PUBLIC .)
 target_link_libraries(fdmstar_cli PUBLIC fdmstar_internal CLI11::CLI11)
 # Nothing here is hot, and CLI11 is slow to optimise.
@@ -15,6 +16,7 @@ target_compile_options(fdmstar_cli PUBLIC -O1)
 
 file(GLOB command_sources CONFIGURE_DEPENDS command/*.cpp)
 add_executable(fdmstar_command ${command_sources})
+fdmstar_unite_folders(fdmstar_command)
 string(JOIN "," experiment_list ${experiments})
 target_compile_definitions(fdmstar_command PRIVATE "FDMSTAR_EXPERIMENTS=\"${experiment_list}\"")
 target_link_libraries(fdmstar_command PRIVATE fdmstar_cli)
@@ -33,6 +35,7 @@ target_compile_definitions(fdmstar_claims PRIVATE EIGEN_DONT_VECTORIZE)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 add_executable(fdmstar-bench ${benchmark_sources})
+fdmstar_unite_folders(fdmstar-bench)
 target_link_libraries(fdmstar-bench PRIVATE fdmstar_cli benchmark::benchmark)
 set_target_properties(fdmstar-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 install(TARGETS fdmstar_command fdmstar-bench DESTINATION bin)

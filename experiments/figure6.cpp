@@ -44,9 +44,10 @@ int figure6(const Experiment& run) {
   std::vector<Item> items;
   for (const int dim : {2, 3}) {
     for (const int p : figure_degrees) {
-      items.push_back({{{"dim", dim}, {"degree", p}}, dim == 2 || p <= 15, std::pow(p, dim), [=] {
-                         return count_entries(dim, p);
-                       }});
+      items.push_back({{{"dim", dim}, {"degree", p}},
+                       dim == 2 || p <= 15,
+                       0.01 + std::pow(p / (dim == 2 ? 100.0 : 14.0), 4),
+                       [=] { return count_entries(dim, p); }});
     }
   }
   const Json rows = run.compute(items);

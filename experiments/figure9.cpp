@@ -60,8 +60,9 @@ int figure9(const Experiment& run) {
   std::vector<Item> items;
   items.reserve(figure_degrees.size());
   for (const int p : figure_degrees) {
-    items.push_back(
-        {{{"degree", p}}, p <= 13, std::pow(p, 4), [=] { return measure(p, memory_limit); }});
+    items.push_back({{{"degree", p}}, p <= 13, 0.5 + std::pow(p / 10.0, 4.5), [=] {
+                       return measure(p, memory_limit);
+                     }});
   }
   const Json rows = run.compute(items);
   Json claims = Json::array();

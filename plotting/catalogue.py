@@ -11,6 +11,7 @@ from plotting.draw_scaling import factor_entries, kernel_costs
 from plotting.draw_solvers import solver_diagram
 from plotting.paper_tables import paper_table
 from plotting.run_folder import Run
+from plotting.scaling import scaling
 from plotting.section import Content
 
 
@@ -69,4 +70,5 @@ ENTRIES = (
     Entry("compare", "The relaxations compared", comparison, "make compare"),
     Entry("profile", "Profile and roofline", measurements.profile, "make profile"),
     Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),
+    Entry("scaling", "Scaling over MPI processes", scaling, "make scaling"),
 )

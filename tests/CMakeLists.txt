@@ -4,6 +4,9 @@ fdmstar_find_library(sde sde_lib.h)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/surrogate_jacobi.cpp)
 add_executable(fdmstar_tests ${test_sources})
+# Most of their time goes into reading GoogleTest and Eigen, so they are compiled in large units.
+set_target_properties(fdmstar_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+set_source_files_properties(kernels/flop_count_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(fdmstar_tests PRIVATE .)
 # The library is what is optimised; the tests only need to compile quickly. GCC 12 warns about
 # its own AVX-512 header inside Eigen.

@@ -17,6 +17,14 @@ def fdmstar(*arguments, **options):
     )
 
 
+def mpirun(processes, *command, **options):
+    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    words = ["mpirun", "--oversubscribe", "-n", str(processes), *map(str, command)]
+    return subprocess.run(
+        words, capture_output=True, text=True, timeout=300, env=environment, **options
+    )
+
+
 def solve(*arguments, status=0, **options):
     result = fdmstar("solve", "--format=json", *arguments, **options)
     assert result.returncode == status, result.stderr

@@ -5,6 +5,8 @@
 
 #include "command/commands.hpp"
 #include "fdmstar/base/memory_budget.hpp"
+#include "fdmstar/base/team.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "support/comparison.hpp"
@@ -40,6 +42,8 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   base = complete(base);
   base.refine = 0;
   if (base.cells) base.cells = std::min(*base.cells, 6);
+  const Team alone;
+  const Team::Scope scope(alone);
   make_domain(base, make_base_mesh(base));
   return cases;
 }
@@ -59,9 +63,12 @@ void rank(Json& records) {
 std::string format_ranking(const Json& records) {
   const Json& first = records.front();
   std::string text = fmt::format(
-      "\n{} on {}, d = {}, p = {}: {} unknowns, {} threads\n", first["problem"].get<std::string>(),
-      first["mesh"].get<std::string>(), first["dim"].dump(), first["degree"].dump(),
-      first["dofs"].is_null() ? "unavailable" : first["dofs"].dump(), first["threads"].dump());
+      "\n{} on {}, d = {}, p = {}: {} unknowns, {} threads{}\n",
+      first["problem"].get<std::string>(), first["mesh"].get<std::string>(), first["dim"].dump(),
+      first["degree"].dump(), first["dofs"].is_null() ? "unavailable" : first["dofs"].dump(),
+      first["threads"].dump(),
+      Team::current().alone() ? ""
+                              : fmt::format(" on each of {} processes", Team::current().size()));
   const auto line = [&](const auto&... cells) {
     text += fmt::format("{:>4}  {:<15} {:<9} {:>9} {:>9} {:>9} {:>10} {:>12} {:>8} {:>9}  {}\n",
                         cells...);
@@ -93,6 +100,8 @@ std::string format_ranking(const Json& records) {
 int compare(const CompareOptions& options, bool repeats_given) {
   constexpr int survey_seconds = 8;
   const auto cases = checked_cases(options);
+  if (options.time_limit > 0 && !Team::current().alone())
+    throw InputError("--time-limit does not work in parallel; leave it out");
   Isolation isolation;
   isolation.time_limit = options.time_limit >= 0
                              ? options.time_limit
@@ -102,12 +111,12 @@ int compare(const CompareOptions& options, bool repeats_given) {
   for (const std::vector<Case>& of_degree : cases) {
     Json records;
     for (const Case& c : of_degree) {
-      fmt::print(stderr, "  p = {}: [{}/{}] {}\n", c.degree, records.size() + 1, of_degree.size(),
-                 *c.relaxation);
+      note(fmt::format("  p = {}: [{}/{}] {}\n", c.degree, records.size() + 1, of_degree.size(),
+                       *c.relaxation));
       records.push_back(best_of(c, options.repeats, repeats_given ? HUGE_VAL : 1.5, isolation));
       const std::string message = records.back()["status"] == "ok" ? records.back()["message"] : "";
       if (!message.empty() && std::exchange(last_warning, message) != message)
-        fmt::print(stderr, "fdmstar: {}\n", message);
+        note(fmt::format("fdmstar: {}\n", message));
     }
     rank(records);
     if (options.format == "table") print(format_ranking(records));
@@ -115,6 +124,8 @@ int compare(const CompareOptions& options, bool repeats_given) {
   }
   if (options.format != "table")
     print(options.format == "csv" ? format_csv(all) : format_json(all));
+  const auto skipped = [](const Json& record) { return record["status"] == "skipped"; };
+  if (!Team::current().alone() && std::all_of(all.begin(), all.end(), skipped)) return bad_input;
   return exit_status(all);
 }
 

@@ -30,6 +30,7 @@ int main(int argc, char** argv) {
   add("profile", define_profile, "Time and count each kernel on one core, and draw the roofline");
   add("bench", define_bench, "Run the benchmarks and compare with the speed targets");
 
+  add("scaling", define_scaling, "Measure strong and weak scaling over MPI processes");
   return guarded_main(app, argc, argv, [&] {
     if (!app.get_subcommands().empty()) return actions.at(app.get_subcommands().front())();
     fmt::print(stderr, "fdmstar: name a subcommand\n\n{}", app.help());

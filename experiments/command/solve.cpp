@@ -27,9 +27,10 @@ int solve(const SolveOptions& options) {
   if (options.output) require_writable_vtu(*options.output);
   Computation computation(options.settings);
   computation.run();
+  if (computation.idle()) return done;
   const Record& record = computation.record();
   if (options.view && record.solver) {
-    fmt::print(options.format == "table" ? stdout : stderr, "{}\n", format_tree(*record.solver));
+    (options.format == "table" ? print : note)(format_tree(*record.solver) + '\n');
   }
   Json fields = to_json(record);
   if (options.history && !record.residuals.empty() && record.residuals.front() > 0) {
@@ -38,12 +39,12 @@ int solve(const SolveOptions& options) {
     fields["residuals"] = fmt::format("{:.2e}", fmt::join(relative, " "));
   }
   print(format_object(fields, options.format));
-  if (!record.message.empty()) fmt::print(stderr, "fdmstar: {}\n", record.message);
+  if (!record.message.empty()) note(fmt::format("fdmstar: {}\n", record.message));
   if (record.status == Status::ok) {
-    if (options.output) computation.write(*options.output);
+    if (options.output) computation.write(*options.output, computation.solution());
     return done;
   }
-  if (options.output) fmt::print(stderr, "fdmstar: '{}' was not written\n", *options.output);
+  if (options.output) note(fmt::format("fdmstar: '{}' was not written\n", *options.output));
   return record.status == Status::skipped ? bad_input : not_converged;
 }
 
@@ -54,7 +55,9 @@ Action define_solve(CLI::App& command) {
   add_case_options(command, options->settings);
   add_config_option(command);
   add_format_option(command, options->format);
-  command.add_option("--output", options->output, "Write the solution for ParaView")
+  command
+      .add_option("--output", options->output,
+                  "Write the solution for ParaView; under mpirun, as FILE.pvtu and its pieces")
       ->type_name("FILE.vtu");
   command.add_flag("--view", options->view, "Print the tree of the solver that was built");
   command.add_flag("--history", options->history,

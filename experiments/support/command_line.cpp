@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/base/mpi_job.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/config.hpp"
 #include "fdmstar/harness/options.hpp"
@@ -57,22 +58,31 @@ void apply_config(CLI::App& app, const Config& config, const std::filesystem::pa
 }  // namespace
 
 int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body) {
+  const Team team = launched_team();
+  const Team::Scope scope(team);
+  const auto failure = [](int status, std::string_view text) {
+    return conclude_job(status, fmt::format("fdmstar: {}\n", text));
+  };
   try {
     app.parse(argc, argv);
-    return body();
+    const auto named = app.get_subcommands();
+    const std::string name = named.empty() ? app.get_name() : named.front()->get_name();
+    if (!team.alone() && name != "solve" && name != "compare")
+      throw InputError(
+          "only fdmstar solve and fdmstar compare run in parallel; start this without mpirun");
+    return conclude_job(body(), "");
   } catch (const CLI::Success& request) {
-    return app.exit(request);
+    return conclude_job(team.rank() == 0 ? app.exit(request) : done, "");
   } catch (const CLI::ParseError& error) {
-    fmt::print(stderr, "fdmstar: {}\nRun with --help to see what it takes.\n", error.what());
+    return failure(bad_input,
+                   fmt::format("{}\nRun with --help to see what it takes.", error.what()));
   } catch (const std::bad_alloc&) {
-    fmt::print(stderr, "fdmstar: out of memory\n");
+    return failure(bad_input, "out of memory");
   } catch (const SolverError& error) {
-    fmt::print(stderr, "fdmstar: {}\n", error.what());
-    return not_converged;
+    return failure(not_converged, error.what());
   } catch (const std::exception& error) {
-    fmt::print(stderr, "fdmstar: {}\n", error.what());
+    return failure(bad_input, error.what());
   }
-  return bad_input;
 }
 
 void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names) {
@@ -108,9 +118,8 @@ void add_config_option(CLI::App& app) {
 
 void warn_of_ignored_options(const Case& settings) {
   for (const std::string& name : ignored_options(settings)) {
-    fmt::print(stderr,
-               "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n",
-               name);
+    note(fmt::format(
+        "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n", name));
   }
 }
 
@@ -127,7 +136,12 @@ void add_size_option(CLI::App& app, std::string& size) {
       ->type_name("quick|full");
 }
 
+void note(const std::string& text) {
+  if (Team::current().rank() == 0) std::fputs(text.c_str(), stderr);
+}
+
 void print(const std::string& text) {
+  if (Team::current().rank() > 0) return;
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw InputError(fmt::format("cannot write the output: {}", std::strerror(errno)));
   }

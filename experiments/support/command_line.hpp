@@ -28,7 +28,9 @@ void warn_of_ignored_options(const Case& settings);
 void add_format_option(CLI::App& app, std::string& format);
 void add_size_option(CLI::App& app, std::string& size);
 
-/// Writes to standard output, and throws if that fails.
+/// The first process alone writes: to standard output, where a failure throws, or to standard
+/// error.
 void print(const std::string& text);
+void note(const std::string& text);
 
 }  // namespace fdmstar::cli

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 
@@ -21,7 +22,7 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
     }
     totals.push_back(record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>());
     if (totals.back() == *std::min_element(totals.begin(), totals.end())) best = record;
-  } while (std::ssize(totals) < repeats && elapsed.seconds() < patience);
+  } while (std::ssize(totals) < repeats && Team::current().max(elapsed.seconds()) < patience);
   const auto [fastest, slowest] = std::minmax_element(totals.begin(), totals.end());
   best["total_seconds"] = *fastest;
   best["repeats"] = totals.size();

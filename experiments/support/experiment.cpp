@@ -4,6 +4,8 @@
 #include <iostream>
 #include <limits>
 
+#include <algorithm>
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/sweep.hpp"
@@ -11,13 +13,23 @@
 
 namespace fdmstar::cli {
 
+Json Experiment::run_tasks(std::vector<Task> tasks) const {
+  for (Task& task : tasks) {
+    const std::string task_name = ResultFolder::task_name(task.key);
+    if (plan && task.selected) print(fmt::format("{} {}\n", task_name, task.cost));
+    task.elsewhere = taken && std::ranges::count(*taken, task_name) == 0;
+  }
+  if (plan) std::exit(done);
+  return run_sweep(name, tasks, folder, std::cerr);
+}
+
 int Experiment::sweep(const std::vector<Case>& cases) const {
   constexpr double quick_seconds = 6;  // of one core, for one case
   const double limit = full ? std::numeric_limits<double>::infinity() : quick_seconds;
   std::vector<Task> tasks;
   tasks.reserve(cases.size());
   for (const Case& settings : cases) tasks.push_back(make_task(settings, limit));
-  return exit_status(run_sweep(name, tasks, folder, std::cerr));
+  return exit_status(run_tasks(tasks));
 }
 
 Json Experiment::compute(const std::vector<Item>& items) const {
@@ -39,7 +51,7 @@ Json Experiment::compute(const std::vector<Item>& items) const {
     };
     tasks.push_back({{{name, item.settings}}, planned, label, item.cost, full || item.quick, run});
   }
-  return run_sweep(name, tasks, folder, std::cerr);
+  return run_tasks(tasks);
 }
 
 int Experiment::write(const Json& rows) const {
@@ -55,10 +67,15 @@ int experiment_main(int argc, char** argv, const std::string& name, const std::s
   Case base{.preset = "paper"};
   app.add_option("--folder", folder, "The result folder to fill or resume")->required();
   add_size_option(app, size);
+  bool plan = false;
+  std::optional<std::string> taken;
+  app.add_flag("--plan", plan, "If there are cases, only print the name and the cost of each");
+  app.add_option("--take", taken, "Run only the cases with these names, separated by commas");
   add_case_options(app, base, {"threads", "memory-limit"});
   return guarded_main(app, argc, argv, [&] {
     check_options(base);
-    return body({name, ResultFolder(folder), size == "full", base});
+    return body({name, ResultFolder(folder), size == "full", base, plan,
+                 taken ? std::optional(split(*taken, ',')) : std::nullopt});
   });
 }
 

@@ -18,6 +18,7 @@ struct Item {
   /// The row's first fields, which identify it.
   Json settings;
   bool quick;
+  /// Roughly, in seconds.
   double cost;
   /// Returns its other fields.
   std::function<Json()> compute;
@@ -30,6 +31,10 @@ struct Experiment {
   bool full;
   /// The paper's preset, with the threads and the memory limit that were given.
   Case base;
+  /// Whether to print the name and the cost of each task, in place of running any.
+  bool plan = false;
+  /// For a shard: the names of its tasks.
+  std::optional<std::vector<std::string>> taken = {};
 
   /// Runs the cases into NAME.csv, and returns the program's exit status.
   int sweep(const std::vector<Case>& cases) const;
@@ -39,6 +44,9 @@ struct Experiment {
 
   /// Writes NAME.csv, and returns 0.
   int write(const Json& rows) const;
+
+ private:
+  Json run_tasks(std::vector<Task> tasks) const;
 };
 
 /// The main function of an experiment program. `body` returns its exit status.

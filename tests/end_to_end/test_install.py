@@ -7,7 +7,7 @@ import subprocess
 import meshio
 import pytest
 
-from conftest import BUILD, ROOT, solve
+from conftest import BUILD, ROOT, mpirun, solve
 from gmsh_meshes import quarter_ring
 
 
@@ -56,3 +56,33 @@ def test_the_heat_example_gives_what_the_command_does(examples, tmp_path):
 def test_the_preconditioner_serves_a_krylov_method_of_ones_own(examples):
     found = re.fullmatch(r"(\d+) iterations, error (\S+)\n", output_of(examples / "own_krylov"))
     assert int(found[1]) < 30 and float(found[2]) < 1e-6
+
+
+@pytest.mark.parametrize("processes", [1, 3])
+def test_petsc_drives_the_shell_matrix_and_the_registered_preconditioner(examples, processes):
+    def run(*options):
+        result = mpirun(processes, examples / "with_petsc", "-ksp_rtol", "1e-8", *options)
+        assert result.returncode == 0, result.stderr
+        found = re.search(r"(\d+) iterations, energy (\S+)", result.stdout)
+        return int(found[1]), float(found[2]), result.stdout
+
+    expected = solve("--dim=3", "--degree=5")
+    cg = ("-fdmstar_degree", 5, "-ksp_type", "cg", "-ksp_norm_type", "unpreconditioned")
+    iterations, energy, output = run(*cg, "-ksp_monitor", "-ksp_view", "-log_view")
+    assert iterations == expected["iterations"] == output.count("KSP Residual norm") - 1
+    assert energy == pytest.approx(expected["energy"], rel=1e-9)
+    assert "type: fdmstar" in output and "FDM/incomplete" in output
+    assert (
+        re.search(rf"\nMatMult +{iterations} \S+ \S+ \S+ [1-9]", output)
+        and "FdmstarSetUp" in output
+    )
+    assert run(*cg, "-pc_type", "none")[0] > 3 * iterations
+    mixed = run("-fdmstar_problem", "mixed", "-fdmstar_degree", 2, "-ksp_type", "minres")
+    assert mixed[1] == pytest.approx(
+        solve("--dim=3", "--cells=6", "--degree=2", "--problem=mixed")["energy"]
+    )
+
+
+def test_the_installed_command_runs_in_parallel(prefix):
+    result = mpirun(2, prefix / "bin" / "fdmstar", "solve", "--format=json")
+    assert json.loads(result.stdout)["processes"] == 2

@@ -7,6 +7,7 @@
 #include "fdmstar/space/loads.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/q1.hpp"
+#include "fdmstar/sparse/shared_matrices.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 

@@ -10,6 +10,7 @@
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/global_matrices.hpp"
 #include "fdmstar/sparse/incomplete_cholesky.hpp"
+#include "fdmstar/sparse/shared_matrices.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"

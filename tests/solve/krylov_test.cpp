@@ -6,6 +6,7 @@
 #include "fdmstar/base/diagonal.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/solve/lanczos.hpp"
+#include "fdmstar/sparse/shared_matrices.hpp"
 #include "fdmstar/sparse/sparse_matrix.hpp"
 
 namespace fdmstar {

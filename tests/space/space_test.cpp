@@ -40,7 +40,7 @@ TEST(Space, CountsFreeAndConstrainedUnknowns) {
   const auto boundary = mesh.topology().boundary();
   const auto sizes = [&](const Element& element) {
     const Space space(mesh, element, boundary);
-    EXPECT_EQ(count_unknowns(mesh.topology(), element), space.size());
+    EXPECT_EQ(count_unknowns(mesh, element), space.size());
     return std::pair<int, int>(space.size(), space.free_size());
   };
   EXPECT_EQ(sizes(continuous_element(3, 4)), std::pair(13 * 13 * 13, 11 * 11 * 11));
@@ -60,7 +60,7 @@ TEST(Restriction, GatherThenScatterCountsTheCellsOfEachUnknownOnAnyNumberOfThrea
         expected[space.unknown(cell, k).index] += x[space.unknown(cell, k).index];
     }
     Vector y(space.size(), 7);
-    space.restriction().assemble(y, [&](Index batch) {
+    space.restriction().assemble({&space.restriction(), x}, y, [&](Index batch) {
       double* tensors = thread_scratch(space.restriction().batch_size());
       space.restriction().gather(batch, x, tensors);
       return tensors;

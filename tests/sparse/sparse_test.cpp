@@ -7,6 +7,7 @@
 #include "fdmstar/sparse/cholesky.hpp"
 #include "fdmstar/sparse/direct_solver.hpp"
 #include "fdmstar/sparse/q1.hpp"
+#include "fdmstar/sparse/shared_matrices.hpp"
 #include "fdmstar/sparse/star_classes.hpp"
 #include "fdmstar/sparse/star_matrix.hpp"
 #include "support/dense.hpp"
@@ -66,7 +67,7 @@ TEST(DirectSolver, InvertsTheFreeBlock) {
   const Mesh mesh = test::distorted(3, 3);
   const Space space(mesh, continuous_element(3, 1, 3), test::left_side(mesh));
   const SparseOperator a(assemble_q1(space, Form::elasticity(1, 4)));
-  const DirectSolver solver(a.matrix(), space.free_size());
+  const DirectSolver solver(a.matrix(), space);
   EXPECT_LT(test::difference(test::to_dense(solver, space.free_size()),
                              test::inverse(test::to_dense(a, space.free_size()))),
             1e-12);

@@ -99,7 +99,7 @@ std::vector<Point> Solution::values() const {
 
 void Solution::write(const std::filesystem::path& path) const {
   const ThreadCountKeeper keeper(data_->record().settings.threads);
-  data_->write(path);
+  data_->write(path, data_->solution());
 }
 
 }  // namespace fdmstar

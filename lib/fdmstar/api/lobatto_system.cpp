@@ -17,13 +17,7 @@ const Solver& built_solver(Computation& computation) {
   const Case& c = computation.record().settings;
   if (c.problem == "mixed" || c.element != "q")
     throw InputError("a LobattoSystem is for Poisson or elasticity, with the element q");
-  try {
-    computation.set_up();
-  } catch (const MemoryLimitError& error) {
-    throw InputError(error.what());
-  } catch (const NotApplicable& reason) {
-    throw InputError(fmt::format("{} cannot run: {}", *c.relaxation, reason.what()));
-  }
+  computation.set_up_or_refuse();
   return computation.solver();
 }
 

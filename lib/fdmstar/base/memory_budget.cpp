@@ -1,6 +1,7 @@
 #include "fdmstar/base/memory_budget.hpp"
 
 #include <fmt/core.h>
+#include "fdmstar/base/team.hpp"
 
 namespace fdmstar {
 
@@ -12,7 +13,9 @@ MemoryLimitError::MemoryLimitError(double estimate_bytes, double limit_bytes)
 
 void MemoryBudget::reserve(double bytes) {
   estimate_ += bytes;
-  if (estimate_ > limit_) throw MemoryLimitError(estimate_, limit_);
+  const Team& team = Team::current();
+  if (team.max(estimate_ - limit_) > 0)
+    throw MemoryLimitError(team.max(estimate_), -team.max(-limit_));
 }
 
 std::string format_bytes(double bytes) {

@@ -18,7 +18,8 @@ class MemoryBudget {
   explicit MemoryBudget(double limit_bytes = std::numeric_limits<double>::infinity())
       : limit_(limit_bytes) {}
 
-  /// Adds to the estimate, and throws MemoryLimitError if it then exceeds the limit.
+  /// Adds to the estimate, and throws MemoryLimitError if it then exceeds the limit. All processes
+  /// of the team call it, and all throw if one must.
   void reserve(double bytes);
 
   double estimate() const { return estimate_; }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/base/vector_ranges.hpp"
 
 namespace fdmstar {
@@ -44,19 +45,22 @@ double reduce(Index size, Term term) {
 
 }  // namespace
 
-double dot(ConstSpan x, ConstSpan y) {
+double dot(ConstSpan x, ConstSpan y) { return Team::current().sum(local_dot(x, y)); }
+
+double local_dot(ConstSpan x, ConstSpan y) {
   assert(x.size() == y.size());
   return reduce(std::ssize(x),
                 [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
 }
 
 double add_and_measure(double a, ConstSpan x, Span y) {
-  return std::sqrt(reduce(std::ssize(x), [=](Index first, Index count) {
+  const double square = reduce(std::ssize(x), [=](Index first, Index count) {
     const double factor = a;
 #pragma omp simd
     for (Index i = first; i < first + count; ++i) y[i] += factor * x[i];
     return block_dot(&y[first], &y[first], count);
-  }));
+  });
+  return std::sqrt(Team::current().sum(square));
 }
 
 double norm(ConstSpan x) { return std::sqrt(dot(x, x)); }

@@ -6,10 +6,12 @@
 
 namespace fdmstar {
 
-/// Reductions over unknowns are all made in this file. Their rounding does not depend on the number
-/// of threads.
+/// Reductions over unknowns are all made in this file, and are over all processes of the current
+/// team. Their rounding does not depend on the number of threads.
 double dot(ConstSpan x, ConstSpan y);
 double norm(ConstSpan x);
+/// For arrays that are not shared out.
+double local_dot(ConstSpan x, ConstSpan y);
 
 void fill(Span y, double value);
 void copy(ConstSpan x, Span y);

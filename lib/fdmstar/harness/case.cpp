@@ -7,7 +7,9 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
+#include <cstdlib>
 #include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/expression.hpp"
 #include "fdmstar/harness/options.hpp"
@@ -26,6 +28,8 @@ void require(bool holds, std::string_view message) {
 }
 
 void check_element(const Case& c) {
+  require(c.element == "q" || Team::current().alone(),
+          "--element dq and rt do not run in parallel; use one process, or --element q");
   require(c.element != "dq" || c.problem == "poisson",
           "--element dq is for --problem poisson; for elasticity use --element q or rt");
   require(c.element != "rt" || c.problem != "poisson",
@@ -91,8 +95,11 @@ Case complete(Case c) {
   default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
   default_if<std::string>(true, c.surrogate, "mean");
   default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
-  default_if(true, c.threads, default_thread_count());
-  default_if(true, c.memory_limit, std::min(std::floor(0.7 * usable_memory_bytes()), 1e15));
+  const Team& team = Team::current();
+  const bool all_cores = team.alone() || std::getenv("OMP_NUM_THREADS") != nullptr;
+  default_if(true, c.threads, all_cores ? default_thread_count() : 1);
+  default_if(true, c.memory_limit,
+             std::min(std::floor(0.7 * usable_memory_bytes() / team.on_host()), 1e15));
   check_element(c);
   if (c.cycle == "none") c.coarse.reset();
   check_data(c);

@@ -6,8 +6,10 @@
 #include <cmath>
 #include <utility>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/mesh/gmsh.hpp"
 #include "fdmstar/mesh/groups.hpp"
@@ -42,6 +44,8 @@ Domain::Domain(const Case& c, Mesh base, Model data)
   if (!enclosed && c.problem != "poisson") require_held(base, model);
   if (!enclosed && c.problem == "poisson")
     floating = find_floating_parts(base, model, std::min((c.degree + 2) << c.refine, 32));
+  if (const Team& team = Team::current(); !team.alone())
+    base = share_of(base, partition(base, team.size()), team.rank());
   meshes = make_hierarchy(std::move(base), c.refine);
   for (const Mesh& mesh : meshes) dirichlet.push_back(facets_from_base(mesh, facets));
 }
@@ -70,8 +74,9 @@ Element pressure_element(const Case& c) {
 }
 
 double count_unknowns(const Case& c, const Mesh& finest) {
-  return count_unknowns(finest.topology(), solution_element(c)) +
-         (c.problem == "mixed" ? count_unknowns(finest.topology(), pressure_element(c)) : 0);
+  return Team::current().sum(
+      count_unknowns(finest, solution_element(c)) +
+      (c.problem == "mixed" ? count_unknowns(finest, pressure_element(c)) : 0));
 }
 
 }  // namespace fdmstar

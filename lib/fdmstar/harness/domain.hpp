@@ -8,7 +8,7 @@
 /// From the settings of a complete case to its meshes and elements.
 namespace fdmstar {
 
-/// A problem on a mesh and its refinements.
+/// A problem on a mesh and its refinements. Of those it keeps only this process's share.
 struct Domain {
   /// Throws InputError for a body that is not held.
   Domain(const Case& settings, Mesh base, Model data);

@@ -2,12 +2,14 @@
 
 #include <cmath>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/space/functions.hpp"
 
 namespace fdmstar {
 
 ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
   const Rule rule = gauss_rule(space.element().degree() + space.mesh().list().geometry_degree + 3);
+  const Team& team = Team::current();
   const FloatingParts& floating = domain.floating;
   const auto part_of = [&](Index base_cell) {
     return floating.count == 0 ? -1 : floating.part_of[base_cell];
@@ -27,14 +29,17 @@ ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
       shifts[part] += errors[cell].first_component;
       measures[part] += errors[cell].measure;
     }
-    for (int part = 0; part < floating.count; ++part) shifts[part] /= measures[part];
+    for (int part = 0; part < floating.count; ++part) {
+      shifts[part] = team.sum(shifts[part]);
+      shifts[part] /= team.sum(measures[part]);
+    }
   }
   std::array<double, 2> squares{};
   for (const CellError& error : cell_errors(space, u, rule, exact)) {
     squares[0] += error.square;
     squares[1] += error.square + error.gradient_square;
   }
-  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+  return {std::sqrt(team.sum(squares[0])), std::sqrt(team.sum(squares[1]))};
 }
 
 }  // namespace fdmstar

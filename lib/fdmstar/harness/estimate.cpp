@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/operators/point_geometry.hpp"
 #include "fdmstar/relax/relaxation.hpp"
@@ -54,8 +55,12 @@ double solver_bytes(const Case& c, const MeshTraits& mesh) {
   const int dim = *c.dim;
   const Element element = solution_element(c);
   const double components = element.component_count();
-  const double cells = mesh.cells;
-  const double base_cells = cells / std::pow(2, dim * c.refine);
+  const double whole_base = mesh.cells / std::pow(2, dim * c.refine);
+  const double processes = std::min<double>(Team::current().size(), whole_base);
+  const double cells = mesh.cells / processes;
+  const double before_sharing =
+      processes > 1 ? program + mesh_bytes(c, whole_base, mesh.geometry_degree) : 0;
+  const double base_cells = whole_base / processes;
   const Form form = form_like(c);
   const double on_a_side = c.degree * std::pow(cells, 1.0 / dim) + 1;
   const double solution =
@@ -72,7 +77,7 @@ double solver_bytes(const Case& c, const MeshTraits& mesh) {
   const double factorised_cells =
       c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
   const double star_lists = components * cells * 100 * reference::corners(dim);
-  return program + 1.2 * mesh_bytes(c, cells, mesh.geometry_degree) + star_lists +
+  return program + before_sharing + 1.2 * mesh_bytes(c, cells, mesh.geometry_degree) + star_lists +
          20 * shared * cells + sizeof(double) * vectors_in_use(c) * (solution + pressure) +
          operator_bytes(element, form, quadrature_rule(c).size(), geometry, cells) +
          q1_bytes(dim, components, factorised_cells, cells);

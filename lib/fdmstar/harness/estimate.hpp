@@ -5,7 +5,7 @@
 /// What a complete case will cost, from its settings and the size of its base mesh.
 namespace fdmstar {
 
-/// The memory of the whole solve, but for what the relaxation reserves itself.
+/// The memory of the whole solve on each process, but for what the relaxation reserves itself.
 double solver_bytes(const Case& settings, const MeshTraits& mesh);
 
 /// A rough time on one core, in seconds. It picks the quick cases, and weighs progress.

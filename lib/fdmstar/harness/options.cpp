@@ -153,14 +153,15 @@ std::vector<Option> make_options() {
        "0 or more"},
       {"threads",
        &Case::threads,
-       "Threads [all cores, or OMP_NUM_THREADS]",
+       "Threads of each process [OMP_NUM_THREADS; else all cores, or 1 under mpirun]",
        {},
        [](double v) { return v >= 1 && v <= max_threads; },
        "from 1 to 1024"},
       {"memory-limit",
        &Case::memory_limit,
-       "Skip a case estimated to need more; bytes, or with a unit such as 500MB or 4GB [70% of "
-       "memory]",
+       "Skip a case estimated to need more; bytes, or with a unit such as 500MB or 4GB; for each "
+       "process [70% of "
+       "memory, shared out]",
        {},
        [](double v) { return v > 0; },
        "a positive size, such as 4GB"},

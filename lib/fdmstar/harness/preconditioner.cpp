@@ -13,6 +13,10 @@ namespace {
 
 void require_served(const RelaxationEntry& entry, const Case& c) {
   using Serves = RelaxationEntry::Serves;
+  if (!Team::current().alone() && entry.runs != RelaxationEntry::Runs::on_many)
+    throw NotApplicable(
+        "it does not run in parallel; use one process, or one of fdm, fdm-weighted, "
+        "fdm-incomplete, jacobi, chebyshev and lor-amg");
   if (c.element != "q" && entry.serves < Serves::everything)
     throw NotApplicable("it needs --element q; fdm serves every element");
   if (c.problem == "mixed" && entry.serves < Serves::continuous)

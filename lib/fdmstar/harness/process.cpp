@@ -13,6 +13,7 @@
 #include <system_error>
 
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/base/mpi_job.hpp"
 
 namespace fdmstar {
 namespace {
@@ -63,6 +64,7 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
   arguments.push_back(nullptr);
   const Capture output;
   const Capture errors;
+  forget_launcher();
   std::fflush(nullptr);
   const pid_t parent = getpid();
   const pid_t child = checked(fork(), "fork");

@@ -35,6 +35,10 @@ Json to_json(const Record& record) {
   put_count("factor_bytes", record.factor_bytes);
   put_count("peak_bytes", record.peak_bytes);
   put_count("estimated_bytes", record.estimated_bytes);
+  put("processes", record.processes);
+  put_count("messages", record.messages);
+  put_count("message_bytes", record.message_bytes);
+  put_count("reductions", record.reductions);
   fields["message"] = record.message;
   fields["commit"] = build_commit();
   if (!record.settings.counters) return fields;

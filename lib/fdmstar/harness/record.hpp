@@ -37,6 +37,11 @@ struct Record {
   std::optional<double> peak_bytes = {};
   std::optional<double> estimated_bytes = {};
 
+  std::optional<int> processes = {};
+  std::optional<double> messages = {};
+  std::optional<double> message_bytes = {};
+  std::optional<double> reductions = {};
+
   /// Not among the flat fields.
   std::optional<Description> solver = {};
   std::vector<Region> regions = {};

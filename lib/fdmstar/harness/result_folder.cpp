@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include <set>
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
@@ -30,6 +31,10 @@ std::uint64_t stable_hash(std::string_view text) {
   std::uint64_t hash = 0xcbf29ce484222325ULL;
   for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3ULL;
   return hash;
+}
+
+bool solved(const Json& saved) {
+  return saved.contains("result") && saved["result"].value("status", "") == "ok";
 }
 
 /// Drafts of a run that was killed do not count.
@@ -76,8 +81,35 @@ std::optional<Json> ResultFolder::find(const Json& key) const {
 }
 
 void ResultFolder::save(const Json& key, const Json& result) const {
-  write_file(saved_path(key),
-             format_json({{"key", key}, {"fingerprint", build_fingerprint()}, {"result", result}}));
+  write_file(saved_path(key), format_json({{"key", key},
+                                           {"fingerprint", build_fingerprint()},
+                                           {"cpu", cpu_model()},
+                                           {"result", result}}));
+}
+
+std::string ResultFolder::task_name(Json key) {
+  key.erase("threads");
+  return fmt::format("{:016x}", stable_hash(format_json(key)));
+}
+
+std::map<std::string, Json> ResultFolder::results_by_name() const {
+  std::error_code none_yet;
+  const fs::directory_iterator entries(path_ / "cases", none_yet);
+  std::map<std::string, Json> results;
+  for (const fs::path& path : std::set<fs::path>(begin(entries), end(entries))) {
+    const Json saved = path.extension() == ".json" ? read_object(path) : Json::object();
+    if (saved.value("fingerprint", Json()) != build_fingerprint() ||
+        !saved.value("key", Json()).is_object() || !saved.value("result", Json()).is_object())
+      continue;
+    Json& result = results[task_name(saved["key"])];
+    if (result.is_null() || solved(saved)) result = saved["result"];
+  }
+  return results;
+}
+
+void ResultFolder::adopt(const fs::path& saved) const {
+  const fs::path copy = path_ / "cases" / saved.filename();
+  if (!solved(read_object(copy))) write_file(copy, read_file(saved));
 }
 
 void ResultFolder::write_csv(std::string_view name, const Json& rows) const {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include <map>
 #include "fdmstar/harness/options.hpp"
 
 namespace fdmstar {
@@ -22,6 +23,13 @@ class ResultFolder {
   /// What this build has saved under a key, which is any JSON that identifies a piece of work.
   std::optional<Json> find(const Json& key) const;
   void save(const Json& key, const Json& result) const;
+
+  /// Names a piece of work on any machine and with any number of threads.
+  static std::string task_name(Json key);
+  /// All that this build has saved here on any machine, by that name.
+  std::map<std::string, Json> results_by_name() const;
+  /// Copies a saved case from another folder, unless this one has it solved.
+  void adopt(const std::filesystem::path& saved) const;
 
   /// Writes an array of flat objects as NAME.csv.
   void write_csv(std::string_view name, const Json& rows) const;

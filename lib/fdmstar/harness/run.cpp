@@ -5,6 +5,7 @@
 #include <cmath>
 #include <new>
 
+#include "fdmstar/base/exchange.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
@@ -20,10 +21,12 @@ namespace {
 
 /// Chooses the solver, and checks the size of the case, from what is known before it is built.
 Case plan(const Case& given, MeshTraits mesh, MemoryBudget& budget) {
+  const double base_cells = mesh.cells;
   mesh.cells *= std::pow(2, *given.dim * given.refine);
   Case c = choose_solver(given, mesh);
   budget.reserve(solver_bytes(c, mesh));
-  if (mesh.cells > max_cells) {
+  const int processes = Team::current().size();
+  if (mesh.cells / std::min<double>(processes, base_cells) > max_cells || base_cells > max_cells) {
     throw InputError(
         "the mesh has more cells than one process can number; lower --cells or --refine");
   }
@@ -77,11 +80,8 @@ Computation::Computation(const Case& settings, Problem given)
       given_(std::move(given)),
       budget_(*record_.settings.memory_limit) {}
 
-void Computation::set_up() {
+Mesh Computation::make_planned_mesh() {
   Case& c = record_.settings;
-  prepare_runtime(*c.threads);
-  if (const auto events = event_names(c); !events.empty())
-    record_.add_message(profile_.count_events(events));
   std::optional<Mesh> base;
   if (c.mesh_is_file()) base = given_.mesh ? *given_.mesh : make_base_mesh(c);
   const Profile::Scope phase(profile_, profile_.region("setup"));
@@ -91,71 +91,117 @@ void Computation::set_up() {
              {std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1,
               c.mesh == "kershaw" ? 3 : 1},
              budget_);
-    base = make_base_mesh(c);
-  } else {
-    if (!base) base = make_base_mesh(c);
-    c.dim = c.dim.value_or(base->dim());
-    if (c.dim == base->dim())
-      c = plan(
-          c, {static_cast<double>(base->cells()), base->cartesian(), base->list().geometry_degree},
-          budget_);
+    return make_base_mesh(c);
   }
-  for (const std::string& warning : base->list().warnings)
+  if (!base) base = make_base_mesh(c);
+  c.dim = c.dim.value_or(base->dim());
+  if (c.dim == base->dim())
+    c = plan(c,
+             {static_cast<double>(base->cells()), base->cartesian(), base->list().geometry_degree},
+             budget_);
+  return std::move(*base);
+}
+
+void Computation::set_up() {
+  const Case& c = record_.settings;
+  const Team all = *team_;
+  const Team::Scope on_all(all);
+  prepare_runtime(*c.threads);
+  if (!all.alone()) exchange_library().start();
+  if (const auto events = event_names(c); !events.empty())
+    record_.add_message(profile_.count_events(events));
+
+  Mesh base = make_planned_mesh();
+  for (const std::string& warning : base.list().warnings)
     record_.add_message("warning: " + warning);
-  domain_ = make_domain(c, std::move(*base), given_);
+  if (base.cells() < all.size()) {
+    record_.add_message(
+        fmt::format("warning: only {} of {} processes have work, because cells are shared out "
+                    "before they are refined",
+                    base.cells(), all.size()));
+  }
+  team_ = all.first(narrow(base.cells()));
+  if (idle()) return;
+  record_.processes = team_->size();
+
+  const Team::Scope on_team(*team_);
+  const Profile::Scope phase(profile_, profile_.region("setup"));
+  domain_ = make_domain(c, std::move(base), given_);
   record_.dofs = static_cast<Index>(count_unknowns(c, domain_->finest()));
   solver_.emplace(c, *domain_, budget_, profile_);
 }
 
+void Computation::set_up_or_refuse() {
+  try {
+    set_up();
+  } catch (const MemoryLimitError& error) {
+    throw InputError(error.what());
+  } catch (const NotApplicable& reason) {
+    throw InputError(fmt::format("{} cannot run: {}", *record_.settings.relaxation, reason.what()));
+  }
+}
+
 void Computation::solve() {
+  const Team::Scope on_team(*team_);
   Region& setup = profile_.region("setup");
-  Region& solve = profile_.region("solve");
   std::optional<Profile::Scope> phase(std::in_place, profile_, setup);
-  --setup.calls;  // this goes on with set_up's
   const RightSide right = solver_->right_side();
   x_.resize(right.b().size());
-  phase.emplace(profile_, solve);
+  const Traffic before = traffic();
+  phase.emplace(profile_, profile_.region("solve"));
   const KrylovResult result = solver_->solve(right.b(), x_);
   phase.reset();
+  setup.calls = 1;  // it was timed in parts
 
   Record& record = record_;
   for (const std::string& warning : right.warnings()) record.add_message("warning: " + warning);
-  solve.work = result.work;
-  record.setup_seconds = setup.seconds;
-  record.solve_seconds = solve.seconds - profile_.seconds("basis");
-  record.iterations = result.iterations();
-  if (result.spectrum) record.condition = result.spectrum->largest / result.spectrum->smallest;
-  record.residuals = result.residuals;
-  record.measure = domain_measure(domain_->meshes.front());
-  record.flops = result.work.flops;
-  record.factor_flops = solver_->parts().factor_flops();
-  record.factor_bytes = solver_->parts().factor_bytes();
-  record.solver = solver_->describe();
+  report(result, before);
   judge(*solver_, result, right.b(), x_, record);
   record.energy = right.finish(x_);
   if (const double digits = -std::log10(*record.relative_residual);
       digits > 0 && std::isfinite(digits)) {
     record.ten_digits_seconds = *record.solve_seconds * 10 / digits;
   }
+  if (const double peak = team_->max(peak_resident_bytes().value_or(0)); peak > 0)
+    record.peak_bytes = peak;
+  if (domain_->model.exact) {
+    const ErrorNorms errors = error_norms(*domain_, solver_->space(), x_);
+    record.l2_error = errors.l2;
+    record.h1_error = errors.h1;
+  }
+}
+
+void Computation::report(const KrylovResult& result, const Traffic& before) {
+  const Team& team = *team_;
+  Record& record = record_;
+  record.reductions = traffic().reductions - before.reductions;
+  record.messages = team.sum(traffic().messages - before.messages);
+  record.message_bytes = team.sum(traffic().bytes - before.bytes);
+  profile_.region("solve").work = result.work;
+  record.setup_seconds = team.max(profile_.seconds("setup"));
+  record.solve_seconds = team.max(profile_.seconds("solve") - profile_.seconds("basis"));
   record.apply_seconds = profile_.region("operator").mean_seconds();
   record.relax_seconds = profile_.region("relaxation").mean_seconds();
-  record.peak_bytes = peak_resident_bytes();
+  record.iterations = result.iterations();
+  if (result.spectrum) record.condition = result.spectrum->largest / result.spectrum->smallest;
+  record.residuals = result.residuals;
+  record.measure = team.sum(domain_measure(domain_->meshes.front()));
+  record.flops = team.sum(result.work.flops);
+  if (const auto flops = solver_->parts().factor_flops()) record.factor_flops = team.sum(*flops);
+  record.factor_bytes = team.sum(solver_->parts().factor_bytes());
+  record.estimated_bytes = team.max(budget_.estimate());
+  record.solver = solver_->describe();
 }
 
 void Computation::run() {
+  const bool alone = team_->alone();
   const auto stop = [&](Status status, const std::string& message) {
     record_.status = status;
     record_.add_message(message);
   };
   try {
     set_up();
-    solve();
-    if (domain_->model.exact) {
-      const ErrorNorms errors = error_norms(*domain_, solver_->space(), x_);
-      record_.l2_error = errors.l2;
-      record_.h1_error = errors.h1;
-    }
-    record_.estimated_bytes = budget_.estimate();
+    if (!idle()) solve();
   } catch (const MemoryLimitError& error) {
     stop(Status::skipped, error.what());
     record_.estimated_bytes = error.estimate;
@@ -163,19 +209,22 @@ void Computation::run() {
     stop(Status::skipped,
          fmt::format("{} cannot run: {}", *record_.settings.relaxation, reason.what()));
   } catch (const std::bad_alloc&) {
+    if (!alone) throw;
     stop(Status::skipped,
          fmt::format("ran out of memory; the estimate was {}", format_bytes(budget_.estimate())));
   } catch (const SolverError& error) {
+    if (!alone) throw;
     stop(Status::failed, error.what());
   }
   record_.regions.assign(profile_.regions().begin(), profile_.regions().end());
 }
 
-void Computation::write(const std::filesystem::path& path) const {
+void Computation::write(const std::filesystem::path& path, ConstSpan u) const {
+  const Team::Scope on_team(*team_);
   const Space& space = solver_->space();
-  std::vector<NamedFunction> functions{{"u", &space, solution().first(space.size())}};
+  std::vector<NamedFunction> functions{{"u", &space, u.first(space.size())}};
   if (const Space* pressure = solver_->pressure_space())
-    functions.push_back({"p", pressure, solution().subspan(space.size())});
+    functions.push_back({"p", pressure, u.subspan(space.size())});
   write_vtu(path, functions);
 }
 

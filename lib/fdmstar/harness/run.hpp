@@ -2,34 +2,45 @@
 
 #include <filesystem>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/harness/record.hpp"
 #include "fdmstar/harness/solver.hpp"
 
 namespace fdmstar {
 
-/// One case, from its settings to its solution.
+/// One case, from its settings to its solution, on the team that is current when it is made.
 class Computation : Pinned {
  public:
   /// The mesh and the functions of `given` take the place of those in the settings.
   explicit Computation(const Case& settings, Problem given = {});
 
-  /// Builds the mesh and the solver, and throws what they throw.
-  void set_up();
+  /// Builds the mesh and the solver. Where `run` would skip the case, it throws InputError.
+  void set_up_or_refuse();
   /// Sets up and solves. Bad input throws InputError; a case that does not fit in memory, does not
-  /// converge or breaks down gets that status and a message.
+  /// converge or breaks down gets that status and a message. With several processes a breakdown is
+  /// thrown, because it may be on one alone.
   void run();
+
+  /// Whether this process got no cells. It then has no results, and none of the parts below.
+  bool idle() const { return !team_; }
+  /// The processes that did.
+  const Team& team() const { return *team_; }
 
   const Record& record() const { return record_; }
   const Domain& domain() const { return *domain_; }
   const Solver& solver() const { return *solver_; }
   /// With its Dirichlet values, and followed by the pressure.
   ConstSpan solution() const { return x_; }
-  /// As a .vtu file.
-  void write(const std::filesystem::path& path) const;
+  /// Writes a vector like that for ParaView.
+  void write(const std::filesystem::path& path, ConstSpan u) const;
 
  private:
+  Mesh make_planned_mesh();
+  void set_up();
   void solve();
+  void report(const KrylovResult& result, const Traffic& before);
 
+  std::optional<Team> team_ = Team::current();
   Record record_;
   Problem given_;
   MemoryBudget budget_;

@@ -5,13 +5,13 @@
 #include <utility>
 
 #include "fdmstar/base/diagonal.hpp"
+#include "fdmstar/base/mpi_job.hpp"
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/operators/pressure.hpp"
 #include "fdmstar/solve/saddle_point.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/blas.hpp"
-#include "fdmstar/sparse/mpi_session.hpp"
 
 namespace fdmstar {
 

@@ -12,6 +12,8 @@
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/process.hpp"
 #include "fdmstar/harness/record.hpp"
+#include "fdmstar/harness/run.hpp"
+#include "fdmstar/measure/machine.hpp"
 
 namespace fdmstar {
 namespace {
@@ -53,6 +55,12 @@ std::string outcome(const Json& record) {
 }  // namespace
 
 Json run_isolated(const Case& settings, const Isolation& isolation) {
+  if (const Team& team = Team::current(); !team.alone()) {
+    reset_peak_resident_bytes();
+    std::string record = format_json(to_json(run(settings)));
+    team.broadcast(record);
+    return Json::parse(record);
+  }
   std::vector<std::string> command = isolation.launcher;
   command.insert(command.end(),
                  {(installation_root() / "bin" / "fdmstar").string(), "solve", "--format=json"});
@@ -91,12 +99,22 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
   std::vector<std::size_t> pending;
   double cost_left = 0;
   int left_out = 0;
+  int shared_out = 0;
+  const auto of_others = std::ranges::any_of(tasks, &Task::elsewhere)
+                             ? folder.results_by_name()
+                             : std::map<std::string, Json>();
   for (const Task& task : tasks) {
-    const auto saved = folder.find(task.key);
-    const bool done = saved && finished(*saved);
+    std::optional<Json> saved = folder.find(task.key);
+    const auto other = of_others.find(ResultFolder::task_name(task.key));
+    if (task.elsewhere && other != of_others.end() && !(saved && finished(*saved)))
+      saved = other->second;
+    const bool done = saved && (task.elsewhere || finished(*saved));
     rows.push_back(done ? *saved : task.planned);
     if (done) continue;
-    if (task.selected) {
+    if (task.selected && task.elsewhere) {
+      rows.back()["message"] = "left for another shard";
+      ++shared_out;
+    } else if (task.selected) {
       pending.push_back(rows.size() - 1);
       cost_left += task.cost;
     } else {
@@ -106,9 +124,10 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
   }
   std::stable_sort(pending.begin(), pending.end(),
                    [&](auto a, auto b) { return tasks[a].cost < tasks[b].cost; });
-  progress << fmt::format("{}: {} cases; {} to run, {} done before, {} left for SIZE=full\n", name,
-                          tasks.size(), pending.size(), tasks.size() - pending.size() - left_out,
-                          left_out);
+  progress << fmt::format("{}: {} cases; {} to run, {} done before, {} left for SIZE=full{}\n",
+                          name, tasks.size(), pending.size(),
+                          tasks.size() - pending.size() - left_out - shared_out, left_out,
+                          shared_out > 0 ? fmt::format(", {} for other shards", shared_out) : "");
   folder.write_csv(name, rows);
 
   double cost_done = 0;

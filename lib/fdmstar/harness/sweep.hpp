@@ -20,6 +20,7 @@ struct Isolation {
 
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
 /// failure. Returns the flat record. Throws InputError if the process refuses an option.
+/// Several processes solve it themselves, with no time limit, and all get the record.
 Json run_isolated(const Case& settings, const Isolation& isolation = {});
 
 /// One row of an experiment's CSV.
@@ -29,11 +30,13 @@ struct Task {
   /// The row while there is no result.
   Json planned;
   std::string label;
-  /// Relative to the other tasks.
+  /// Roughly, in seconds.
   double cost;
   bool selected;
   /// Returns the row, which has a `status` and a `message`.
   std::function<Json()> run;
+  /// Another shard runs it. Whatever that saved is shown.
+  bool elsewhere = false;
 };
 
 /// The task that solves a case. It is selected if its estimated_cost is within the limit.

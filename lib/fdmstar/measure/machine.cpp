@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fstream>
 
+#include <malloc.h>
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
@@ -72,6 +73,11 @@ std::optional<double> peak_resident_bytes() {
   const auto kibibytes = lookup("/proc/self/status", "VmHWM", ':');
   if (!kibibytes) return {};
   return 1024 * std::stod(*kibibytes);
+}
+
+void reset_peak_resident_bytes() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";
 }
 
 double measure_peak_gflops() {

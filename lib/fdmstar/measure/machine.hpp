@@ -14,6 +14,8 @@ double usable_memory_bytes();
 
 /// The highest resident memory of this process so far.
 std::optional<double> peak_resident_bytes();
+/// Returns free memory to the system, and starts that measurement again.
+void reset_peak_resident_bytes();
 
 /// Double-precision multiply-adds in the widest vectors, on one core. The best of several runs.
 double measure_peak_gflops();

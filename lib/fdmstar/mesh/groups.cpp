@@ -91,11 +91,11 @@ std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value)
 std::vector<CellFacet> facets_from_base(const Mesh& mesh, std::vector<CellFacet> base_facets) {
   std::sort(base_facets.begin(), base_facets.end());
   std::vector<CellFacet> facets;
-  for (std::int32_t cell = 0; cell < mesh.cells(); ++cell) {
+  for (std::int32_t cell = 0; cell < mesh.list().cells(); ++cell) {
     const Origin origin = mesh.list().origin(cell);
-    for (const CellFacet& base :
-         std::ranges::equal_range(base_facets, origin.cell, {}, &CellFacet::cell)) {
-      if ((origin.facets >> base.facet & 1) != 0) facets.push_back({cell, base.facet});
+    for (auto base = std::ranges::lower_bound(base_facets, CellFacet{origin.cell});
+         base != base_facets.end() && base->cell == origin.cell; ++base) {
+      if ((origin.facets >> base->facet & 1) != 0) facets.push_back({cell, base->facet});
     }
   }
   return facets;

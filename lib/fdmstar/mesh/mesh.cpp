@@ -2,9 +2,32 @@
 
 #include <utility>
 
+#include <algorithm>
+#include <numeric>
 #include "fdmstar/mesh/frames.hpp"
 
 namespace fdmstar {
+
+namespace {
+
+/// The cells as the whole mesh orders them, so that all processes see an entity alike.
+std::vector<std::int32_t> order_in_whole(const CellList& list) {
+  std::vector<std::int32_t> order(list.cells());
+  std::iota(order.begin(), order.end(), 0);
+  std::inplace_merge(order.begin(), order.end() - list.ghosts, order.end(),
+                     [&](Index a, Index b) { return list.number(a) < list.number(b); });
+  return order;
+}
+
+}  // namespace
+
+CellList CellList::without_cells() const {
+  CellList list;
+  list.dim = dim;
+  list.geometry_degree = geometry_degree;
+  list.plane = plane;
+  return list;
+}
 
 void CellList::add_cell(std::span<const std::int32_t> corners, std::span<const Point> positions) {
   for (const std::int32_t vertex : corners) {
@@ -16,12 +39,21 @@ void CellList::add_cell(std::span<const std::int32_t> corners, std::span<const P
 Mesh::Mesh(CellList cells)
     : list_(std::move(cells)),
       cartesian_(align_boxes(list_)),
-      topology_(list_.dim, list_.vertices, list_.labels) {}
+      topology_(list_.dim, list_.vertices, list_.labels, order_in_whole(list_)) {}
 
 Mesh::Mesh(CellList children, const Mesh& parent)
     : list_(std::move(children)),
       cartesian_(parent.cartesian()),
-      topology_(list_.dim, list_.vertices, list_.labels) {}
+      topology_(list_.dim, list_.vertices, list_.labels, order_in_whole(list_)) {}
+
+std::vector<CellCorner> owned_vertices(const Mesh& mesh) {
+  std::vector<CellCorner> vertices;
+  for (Index entity = 0; entity < mesh.topology().entities(); ++entity) {
+    const auto star = mesh.topology().star(entity);
+    if (!star.empty() && star.front().cell < mesh.cells()) vertices.push_back(star.front());
+  }
+  return vertices;
+}
 
 Point Mesh::half_lengths(Index cell) const {
   const Point& low = list_.corner(cell, 0);

@@ -29,6 +29,15 @@ struct Origin {
   std::uint8_t facets = 0b111111;
 };
 
+/// Where a cell of a mesh in shares belongs.
+struct Home {
+  /// In the whole mesh.
+  std::int64_t number;
+  std::int32_t process;
+  /// Among that process's own cells.
+  std::int32_t index;
+};
+
 /// The plain data of a mesh, as generators and readers make it.
 struct CellList {
   int dim = 2;
@@ -40,6 +49,9 @@ struct CellList {
   std::vector<Point> nodes;
   /// The file's element tags, for messages. May be empty.
   std::vector<std::int64_t> labels;
+  /// Empty in a whole mesh. In a share, the last `ghosts` cells are other processes'.
+  std::vector<Home> homes;
+  Index ghosts = 0;
   /// Empty in a base mesh. Only a base mesh has the four that follow.
   std::vector<Origin> origins;
   std::vector<Group<CellFacet>> facet_groups;
@@ -53,6 +65,10 @@ struct CellList {
     double offset = 0;
   } plane;
 
+  /// An empty list for cells of the same kind.
+  CellList without_cells() const;
+
+  std::int64_t number(Index cell) const { return homes.empty() ? cell : homes[cell].number; }
   Origin origin(Index cell) const { return origins.empty() ? Origin{narrow(cell)} : origins[cell]; }
   Index cells() const { return std::ssize(vertices) >> dim; }
   int nodes_per_cell() const { return power(geometry_degree + 1, dim); }
@@ -74,11 +90,12 @@ class Mesh {
   /// are those axes. Throws InputError if the cells do not fit together.
   explicit Mesh(CellList cells);
 
-  /// The children of the cells of `parent`, which keep their axes.
+  /// Some cells of `parent`, or their children. They keep their axes.
   Mesh(CellList children, const Mesh& parent);
 
   int dim() const { return list_.dim; }
-  Index cells() const { return list_.cells(); }
+  /// Without the ghosts, which the list and the topology have too.
+  Index cells() const { return list_.cells() - list_.ghosts; }
   const CellList& list() const { return list_; }
   const Topology& topology() const { return topology_; }
 
@@ -93,5 +110,9 @@ class Mesh {
   bool cartesian_;
   Topology topology_;
 };
+
+/// An entity belongs to the process of its first cell. These are this one's vertices, each as a
+/// corner of that cell.
+std::vector<CellCorner> owned_vertices(const Mesh& mesh);
 
 }  // namespace fdmstar

@@ -41,4 +41,11 @@ constexpr int corner_node(int corner, int extent) {
                  {extent, extent, extent});
 }
 
+/// The entity that runs from a corner along the cell's axes in `mask`.
+constexpr int slot_from_corner(int corner, int mask) {
+  Shape at{};
+  for (int a = 0; a < 3; ++a) at[a] = (mask >> a & 1) != 0 ? 1 : 2 * (corner >> a & 1);
+  return slot_of(at);
+}
+
 }  // namespace fdmstar::reference

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "fdmstar/interval/basis.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
@@ -16,6 +17,12 @@ Matrix half_table(int degree, int half) {
   return Basis::get(BasisKind::lobatto, degree).tabulate(points);
 }
 
+bool touches_own_cell(const Mesh& mesh, Index cell, int corner) {
+  const Topology& topology = mesh.topology();
+  return std::ranges::any_of(topology.star(topology.entity(cell, reference::corner_slot(corner))),
+                             [&](const CellCorner& member) { return member.cell < mesh.cells(); });
+}
+
 }  // namespace
 
 Mesh refine(const Mesh& mesh) {
@@ -23,13 +30,18 @@ Mesh refine(const Mesh& mesh) {
   const int corners = reference::corners(mesh.dim());
   const std::array halves{half_table(coarse.geometry_degree, 0),
                           half_table(coarse.geometry_degree, 1)};
-  CellList fine;
-  fine.dim = coarse.dim;
-  fine.plane = coarse.plane;
-  fine.geometry_degree = coarse.geometry_degree;
+  CellList fine = coarse.without_cells();
   fine.nodes.reserve(coarse.nodes.size() * corners);
-  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+  for (Index cell = 0; cell < coarse.cells(); ++cell) {
     for (int child = 0; child < corners; ++child) {
+      if (cell >= mesh.cells()) {
+        if (!touches_own_cell(mesh, cell, child)) continue;
+        ++fine.ghosts;
+      }
+      if (!coarse.homes.empty()) {
+        const auto [number, process, index] = coarse.homes[cell];
+        fine.homes.push_back({number * corners + child, process, index * corners + child});
+      }
       for (int corner = 0; corner < corners; ++corner) {
         fine.vertices.push_back(mesh.topology().entity(cell, parent_slot(child, corner)));
       }

@@ -7,7 +7,7 @@
 namespace fdmstar {
 
 /// Splits each cell in 2^d, keeping the geometry exactly. Child 2^d c + k of cell c lies at its
-/// corner k and has its axes.
+/// corner k and has its axes. A share keeps one layer of ghosts.
 Mesh refine(const Mesh& mesh);
 
 /// A base mesh and its refinements, coarsest first.

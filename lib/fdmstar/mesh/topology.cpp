@@ -80,8 +80,8 @@ void require_distinct(std::span<const std::int32_t> vertices, std::int64_t label
 }  // namespace
 
 Topology::Topology(int dim, std::span<const std::int32_t> cell_vertices,
-                   std::span<const std::int64_t> labels)
-    : dim_(dim), slots_(reference::slots(dim)) {
+                   std::span<const std::int64_t> labels, std::vector<std::int32_t> order)
+    : dim_(dim), slots_(reference::slots(dim)), order_(std::move(order)) {
   if (cell_vertices.empty()) throw InputError("the mesh has no cells");
   number_entities(cell_vertices, labels);
   link_neighbours(labels);
@@ -98,7 +98,7 @@ void Topology::number_entities(std::span<const std::int32_t> cell_vertices,
   EntityTable table(*std::max_element(cell_vertices.begin(), cell_vertices.end()) + 1);
   entities_.resize(cell_count * slots_);
   orientations_.resize(cell_count * slots_);
-  for (Index cell = 0; cell < cell_count; ++cell) {
+  for (const Index cell : order_) {
     const auto vertices = cell_vertices.subspan(cell * corners, corners);
     require_distinct(vertices, cell_label(labels, cell));
     for (int slot = 0; slot < slots_; ++slot) {
@@ -152,7 +152,7 @@ void Topology::link_neighbours(std::span<const std::int64_t> labels) {
 
 void Topology::collect_stars() {
   const auto for_each_corner = [&](auto visit) {
-    for (std::int32_t cell = 0; cell < cells(); ++cell) {
+    for (const std::int32_t cell : order_) {
       for (int corner = 0; corner < reference::corners(dim_); ++corner) {
         visit(entity(cell, reference::corner_slot(corner)), CellCorner{cell, corner});
       }

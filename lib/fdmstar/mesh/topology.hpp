@@ -39,9 +39,10 @@ struct CellCorner {
 class Topology {
  public:
   /// `cell_vertices` has 2^dim non-negative numbers a cell, by corner. `labels` are the cells'
-  /// names in messages, and may be empty. Throws InputError unless the cells fit together.
+  /// names in messages, and may be empty. `order` lists the cells from the first to the last.
+  /// Throws InputError unless the cells fit together.
   Topology(int dim, std::span<const std::int32_t> cell_vertices,
-           std::span<const std::int64_t> labels);
+           std::span<const std::int64_t> labels, std::vector<std::int32_t> order);
 
   int dim() const { return dim_; }
   Index cells() const { return std::ssize(entities_) / slots_; }
@@ -57,12 +58,25 @@ class Topology {
   /// The cell across a facet, and its number for that facet. It does not exist on the boundary.
   CellFacet neighbour(Index cell, int facet) const { return neighbours_[cell * 2 * dim_ + facet]; }
 
-  /// The cells round a vertex, ascending. Empty for an entity that is not a vertex.
+  /// The cells round a vertex, in order. Empty for an entity that is not a vertex.
   std::span<const CellCorner> star(Index entity) const {
     return {stars_.data() + star_offsets_[entity], stars_.data() + star_offsets_[entity + 1]};
   }
 
   std::vector<CellFacet> boundary() const;
+
+  /// Calls visit(cell, slot) once for each entity, from its first cell.
+  template <class Visit>
+  void for_each_entity(Visit visit) const {
+    Index next = 0;
+    for (const Index cell : order_) {
+      for (int slot = 0; slot < slots_; ++slot) {
+        if (entity(cell, slot) != next) continue;
+        visit(cell, slot);
+        ++next;
+      }
+    }
+  }
 
  private:
   void number_entities(std::span<const std::int32_t> cell_vertices,
@@ -72,6 +86,7 @@ class Topology {
 
   int dim_;
   int slots_;
+  std::vector<std::int32_t> order_;
   std::vector<std::int32_t> entities_;
   std::vector<Orientation> orientations_;
   std::vector<std::uint8_t> entity_dims_;

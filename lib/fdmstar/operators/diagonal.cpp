@@ -55,7 +55,7 @@ Vector operator_diagonal(const Discretisation& problem) {
       thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(problem.form)));
   std::vector<FormAtPoints> forms(thread_count());
   Vector diagonal(space.size());
-  restriction.assemble(diagonal, [&](Index batch) {
+  restriction.assemble({}, diagonal, [&](Index batch) {
     double* out = thread_scratch(restriction.batch_size() + count * at_points +
                                  terms[0].product.workspace_size());
     double* coefficients = out + restriction.batch_size();

@@ -172,7 +172,7 @@ double* InteriorPenalty::integrate_traces(Index batch) const {
 void InteriorPenalty::apply(ConstSpan x, Span y) const {
   cells_->apply(x, y);
   parallel_for(space_->batches().count(), [&](Index batch) { evaluate_traces(batch, x); });
-  restriction_->accumulate(y, [&](Index batch) { return integrate_traces(batch); });
+  restriction_->accumulate({}, y, [&](Index batch) { return integrate_traces(batch); });
 }
 
 Work InteriorPenalty::work() const {

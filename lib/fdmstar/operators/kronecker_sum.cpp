@@ -35,7 +35,7 @@ KroneckerSum::KroneckerSum(const Space& test, const Space& trial,
 
 void KroneckerSum::apply(ConstSpan x, Span y) const {
   const Index lanes = kernels::lanes();
-  test_->assemble(y, [&](Index batch) {
+  test_->assemble({trial_, x}, y, [&](Index batch) {
     double* in = thread_scratch(trial_->batch_size() + test_->batch_size() + workspace_);
     double* out = in + trial_->batch_size();
     trial_->gather(batch, x, in);

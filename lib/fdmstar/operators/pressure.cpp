@@ -49,7 +49,7 @@ class QuadratureDivergence final : public Coupling {
         pressure_(pressure, displacement.rule) {}
 
   void apply(ConstSpan x, Span y) const override {
-    pressure_.restriction->assemble(y, [&](Index batch) {
+    pressure_.restriction->assemble({restriction_, x}, y, [&](Index batch) {
       const Scratch s = scratch();
       restriction_->gather(batch, x, s.displacement);
       gradient_.run<FieldGradient::Pass::evaluate>(
@@ -63,7 +63,7 @@ class QuadratureDivergence final : public Coupling {
   }
 
   void apply_transpose(ConstSpan y, Span x) const override {
-    restriction_->assemble(x, [&](Index batch) {
+    restriction_->assemble({pressure_.restriction, y}, x, [&](Index batch) {
       const Scratch s = scratch();
       pressure_.restriction->gather(batch, y, s.pressure);
       pressure_.evaluate.apply(s.pressure, s.values, s.workspace);
@@ -122,7 +122,7 @@ class QuadratureMass final : public LinearOperator {
 
   void apply(ConstSpan x, Span y) const override {
     const Restriction& restriction = *pressure_.restriction;
-    restriction.assemble(y, [&](Index batch) {
+    restriction.assemble({&restriction, x}, y, [&](Index batch) {
       double* tensor =
           thread_scratch(restriction.batch_size() + pressure_.values + pressure_.workspace_size());
       double* values = tensor + restriction.batch_size();

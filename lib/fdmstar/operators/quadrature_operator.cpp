@@ -45,7 +45,7 @@ void QuadratureOperator::apply(ConstSpan x, Span y) const {
   const int dim = space_->dim();
   const Index points = power(rule_.size(), 2);
   const int scaled = scaled_derivatives(form_, dim);
-  restriction_->assemble(y, [&](Index batch) {
+  restriction_->assemble({restriction_, x}, y, [&](Index batch) {
     double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
     restriction_->gather(batch, x, tensors);
     const auto at_plane = [&](int k, double* const* gradients) {

@@ -41,7 +41,7 @@ void Condensation::eliminate(ConstSpan r, Span x) const {
   const Index components = space_->element().component_count();
   const Index size = own_ * space_->batches().lanes;
   copy(r.subspan(space_->own_size()), x.subspan(space_->own_size()));
-  facets_.accumulate_shared(x, [&](Index batch) {
+  facets_.accumulate_shared({}, x, [&](Index batch) {
     double* tensors = thread_scratch(facets_.batch_size() + size);
     const double* in = interiors(batch, r, tensors + facets_.batch_size());
     for (Index c = 0; c < components; ++c) {
@@ -56,23 +56,21 @@ void Condensation::substitute(ConstSpan r, double weight, Span x) const {
   const Batches& batches = space_->batches();
   const Index components = space_->element().component_count();
   const Index size = own_ * batches.lanes;
-  parallel_ranges(batches.count(), 1, [&](Index begin, Index end) {
+  facets_.for_each_batch({&facets_, x}, [&](Index batch) {
     double* tensors = thread_scratch(facets_.batch_size() + size);
     double* padded = tensors + facets_.batch_size();
-    for (Index batch = begin; batch < end; ++batch) {
-      const Index filled = batches.filled(batch);
-      const double* in = interiors(batch, r, padded);
-      double* to = x.data() + batches.first(batch) * own_;
-      double* out = filled == batches.lanes ? to : padded;
-      facets_.gather_shared(batch, x, tensors);
-      for (Index c = 0; c < components; ++c) {
-        kernels::substitute_interior(
-            space_->dim(), modes_, mu(batch, c), in + c * size / components, weight,
-            tensors + c * facets_.batch_size() / components, out + c * size / components);
-      }
-      for (Index k = 0; k < own_ && out != to; ++k)
-        std::copy_n(out + k * batches.lanes, filled, to + k * filled);
+    const Index filled = batches.filled(batch);
+    const double* in = interiors(batch, r, padded);
+    double* to = x.data() + batches.first(batch) * own_;
+    double* out = filled == batches.lanes ? to : padded;
+    facets_.gather_shared(batch, x, tensors);
+    for (Index c = 0; c < components; ++c) {
+      kernels::substitute_interior(space_->dim(), modes_, mu(batch, c), in + c * size / components,
+                                   weight, tensors + c * facets_.batch_size() / components,
+                                   out + c * size / components);
     }
+    for (Index k = 0; k < own_ && out != to; ++k)
+      std::copy_n(out + k * batches.lanes, filled, to + k * filled);
   });
 }
 

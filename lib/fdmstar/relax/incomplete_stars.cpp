@@ -95,6 +95,7 @@ void IncompleteStars::apply(Span whole) const {
   // Single precision has no range to spare for the mesh's units or for a small residual.
   const double size = norm(x);
   if (size == 0) return;
+  space_->star_halo().fetch(whole);
   parallel_ranges(shared_, grain, [&](Index begin, Index end) {
     const double scale = 1 / size;
     for (Index i = begin; i < end; ++i)
@@ -111,6 +112,7 @@ void IncompleteStars::apply(Span whole) const {
     }
   });
   sum_parts(size / unit_, x);
+  space_->star_halo().collect(whole);
 }
 
 Work IncompleteStars::work() const {

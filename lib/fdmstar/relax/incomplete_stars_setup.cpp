@@ -273,7 +273,7 @@ class IncompleteStars::Builder {
 IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget)
     : space_(&surrogate.space()),
       shared_(space_->free_size() - space_->own_size()),
-      unit_(surrogate.mu(0, 0)[0]) {
+      unit_(Team::current().max(surrogate.mu(0, 0)[0])) {
   Builder(*this, surrogate, budget).build();
   const Topology& topology = space_->mesh().topology();
   weights_.resize(shared_);

@@ -44,12 +44,11 @@ void PatchTransfer::deposit(const Group& group, const double* lanes) const {
   });
 }
 
-Vector PatchTransfer::weights(Index size) const {
-  Vector weights(size);
+Vector PatchTransfer::counts(Index size) const {
+  Vector counts(size);
   for (std::size_t slot = 0; slot < indices_.size(); ++slot)
-    weights[indices_[slot]] += std::abs(signs_[slot]);
-  for (double& weight : weights) weight = weight == 0 ? 0 : 1 / std::sqrt(weight);
-  return weights;
+    counts[indices_[slot]] += std::abs(signs_[slot]);
+  return counts;
 }
 
 }  // namespace fdmstar

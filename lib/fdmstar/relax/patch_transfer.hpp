@@ -37,8 +37,8 @@ class PatchTransfer {
   /// Sets each entry of y that lies in a patch to the sum of what was deposited for it.
   void sum_into(Span y) const { sum_.assign_to(y); }
 
-  /// For each of `size` unknowns, the number of patches that hold it to the power -1/2; or 0.
-  Vector weights(Index size) const;
+  /// For each of `size` unknowns, the number of patches that hold it.
+  Vector counts(Index size) const;
 
   Work work() const { return vector_work(std::ssize(indices_), 0, 1.625) + sum_.work(); }
 

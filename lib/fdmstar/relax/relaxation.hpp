@@ -51,6 +51,7 @@ struct RelaxationEntry {
   /// The whole solve runs in this basis.
   BasisKind basis;
   Serves serves;
+  enum class Runs { on_one_process, on_many } runs = Runs::on_one_process;
   /// The defaults of --cycle and --smoothing.
   std::string_view cycle = "hybrid";
   int smoothing = 1;

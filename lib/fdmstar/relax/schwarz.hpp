@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include <cmath>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/relax/condensation.hpp"
 #include "fdmstar/relax/relaxation.hpp"
@@ -20,14 +21,23 @@ struct SchwarzOptions {
 /// Additive Schwarz, from StarSolves or SeparablePatches.
 ///
 /// On a continuous space each interior lies in 2^d stars, so the sum over whole stars is exactly
-/// 2^d A_II^-1 + E (sum of R_j' S_j^-1 R_j) E', which sweeps the interiors once.
+/// 2^d A_II^-1 + E (sum of R_j' S_j^-1 R_j) E', which sweeps the interiors once. Only that form
+/// runs on several processes.
 template <class Patches>
 class Schwarz final : public Relaxation {
  public:
   Schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {})
       : label_(std::move(label)), space_(&space), patches_(std::move(patches)) {
     if (options.condense != nullptr) condensation_.emplace(*options.condense);
-    if (options.weighted) weights_ = patches_.transfer().weights(space.size());
+    if (!options.weighted && !space.star_halo().active()) return;
+    Vector counts = patches_.transfer().counts(space.size());
+    for (Index k = space.own_size(); k < space.owned_size(); ++k) {
+      if (counts[k] == 0) in_no_patch_.push_back(narrow(k));
+    }
+    if (!options.weighted) return;
+    space.star_halo().collect(counts);
+    for (double& count : counts) count = count == 0 ? 0 : 1 / std::sqrt(count);
+    weights_ = std::move(counts);
   }
 
   Index size() const override { return space_->size(); }
@@ -40,7 +50,10 @@ class Schwarz final : public Relaxation {
     const bool weighted = !weights_.empty();
     if (condensation_) condensation_->eliminate(r, x);
     if (weighted) weigh(condensation_ ? x : r);
+    space_->star_halo().fetch(x);
     patches_.apply(condensation_ || weighted ? x : r, x);
+    for (const std::int32_t k : in_no_patch_) x[k] = 0;
+    space_->star_halo().collect(x);
     fill(x.subspan(space_->free_size()), 0);
     if (weighted) weigh(x);
     if (condensation_)
@@ -63,6 +76,7 @@ class Schwarz final : public Relaxation {
   Patches patches_;
   std::optional<Condensation> condensation_;
   Vector weights_;
+  std::vector<std::int32_t> in_no_patch_;  // owned, but in other processes' stars alone
 };
 
 template <class Patches>

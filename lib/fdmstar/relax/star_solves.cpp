@@ -20,7 +20,7 @@ std::vector<StarClass> split_by_matrix(const StarClass& similar, const StarFacto
     const std::vector<double> data = factoriser.data(star);
     double projection = 0;
     for (std::size_t k = 0; k < data.size(); ++k) projection += uniform_noise(k) * data[k];
-    const double tolerance = 1e-11 * norm(data);
+    const double tolerance = 1e-11 * std::sqrt(local_dot(data, data));
     const auto equal = std::find_if(projections.begin(), projections.end(), [&](double p) {
       return std::abs(p - projection) <= tolerance;
     });

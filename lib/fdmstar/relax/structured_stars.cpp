@@ -91,7 +91,7 @@ SeparablePatches structured_stars(const RelaxationInput& input, const Surrogate&
   const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer
                                                           ? LengthRule::separation
                                                           : LengthRule::arc_length);
-  const std::vector<CellCorner> vertices = vertices_of(space.mesh().topology());
+  const std::vector<CellCorner> vertices = owned_vertices(space.mesh());
   return {space,
           std::ssize(vertices),
           2 * space.element().degree() - 1,

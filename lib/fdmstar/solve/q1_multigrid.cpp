@@ -5,21 +5,22 @@
 #include "fdmstar/solve/v_cycle.hpp"
 #include "fdmstar/sparse/direct_solver.hpp"
 #include "fdmstar/sparse/q1.hpp"
+#include "fdmstar/sparse/shared_matrices.hpp"
 
 namespace fdmstar {
 
 std::shared_ptr<const LinearOperator> make_q1_multigrid(
     std::span<const std::unique_ptr<Space>> spaces, const Form& form) {
   std::shared_ptr<const LinearOperator> solver =
-      std::make_shared<DirectSolver>(assemble_q1(*spaces[0], form), spaces[0]->free_size());
+      std::make_shared<DirectSolver>(assemble_q1(*spaces[0], form), *spaces[0]);
   for (std::size_t level = 1; level < spaces.size(); ++level) {
     const Space& coarse = *spaces[level - 1];
     const Space& fine = *spaces[level];
-    const auto matrix = std::make_shared<SparseOperator>(assemble_q1(fine, form));
-    const auto jacobi = std::make_shared<InverseDiagonal>(matrix->matrix().diagonal());
+    const auto matrix = std::make_shared<SparseOperator>(assemble_q1(fine, form), fine.cell_halo());
+    const auto jacobi = std::make_shared<InverseDiagonal>(matrix->diagonal());
     const double damping = jacobi_damping(estimate_spectrum(*matrix, *jacobi, fine.noise(level)));
-    const auto prolongation =
-        std::make_shared<SparseCoupling>(q1_refinement(coarse, fine), coarse.size());
+    const auto prolongation = std::make_shared<SparseCoupling>(q1_refinement(coarse, fine),
+                                                               coarse.size(), coarse.cell_halo());
     solver = std::make_shared<VCycle>(Level{matrix, jacobi, damping, prolongation, solver},
                                       "geometric multigrid", "h-coarse");
   }

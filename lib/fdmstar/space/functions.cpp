@@ -21,7 +21,7 @@ void for_each_batch(const Space& space, ConstSpan u, const Rule& rule, Visit vis
   const Restriction& restriction = space.restriction();
   std::vector by_thread(thread_count(),
                         BatchGeometry(space.mesh(), {rule, rule, rule}, Positions::with));
-  parallel_for(space.batches().count(), [&](Index batch) {
+  restriction.for_each_batch({&restriction, u}, [&](Index batch) {
     double* in = thread_scratch(restriction.batch_size() + trials.workspace +
                                 trials.values * element.component_count() * (1 + space.dim()));
     double* workspace = in + restriction.batch_size();

@@ -54,7 +54,7 @@ Vector integrate(const Space& space, const TensorRule& rule, Positions positions
     }
     return out;
   };
-  restriction.assemble(b, kernel, Restriction::Constrained::kept);
+  restriction.assemble({}, b, kernel, Restriction::Constrained::kept);
   return b;
 }
 
@@ -124,9 +124,12 @@ void add_facet_loads(const Space& space, const Rule& rule, std::span<const Facet
 Vector boundary_values(const Space& space, std::span<const FacetData> data) {
   const int dim = space.dim();
   const Element& element = space.element();
+  std::vector<CellFacet> all;
+  for (const FacetData& set : data) all.insert(all.end(), set.facets.begin(), set.facets.end());
   const Space nodal(
       space.mesh(),
-      continuous_element(dim, element.degree(), element.component_count(), BasisKind::lobatto));
+      continuous_element(dim, element.degree(), element.component_count(), BasisKind::lobatto),
+      all);
   const Basis& geometry = Basis::get(BasisKind::lobatto, space.mesh().list().geometry_degree);
   const Matrix along = geometry.tabulate(lobatto_rule(element.degree() + 1).points);
   const std::array ends{geometry.tabulate(std::array{-1.0}), geometry.tabulate(std::array{1.0})};
@@ -178,7 +181,8 @@ Vector indicator(const Space& space, const std::function<bool(Index)>& chosen) {
     for (int a = 0; a < space.dim(); ++a) value *= one(unflatten(local, scalar.shape)[a], 0);
     for (Index cell = 0; cell < space.mesh().cells() && value != 0; ++cell) {
       const Unknown unknown = space.unknown(cell, local);
-      if (chosen(space.mesh().list().origin(cell).cell))
+      const bool ghost = unknown.index >= space.owned_size() && unknown.index < space.free_size();
+      if (!ghost && chosen(space.mesh().list().origin(cell).cell))
         result[unknown.index] = unknown.sign * value;
     }
   }

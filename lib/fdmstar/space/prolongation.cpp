@@ -24,7 +24,7 @@ void Prolongation::transfer(const Side& from, const Side& to, ConstSpan x, Span 
   const Index lanes = to.space->batches().lanes;
   Index workspace = 0;
   for (const auto& product : to.products) workspace = std::max(workspace, product.workspace_size());
-  to.restriction->assemble(y, [&](Index batch) {
+  to.restriction->assemble({from.restriction, x}, y, [&](Index batch) {
     double* in =
         thread_scratch(from.restriction->batch_size() + to.restriction->batch_size() + workspace);
     double* out = in + from.restriction->batch_size();

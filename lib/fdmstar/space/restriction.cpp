@@ -67,7 +67,9 @@ void Restriction::locate_runs() {
   };
   std::vector<Claim> claims(topology.entities() * components);
   const Index padded = table_.entries + 2 * kernels::max_lanes;  // ranges share no cache line
-  Index aside = padded;
+  first_ghost_ = padded;
+  Index aside = first_ghost_ + space_->free_size() - space_->owned_size();
+  needs_ghosts_.resize(batches_.count());
   for (std::int32_t part = 0; part < parts_; ++part) {
     const std::int32_t dropped = ~narrow(aside + kernels::max_lanes);
     aside += padded;
@@ -80,11 +82,16 @@ void Restriction::locate_runs() {
           const Index entity = topology.entity(cell, slot);
           const std::int32_t offset = space_->first_unknown(entity, component);
           Claim& claim = claims[entity * components + component];
-          const bool unseen =
-              lane >= batches_.filled(batch) || (kind_ == Kind::interpolation && claim.part >= 0);
+          const bool ghost = offset >= space_->owned_size() && offset < space_->free_size();
+          const bool unseen = lane >= batches_.filled(batch) ||
+                              (kind_ == Kind::interpolation && (claim.part >= 0 || ghost));
           sources_[k] = unseen ? ~0 : offset;
           targets_[k] = dropped;
           if (unseen) continue;
+          if (ghost) {
+            sources_[k] = ~narrow(first_ghost_ + offset - space_->owned_size());
+            needs_ghosts_[batch] = true;
+          }
           orientations_[k] = topology.orientation(cell, slot).code;
           if (claim.part < 0) {
             claim.target = offset;
@@ -187,21 +194,42 @@ void Restriction::gather(Index batch, ConstSpan x, double* tensors) const {
   rescale(batch, tensors);
 }
 
-void Restriction::accumulate_shared(Span y, const BatchKernel& kernel,
+const Halo& Restriction::halo() const {
+  return kind_ == Kind::interpolation ? Halo::none() : space_->cell_halo();
+}
+
+void Restriction::for_each_batch(Source source, const std::function<void(Index)>& visit) const {
+  const Restriction* from = source.restriction;
+  const bool fetches = from != nullptr && from->halo().active();
+  const auto pass = [&](bool with_ghosts) {
+    parallel_for(parts_, [&](Index part) {
+      for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
+        if ((fetches && from->needs_ghosts_[batch]) == with_ghosts) visit(batch);
+      }
+    });
+  };
+  if (!fetches) return pass(false);
+  from->halo().begin_fetch(source.x, &from->aside_[from->first_ghost_]);
+  pass(false);
+  from->halo().end_fetch();
+  pass(true);
+}
+
+void Restriction::accumulate_shared(Source source, Span y, const BatchKernel& kernel,
                                     Constrained constrained) const {
-  parallel_for(parts_, [&](Index part) {
-    for (Index batch = first_batch(part); batch < first_batch(part + 1); ++batch) {
-      kernels::add_runs(table_, runs_of(batch, targets_), kernel(batch), y.data());
-    }
+  for_each_batch(source, [&](Index batch) {
+    kernels::add_runs(table_, runs_of(batch, targets_), kernel(batch), y.data());
   });
   close_seams(y);
+  halo().collect(y);
   if (constrained == Constrained::zeroed) fill(y.subspan(space_->free_size()), 0);
 }
 
-void Restriction::assemble(Span y, const BatchKernel& kernel, Constrained constrained) const {
+void Restriction::assemble(Source source, Span y, const BatchKernel& kernel,
+                           Constrained constrained) const {
   fill(y.subspan(space_->own_size()), 0);
   accumulate_shared(
-      y,
+      source, y,
       [&](Index batch) {
         double* tensors = kernel(batch);
         rescale(batch, tensors);
@@ -211,8 +239,8 @@ void Restriction::assemble(Span y, const BatchKernel& kernel, Constrained constr
       constrained);
 }
 
-void Restriction::accumulate(Span y, const BatchKernel& kernel) const {
-  accumulate_shared(y, [&](Index batch) {
+void Restriction::accumulate(Source source, Span y, const BatchKernel& kernel) const {
+  accumulate_shared(source, y, [&](Index batch) {
     double* tensors = kernel(batch);
     rescale(batch, tensors);
     add_own(batch, tensors, y);

@@ -15,6 +15,9 @@ namespace fdmstar {
 ///
 /// Each thread takes one range of batches. It sums aside what it adds to entities that an earlier
 /// range has too; these seams join the vector after the loop, in a fixed order.
+///
+/// With several processes, a loop first takes the batches that need no ghosts, while those are
+/// fetched. What it adds to ghosts goes to their owners afterwards.
 class Restriction : Pinned {
  public:
   enum class Kind {
@@ -32,20 +35,31 @@ class Restriction : Pinned {
   /// Makes the tensors of a batch and returns them. They may be overwritten afterwards.
   using BatchKernel = std::function<double*(Index batch)>;
 
+  /// The vector that a loop's kernel gathers from, if any, and through which restriction.
+  struct Source {
+    const Restriction* restriction = nullptr;
+    ConstSpan x = {};
+  };
+
   explicit Restriction(const Space& space, Kind kind = Kind::all);
 
   /// The doubles in a batch's tensors.
   Index batch_size() const { return Index{space_->element().size()} * batches_.lanes; }
 
+  /// Calls visit(batch) for each batch, in parallel.
+  void for_each_batch(Source source, const std::function<void(Index)>& visit) const;
+
+  /// Inside a loop that has x as its source.
   void gather(Index batch, ConstSpan x, double* tensors) const;
+
   /// y = sum of R_K' kernel(batch), or y += that.
-  void assemble(Span y, const BatchKernel& kernel,
+  void assemble(Source source, Span y, const BatchKernel& kernel,
                 Constrained constrained = Constrained::zeroed) const;
-  void accumulate(Span y, const BatchKernel& kernel) const;
+  void accumulate(Source source, Span y, const BatchKernel& kernel) const;
 
   /// The same for the shared unknowns alone, with no scale.
   void gather_shared(Index batch, ConstSpan x, double* tensors) const;
-  void accumulate_shared(Span y, const BatchKernel& kernel,
+  void accumulate_shared(Source source, Span y, const BatchKernel& kernel,
                          Constrained constrained = Constrained::zeroed) const;
 
   /// Of one gather, and of one assembly, over all cells.
@@ -65,6 +79,7 @@ class Restriction : Pinned {
     std::int32_t length;
   };
 
+  const Halo& halo() const;
   void list_runs();
   void locate_runs();
   void close_seams(Span y) const;
@@ -87,8 +102,11 @@ class Restriction : Pinned {
   std::vector<std::int32_t> sources_;
   std::vector<std::int32_t> targets_;
   std::vector<std::uint8_t> orientations_;
-  std::vector<Seam> seams_;  // by offset
-  /// Zeros for runs that are not seen; then for each range, room for what it drops, and its seams.
+  std::vector<Seam> seams_;         // by offset
+  std::vector<bool> needs_ghosts_;  // by batch
+  Index first_ghost_ = 0;           // in `aside_`
+  /// Zeros for runs that are not seen; the ghosts that were fetched; then for each range, room for
+  /// what it drops, and its seams.
   mutable Vector aside_;
 };
 

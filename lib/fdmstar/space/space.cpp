@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include <numeric>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/space/restriction.hpp"
@@ -41,28 +42,16 @@ Unknown orient(const Component& component, Shape at, std::vector<int> axes, Orie
   return place;
 }
 
-/// Calls visit(cell, slot) once for each entity, from its first cell.
-template <class Visit>
-void for_each_entity(const Topology& topology, Visit visit) {
-  Index next = 0;
-  for (Index cell = 0; cell < topology.cells(); ++cell) {
-    for (int slot = 0; slot < reference::slots(topology.dim()); ++slot) {
-      if (topology.entity(cell, slot) != next) continue;
-      visit(cell, slot);
-      ++next;
-    }
-  }
-}
-
 }  // namespace
 
-double count_unknowns(const Topology& topology, const Element& element) {
+double count_unknowns(const Mesh& mesh, const Element& element) {
   std::vector<double> sizes(reference::slots(element.dim));
   for (int slot = 0; slot < std::ssize(sizes); ++slot) {
     for (const Component& c : element.components) sizes[slot] += slot_size(c, element.dim, slot);
   }
   double count = 0;
-  for_each_entity(topology, [&](Index, int slot) { count += sizes[slot]; });
+  mesh.topology().for_each_entity(
+      [&](Index cell, int slot) { count += cell < mesh.cells() ? sizes[slot] : 0; });
   return count;
 }
 
@@ -72,7 +61,8 @@ Space::Space(const Mesh& mesh, Element element, std::span<const CellFacet> diric
       batches_(mesh.cells()),
       dirichlet_(mesh.topology().entities()) {
   assert(element_.dim == mesh.dim() && (!element_.piola || mesh.cartesian()));
-  const double count = count_unknowns(mesh.topology(), element_);
+  const double count = count_unknowns(mesh, element_) +
+                       static_cast<double>((mesh.list().ghosts + 1) * element_.size());
   if (count > std::numeric_limits<std::int32_t>::max()) {
     throw InputError(fmt::format("{:.0f} unknowns are more than one process can number", count));
   }
@@ -116,27 +106,40 @@ void Space::place_coefficients() {
   }
 }
 
+Index Space::entity_size(int slot) const {
+  Index size = 0;
+  for (Index c = 0; c < element_.component_count(); ++c)
+    size += slot_sizes_[c * reference::slots(dim()) + slot];
+  return slot == reference::interior_slot(dim()) ? 0 : size;
+}
+
 void Space::number_unknowns() {
   const Topology& topology = mesh_->topology();
   const Index components = element_.component_count();
-  offsets_.resize(topology.entities() * components);
-  size_ = own_size();
-  for (const bool constrained : {false, true}) {
-    free_size_ = size_;
-    for_each_entity(topology, [&](Index cell, int slot) {
-      if (slot == reference::interior_slot(dim()) || on_dirichlet(cell, slot) != constrained)
-        return;
-      for (Index c = 0; c < components; ++c) {
-        offsets_[topology.entity(cell, slot) * components + c] = static_cast<std::int32_t>(size_);
-        size_ += slot_sizes_[c * reference::slots(dim()) + slot];
-      }
-    });
-  }
+  const std::vector<Range> ranges = classify_entities();
+  bounds_[owned] = own_per_cell_ * mesh_->cells();
+  topology.for_each_entity([&](Index cell, int slot) {
+    const Range range = ranges[topology.entity(cell, slot)];
+    if (range != absent) bounds_[range + 1] += entity_size(slot);
+  });
+  std::partial_sum(bounds_.begin(), bounds_.end(), bounds_.begin());
+
+  offsets_.assign(topology.entities() * components, narrow(size()));
+  auto next = bounds_;
+  topology.for_each_entity([&](Index cell, int slot) {
+    const Index entity = topology.entity(cell, slot);
+    if (slot == reference::interior_slot(dim()) || ranges[entity] == absent) return;
+    for (Index c = 0; c < components; ++c) {
+      offsets_[entity * components + c] = narrow(next[ranges[entity]]);
+      next[ranges[entity]] += slot_sizes_[c * reference::slots(dim()) + slot];
+    }
+  });
 }
 
 Unknown Space::unknown(Index cell, int local) const {
   const Place& place = places_[local];
   if (!shared(local)) {
+    if (cell >= batches_.cells) return {0, 1};
     const Index batch = cell / batches_.lanes;
     const Index first = batches_.first(batch);
     const Index row = place.oriented[0].index * batches_.filled(batch);
@@ -157,20 +160,6 @@ double Space::scale(int component, Index cell) const {
 const Restriction& Space::restriction() const {
   if (!restriction_) restriction_ = std::make_unique<Restriction>(*this);
   return *restriction_;
-}
-
-Vector Space::noise(std::uint64_t seed) const {
-  const std::uint64_t base = seed << 32;
-  Vector x(size_);
-  for (Index batch = 0, i = 0; batch < batches_.count(); ++batch) {
-    for (Index k = 0; k < own_per_cell_; ++k) {
-      for (Index lane = 0; lane < batches_.filled(batch); ++lane) {
-        x[i++] = uniform_noise(base + batches_.cell(batch, lane) * own_per_cell_ + k);
-      }
-    }
-  }
-  for (Index i = own_size(); i < free_size_; ++i) x[i] = uniform_noise(base + i);
-  return x;
 }
 
 }  // namespace fdmstar

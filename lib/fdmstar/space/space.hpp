@@ -5,11 +5,13 @@
 #include <span>
 #include <vector>
 
+#include <optional>
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/space/batches.hpp"
 #include "fdmstar/space/element.hpp"
+#include "fdmstar/space/halo.hpp"
 
 namespace fdmstar {
 
@@ -21,11 +23,12 @@ struct Unknown {
   int sign;
 };
 
-/// The unknowns of an element on a mesh, numbered entity by entity. A vector has three ranges:
+/// The unknowns of an element on a mesh, numbered entity by entity. A vector has four ranges:
 ///
 /// 1. those of the cells themselves, interleaved so that a batch loads them as SIMD vectors;
 /// 2. the free ones on vertices, edges and faces, which cells share;
-/// 3. the constrained ones, on the Dirichlet boundary.
+/// 3. on a mesh in shares, room for the free ones that other processes own; see Halo;
+/// 4. the constrained ones, on the Dirichlet boundary.
 class Space : Pinned {
  public:
   /// The mesh must outlive the space. The Piola map needs a Cartesian mesh.
@@ -37,13 +40,17 @@ class Space : Pinned {
   const Batches& batches() const { return batches_; }
   int dim() const { return element_.dim; }
 
-  Index size() const { return size_; }
-  Index free_size() const { return free_size_; }
-  Index own_size() const { return own_per_cell_ * mesh_->cells(); }
+  /// The ends of the four ranges.
+  Index own_size() const { return bounds_[owned]; }
+  Index owned_size() const { return bounds_[in_cells]; }
+  Index free_size() const { return bounds_[constrained]; }
+  Index size() const { return bounds_[absent]; }
 
   /// The slot of the entity that a cell's coefficient belongs to.
   int slot(int local) const { return places_[local].slot; }
   bool shared(int local) const { return slot(local) != reference::interior_slot(dim()); }
+  /// What a ghost cell has outside this process's cells and stars is not stored. Its interior gets
+  /// index 0, and its other entities get indices from size() on.
   Unknown unknown(Index cell, int local) const;
 
   /// Its two parts for a shared coefficient: where the entity's unknowns of one component start,
@@ -67,7 +74,17 @@ class Space : Pinned {
   /// Gather and scatter for all of a cell's coefficients, made on first use.
   const Restriction& restriction() const;
 
-  /// Uniform in [-1, 1) on the free unknowns; the same for any SIMD width and thread count.
+  /// The ghosts in this process's cells, and those in its stars. All processes make them together,
+  /// on first use.
+  const Halo& cell_halo() const;
+  const Halo& star_halo() const;
+
+  /// Numbers the owned unknowns from `first`, in that order unless it is empty. The ghosts of the
+  /// cells get their owners' numbers.
+  std::vector<std::int32_t> global_numbers(std::span<const std::int32_t> order,
+                                           std::int32_t first) const;
+
+  /// Uniform in [-1, 1) on the free unknowns; the same for any SIMD width, threads and processes.
   Vector noise(std::uint64_t seed) const;
 
  private:
@@ -79,8 +96,15 @@ class Space : Pinned {
     std::array<Unknown, Orientation::count> oriented{};
   };
 
+  /// Where an entity's unknowns lie, in this order. The three after the first are ghosts.
+  enum Range : std::uint8_t { owned, in_cells, in_both, in_stars, constrained, absent };
+
   void place_coefficients();
+  std::vector<Range> classify_entities() const;
   void number_unknowns();
+  /// The shared unknowns of all components in a slot.
+  Index entity_size(int slot) const;
+  Halo make_halo(Range first, Range last) const;
 
   const Mesh* mesh_;
   Element element_;
@@ -90,12 +114,12 @@ class Space : Pinned {
   std::vector<int> slot_sizes_;        // by component and slot
   std::vector<std::int32_t> offsets_;  // by entity and component
   Index own_per_cell_ = 0;
-  Index free_size_ = 0;
-  Index size_ = 0;
+  std::array<Index, absent + 1> bounds_{};  // where each range starts
+  mutable std::optional<Halo> cell_halo_, star_halo_;
   mutable std::unique_ptr<Restriction> restriction_;
 };
 
-/// The size of such a space, without making it.
-double count_unknowns(const Topology& topology, const Element& element);
+/// The unknowns on the entities that this process owns, without making the space.
+double count_unknowns(const Mesh& mesh, const Element& element);
 
 }  // namespace fdmstar

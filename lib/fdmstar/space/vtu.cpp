@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/space/functions.hpp"
 
@@ -179,12 +180,38 @@ std::string piece(std::span<const NamedFunction> functions) {
   return text;
 }
 
+std::filesystem::path piece_path(std::filesystem::path path, int process) {
+  return path.replace_filename(fmt::format("{}_{}.vtu", path.stem().string(), process));
+}
+
+std::string index_of_pieces(const std::filesystem::path& path,
+                            std::span<const NamedFunction> functions) {
+  const auto array = [](std::string_view type, std::string_view name, int components) {
+    return fmt::format("<PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", type,
+                       name, components);
+  };
+  std::string text = file_header("PUnstructuredGrid") + "<PUnstructuredGrid>\n<PPointData>\n";
+  for (const NamedFunction& function : functions)
+    text += array("Float64", function.name, written_components(function));
+  text += "</PPointData>\n<PCellData>\n" + array("Int64", "element", 1) +
+          "</PCellData>\n<PPoints>\n" + array("Float64", "Points", 3) + "</PPoints>\n";
+  for (int process = 0; process < Team::current().size(); ++process) {
+    text += "<Piece Source=\"";
+    for (const char c : piece_path(path, process).filename().string())
+      text +=
+          std::strchr("<>&\"\t\n\r", c) == nullptr ? std::string{c} : fmt::format("&#{};", int{c});
+    text += "\"/>\n";
+  }
+  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
 }  // namespace
 
 void require_writable_vtu(const std::filesystem::path& path) {
   namespace fs = std::filesystem;
-  if (path.extension() != ".vtu")
-    throw InputError(fmt::format("cannot write '{}': the name must end in .vtu", path.string()));
+  if (path.extension() != ".vtu" && path.extension() != ".pvtu")
+    throw InputError(
+        fmt::format("cannot write '{}': the name must end in .vtu or .pvtu", path.string()));
   std::error_code error;
   if (fs::is_directory(path, error))
     throw InputError(fmt::format("cannot write '{}': it is a folder", path.string()));
@@ -198,7 +225,13 @@ void require_writable_vtu(const std::filesystem::path& path) {
 
 void write_vtu(const std::filesystem::path& path, std::span<const NamedFunction> functions) {
   require_writable_vtu(path);
-  write_file(path, piece(functions));
+  const Team& team = Team::current();
+  if (team.alone() && path.extension() == ".vtu") return write_file(path, piece(functions));
+  write_file(piece_path(path, team.rank()), piece(functions));
+  team.wait_for_all();
+  if (team.rank() == 0)
+    write_file(std::filesystem::path(path).replace_extension(".pvtu"),
+               index_of_pieces(path, functions));
 }
 
 }  // namespace fdmstar

@@ -7,9 +7,9 @@
 
 #include <algorithm>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/sparse/mpi_session.hpp"
 
 namespace fdmstar {
 namespace {
@@ -17,8 +17,8 @@ namespace {
 /// A hypre vector whose entries we reach directly.
 class HypreVector : Pinned {
  public:
-  explicit HypreVector(HYPRE_Int size) {
-    HYPRE_IJVectorCreate(MPI_COMM_SELF, 0, size - 1, &owner_);
+  HypreVector(MPI_Comm communicator, HYPRE_Int first, HYPRE_Int last) {
+    HYPRE_IJVectorCreate(communicator, first, last, &owner_);
     HYPRE_IJVectorSetObjectType(owner_, HYPRE_PARCSR);
     HYPRE_IJVectorInitialize(owner_);
     HYPRE_IJVectorAssemble(owner_);
@@ -37,39 +37,47 @@ class HypreVector : Pinned {
 }  // namespace
 
 struct Amg::Hypre : fdmstar::Pinned {
-  explicit Hypre(HYPRE_Int size) : b(size), x(size) {
-    HYPRE_IJMatrixCreate(MPI_COMM_SELF, 0, size - 1, 0, size - 1, &owner);
+  /// This process has the rows from `first` to `last`.
+  Hypre(MPI_Comm communicator, HYPRE_Int first, HYPRE_Int last)
+      : b(communicator, first, last), x(communicator, first, last) {
+    HYPRE_IJMatrixCreate(communicator, first, last, first, last, &owner);
     HYPRE_IJMatrixSetObjectType(owner, HYPRE_PARCSR);
     HYPRE_BoomerAMGCreate(&solver);
   }
 
   ~Hypre() {
+    if (team.unwinding()) return;
     HYPRE_BoomerAMGDestroy(solver);
     HYPRE_IJMatrixDestroy(owner);
   }
 
-  void set_matrix(const SparseMatrix& from, const std::vector<std::int32_t>& order) {
-    std::vector<HYPRE_Int> position(from.rows());
-    std::vector<HYPRE_Int> lengths;
-    for (const std::int32_t row : order) {
-      position[row] = narrow(std::ssize(lengths));
-      lengths.push_back(narrow(std::ssize(from.pattern.line(row))));
+  void set_matrix(const SparseMatrix& from, const std::vector<std::int32_t>& order,
+                  const std::vector<std::int32_t>& numbers) {
+    const auto length = [&](Index row) { return narrow(std::ssize(from.pattern.line(row))); };
+    std::vector<HYPRE_Int> lengths(order.size());
+    std::transform(order.begin(), order.end(), lengths.begin(), length);
+    if (team.alone()) {
+      HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(),
+                                     std::vector<HYPRE_Int>(order.size()).data());
+    } else {
+      HYPRE_IJMatrixSetRowSizes(owner, lengths.data());
     }
-    HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(),
-                                   std::vector<HYPRE_Int>(order.size()).data());
     HYPRE_IJMatrixInitialize(owner);
     std::vector<HYPRE_Int> columns;
-    for (HYPRE_Int row = 0; row < std::ssize(order); ++row) {
+    for (Index k = 0; k < from.rows(); ++k) {
+      const Index row = k < std::ssize(order) ? order[k] : k;
+      HYPRE_Int count = length(row);
+      if (count == 0) continue;
       columns.clear();
-      for (const std::int32_t column : from.pattern.line(order[row]))
-        columns.push_back(position[column]);
-      HYPRE_IJMatrixSetValues(owner, 1, &lengths[row], &row, columns.data(),
-                              &from.values[from.pattern.offsets[order[row]]]);
+      for (const std::int32_t column : from.pattern.line(row)) columns.push_back(numbers[column]);
+      HYPRE_IJMatrixAddToValues(owner, 1, &count, &numbers[row], columns.data(),
+                                &from.values[from.pattern.offsets[row]]);
     }
     HYPRE_IJMatrixAssemble(owner);
     HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
   }
 
+  Team team = Team::current();
   HypreVector b;
   HypreVector x;
   HYPRE_IJMatrix owner = nullptr;
@@ -85,16 +93,19 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
     for (int node = 0; node < element.components[0].size(); ++node) {
       for (const Component& component : element.components) {
         const std::int32_t index = space.unknown(cell, component.offset + node).index;
-        if (index < space.free_size() && !seen[index]) order_.push_back(index);
+        if (index < space.owned_size() && !seen[index]) order_.push_back(index);
         seen[index] = true;
       }
     }
   }
-  if (order_.empty()) return;
-  start_mpi();
+  const Team& team = Team::current();
+  const std::vector<int> offsets = team.offsets(space.owned_size());
+  if (offsets.back() == 0) return;
+  MPI_Comm communicator = MPI_Comm_f2c(team.communicator());
   [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
-  hypre_ = std::make_unique<Hypre>(narrow(std::ssize(order_)));
-  hypre_->set_matrix(matrix, order_);
+  const int first = offsets[team.rank()];
+  hypre_ = std::make_unique<Hypre>(communicator, first, offsets[team.rank() + 1] - 1);
+  hypre_->set_matrix(matrix, order_, space.global_numbers(order_, first));
 
   HYPRE_Solver solver = hypre_->solver;
   const bool system = element.component_count() > 1;
@@ -119,8 +130,9 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
   }
   const auto* levels = reinterpret_cast<const hypre_ParAMGData*>(solver);
   for (int level = 0; level < hypre_ParAMGDataNumLevels(levels); ++level) {
-    entries_ +=
-        hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(hypre_ParAMGDataAArray(levels)[level]));
+    const hypre_ParCSRMatrix* rows = hypre_ParAMGDataAArray(levels)[level];
+    entries_ += hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(rows)) +
+                hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixOffd(rows));
   }
 }
 

@@ -7,7 +7,7 @@
 
 namespace fdmstar {
 
-/// One symmetric V-cycle of hypre's BoomerAMG, on one thread.
+/// One symmetric V-cycle of hypre's BoomerAMG, on one thread of each process.
 class Amg final : public LinearOperator {
  public:
   enum class Role {

@@ -2,13 +2,12 @@
 
 #include <dmumps_c.h>
 #include <fmt/core.h>
-#include <mpi.h>
 
 #include <new>
 
+#include "fdmstar/base/team.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/sparse/mpi_session.hpp"
 
 namespace fdmstar {
 
@@ -17,17 +16,20 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   enum Job { start = -1, end = -2, solve = 3, analyse_and_factorise = 4 };
 
   Instance() {
-    start_mpi();
-    mumps.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(MPI_COMM_SELF));
+    mumps.comm_fortran = team.communicator();
     mumps.par = 1;
     mumps.sym = 1;
     run(start);
     for (const int stream : {1, 2, 3}) control(stream) = -1;
     control(4) = 0;
-    control(7) = 4;  // PORD: nested dissection, and the same on every run
+    control(7) = 4;   // PORD: nested dissection, and the same on every run
+    control(18) = 3;  // each process gives its own entries
+    if (!team.alone())
+      control(14) = 100;  // percent of spare workspace: tasks move between processes
   }
 
   ~Instance() {
+    if (team.unwinding()) return;
     mumps.job = end;
     dmumps_c(&mumps);
   }
@@ -46,32 +48,40 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     }
   }
 
+  Team team = Team::current();
+  std::vector<int> offsets;
+  Vector whole;  // the right side and the solution, on the first process
   DMUMPS_STRUC_C mumps{};
   std::vector<MUMPS_INT> rows;
   std::vector<MUMPS_INT> cols;
   std::vector<double> values;
 };
 
-DirectSolver::DirectSolver(const SparseMatrix& matrix, Index free_size) : size_(matrix.rows()) {
+DirectSolver::DirectSolver(const SparseMatrix& matrix, const Space& space) : size_(matrix.rows()) {
+  const std::vector<int> offsets = Team::current().offsets(space.owned_size());
+  const int free_size = offsets.back();
   if (free_size == 0) return;
   instance_ = std::make_unique<Instance>();
   Instance& in = *instance_;
-  for (MUMPS_INT row = 0; row < free_size; ++row) {
+  in.offsets = offsets;
+  if (in.team.rank() == 0) in.whole.resize(free_size);
+  const std::vector<std::int32_t> numbers = space.global_numbers({}, offsets[in.team.rank()] + 1);
+  for (Index row = 0; row < space.free_size(); ++row) {
     for (Index k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k) {
       if (matrix.pattern.indices[k] > row) break;
-      in.rows.push_back(row + 1);
-      in.cols.push_back(matrix.pattern.indices[k] + 1);
+      in.rows.push_back(numbers[row]);
+      in.cols.push_back(numbers[matrix.pattern.indices[k]]);
       in.values.push_back(matrix.values[k]);
     }
   }
   // PORD ends the process on a graph with no separator, so small matrices get minimum degree.
   constexpr Index smallest_to_dissect = 5000;
   if (free_size < smallest_to_dissect) in.control(7) = 0;
-  in.mumps.n = static_cast<MUMPS_INT>(free_size);
-  in.mumps.nnz = std::ssize(in.values);
-  in.mumps.irn = in.rows.data();
-  in.mumps.jcn = in.cols.data();
-  in.mumps.a = in.values.data();
+  in.mumps.n = free_size;
+  in.mumps.nnz_loc = std::ssize(in.values);
+  in.mumps.irn_loc = in.rows.data();
+  in.mumps.jcn_loc = in.cols.data();
+  in.mumps.a_loc = in.values.data();
   in.run(Instance::analyse_and_factorise);
   if (in.information(12) > 0) throw SolverError("the coarsest matrix is not positive definite");
 }
@@ -81,14 +91,18 @@ DirectSolver::~DirectSolver() = default;
 void DirectSolver::apply(ConstSpan x, Span y) const {
   copy(x, y);
   if (!instance_) return;
-  instance_->mumps.rhs = y.data();
-  instance_->run(Instance::solve);
+  Instance& in = *instance_;
+  in.team.gather(x.data(), in.offsets, in.whole.data());
+  in.mumps.rhs = in.whole.data();
+  in.run(Instance::solve);
+  in.team.scatter(in.whole.data(), in.offsets, y.data());
 }
 
 Work DirectSolver::work() const {
   if (!instance_) return {};
   const Index reported = instance_->information(29);  // negative for millions
-  return vector_work(reported < 0 ? -reported * 1000000 : reported, 4, 2);
+  const Index entries = reported < 0 ? -reported * 1000000 : reported;
+  return vector_work(entries / instance_->team.size(), 4, 2);
 }
 
 }  // namespace fdmstar

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/space/space.hpp"
 #include "fdmstar/sparse/sparse_matrix.hpp"
 
 namespace fdmstar {
@@ -11,8 +12,9 @@ namespace fdmstar {
 /// across instances.
 class DirectSolver final : public LinearOperator {
  public:
-  /// Rows from `free_size` on are constrained. Throws SolverError if the factorisation fails.
-  DirectSolver(const SparseMatrix& matrix, Index free_size);
+  /// The matrix is the sum of what the processes have on their free unknowns. Throws SolverError if
+  /// the factorisation fails.
+  DirectSolver(const SparseMatrix& matrix, const Space& space);
   ~DirectSolver() override;
 
   Index size() const override { return size_; }

@@ -106,11 +106,11 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   const Matrix table = Basis::get(BasisKind::lobatto, list.geometry_degree)
                            .tabulate(lobatto_rule(degree + 1).points);
   const std::vector<Coupled> pattern = cell_pattern(space);
-  const Index count = list.cells() * std::ssize(pattern);
+  const Index count = space.mesh().cells() * std::ssize(pattern);
   budget.reserve(assembly_bytes_per_entry * static_cast<double>(count));
   std::vector<SparseEntry> entries(count);
   Buffer values(count);
-  parallel_for(list.cells(), [&](Index cell) {
+  parallel_for(space.mesh().cells(), [&](Index cell) {
     const std::vector<Point> positions =
         evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
     CellStencils<dim> stencils(form, degree, list.origin(cell).cell);

@@ -100,12 +100,24 @@ class CellMatrices {
   std::vector<double> values_;
 };
 
-/// Each row is summed from the cells round its vertex. Free rows come in the order of the vertices.
+/// In the order of their unknowns.
+std::vector<std::int32_t> free_vertices(const Space& space) {
+  const Topology& topology = space.mesh().topology();
+  const int components = space.element().component_count();
+  std::vector<std::int32_t> vertices(space.free_size() / components);
+  for (std::int32_t entity = 0; entity < topology.entities(); ++entity) {
+    if (topology.entity_dim(entity) == 0 && space.first_unknown(entity, 0) < space.free_size())
+      vertices[space.first_unknown(entity, 0) / components] = entity;
+  }
+  return vertices;
+}
+
+/// Each row is summed from the cells round its vertex.
 SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
   const Topology& topology = space.mesh().topology();
   const Index lanes = space.batches().lanes;
   const Index n = space.element().size();
-  std::vector<std::int32_t> unknowns(topology.cells() * n);
+  std::vector<std::int32_t> unknowns(space.mesh().cells() * n);
   for (Index k = 0; k < std::ssize(unknowns); ++k)
     unknowns[k] = space.unknown(k / n, narrow(k % n)).index;
   SparseMatrix result;
@@ -115,11 +127,10 @@ SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
   result.values.reserve(columns.capacity());
   std::vector<double> sums(space.size());
   std::vector<Index> last_row(space.size(), -1);
-  for (Index vertex = 0; vertex < topology.entities(); ++vertex) {
-    const auto star = topology.star(vertex);
-    if (star.empty() || unknowns[star[0].cell * n + star[0].corner] >= space.free_size()) continue;
+  for (const std::int32_t vertex : free_vertices(space)) {
     for (const Component& component : space.element().components) {
-      for (const auto& [cell, corner] : star) {
+      for (const auto& [cell, corner] : topology.star(vertex)) {
+        if (cell >= space.mesh().cells()) continue;
         const double* matrix = &cell_matrices[cell / lanes * n * n * lanes + cell % lanes];
         for (Index i = component.offset + corner, j = 0; j < n; ++j) {
           const std::int32_t column = unknowns[cell * n + j];
@@ -169,7 +180,7 @@ SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {
     const int child = static_cast<int>(cell % corners);
     for (int local = 0; local < fine.element().size(); ++local) {
       const std::int32_t row = fine.unknown(cell, local).index;
-      if (row >= fine.free_size() || done[row]) continue;
+      if (row >= fine.owned_size() || done[row]) continue;
       done[row] = true;
       // The vertex is the centre of the parent's entity that runs along these axes.
       const int along = child ^ (local % corners);

@@ -3,7 +3,8 @@
 #include "fdmstar/operators/form.hpp"
 #include "fdmstar/sparse/sparse_matrix.hpp"
 
-/// Assembled matrices on Q1 spaces. Constrained rows and columns are empty.
+/// Assembled matrices on Q1 spaces. Constrained rows and columns are empty. Each process has what
+/// its own cells add.
 namespace fdmstar {
 
 /// The true form, by a Gauss rule with 2 points more than the geometry's degree; on Cartesian

@@ -32,32 +32,4 @@ SparseMatrix make_free_matrix(Index rows, Index free_size, std::span<SparseEntry
 /// The peak memory of assembly, for each entry that is given.
 constexpr double assembly_bytes_per_entry = 36;
 
-class SparseOperator final : public LinearOperator {
- public:
-  explicit SparseOperator(SparseMatrix matrix) : matrix_(std::move(matrix)) {}
-
-  const SparseMatrix& matrix() const { return matrix_; }
-  Index size() const override { return matrix_.rows(); }
-  void apply(ConstSpan x, Span y) const override { matrix_.multiply(x, y); }
-  Work work() const override { return matrix_.work(); }
-  Description describe() const override { return {"assembled matrix"}; }
-
- private:
-  SparseMatrix matrix_;
-};
-
-class SparseCoupling final : public Coupling {
- public:
-  SparseCoupling(SparseMatrix matrix, Index cols)
-      : forth_(std::move(matrix)), back_(forth_.transposed(cols)) {}
-
-  void apply(ConstSpan x, Span y) const override { forth_.multiply(x, y); }
-  void apply_transpose(ConstSpan y, Span x) const override { back_.multiply(y, x); }
-  Work work() const override { return 0.5 * (forth_.work() + back_.work()); }
-
- private:
-  SparseMatrix forth_;
-  SparseMatrix back_;
-};
-
 }  // namespace fdmstar

@@ -5,13 +5,6 @@
 namespace fdmstar {
 namespace {
 
-/// The entity that runs from a corner along the cell's axes in `mask`.
-int slot_from_corner(int corner, int mask) {
-  Shape digits{};
-  for (int a = 0; a < 3; ++a) digits[a] = (mask >> a & 1) != 0 ? 1 : 2 * (corner >> a & 1);
-  return reference::slot_of(digits);
-}
-
 CellFacet inner_neighbour(const Topology& topology, const StarCell& from, int axis) {
   return topology.neighbour(from.cell, from.frame.facet_to_cell(2 * axis));
 }
@@ -48,17 +41,17 @@ int Star::slot(int member, int mask) const {
   const Frame& frame = cells[member].frame;
   int cell_mask = 0;
   for (int a = 0; a < 3; ++a) cell_mask |= (mask >> a & 1) << frame.axes[a];
-  return slot_from_corner(frame.origin, cell_mask);
+  return reference::slot_from_corner(frame.origin, cell_mask);
 }
 
 Frame continued_frame(const Topology& topology, const StarCell& from, int axis) {
   const CellFacet other = inner_neighbour(topology, from, axis);
   const auto here = [&](int mask) {
-    return topology.entity(from.cell, slot_from_corner(from.frame.origin, mask));
+    return topology.entity(from.cell, reference::slot_from_corner(from.frame.origin, mask));
   };
   Frame frame;
   const auto there = [&](int mask) {
-    return topology.entity(other.cell, slot_from_corner(frame.origin, mask));
+    return topology.entity(other.cell, reference::slot_from_corner(frame.origin, mask));
   };
   while (there(0) != here(0)) ++frame.origin;
   for (int a = 0; a < topology.dim(); ++a) {
@@ -66,14 +59,6 @@ Frame continued_frame(const Topology& topology, const StarCell& from, int axis) 
     while (a != axis && there(1 << frame.axes[a]) != here(1 << from.frame.axes[a])) ++frame.axes[a];
   }
   return frame;
-}
-
-std::vector<CellCorner> vertices_of(const Topology& topology) {
-  std::vector<CellCorner> vertices;
-  for (Index entity = 0; entity < topology.entities(); ++entity) {
-    if (topology.entity_dim(entity) == 0) vertices.push_back(topology.star(entity).front());
-  }
-  return vertices;
 }
 
 Star walk_star(const Topology& topology, int component, const StarCell& first) {

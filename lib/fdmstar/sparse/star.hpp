@@ -40,9 +40,6 @@ struct Star {
   int slot(int member, int mask) const;
 };
 
-/// Each vertex, as a corner of the lowest cell that has it.
-std::vector<CellCorner> vertices_of(const Topology& topology);
-
 /// Lists the star that has `first` as its first cell. The others follow breadth first across
 /// facets, and take their frames from the cell that reaches them. The result depends only on
 /// `first` and on how the cells are joined, not on their numbers.

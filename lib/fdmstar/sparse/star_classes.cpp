@@ -148,7 +148,8 @@ std::vector<int> number_by(Index count, KeyOf key_of) {
 std::vector<std::vector<Star>> group_as_listed(const Surrogate& surrogate) {
   const Topology& topology = surrogate.space().mesh().topology();
   const int components = surrogate.space().element().component_count();
-  const std::vector<CellCorner> vertices = vertices_of(topology);
+  const std::vector<CellCorner> vertices = owned_vertices(surrogate.space().mesh());
+  if (vertices.empty()) return {};
   std::vector<Star> stars(vertices.size() * components);
   const std::vector<int> numbers = number_by(std::ssize(stars), [&](Index k) {
     const CellCorner first = vertices[k / components];

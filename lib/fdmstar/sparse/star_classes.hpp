@@ -14,8 +14,8 @@ struct StarClass {
   std::vector<Star> stars;
 };
 
-/// Sorts the star of every vertex and component into classes. Coefficients count as equal when
-/// they round to the same 33 bits, which changes a preconditioner by 1e-10 at most.
+/// Sorts the star of every owned vertex and component into classes. Coefficients count as equal
+/// when they round to the same 33 bits, which changes a preconditioner by 1e-10 at most.
 std::vector<StarClass> classify_stars(const Surrogate& surrogate);
 
 /// One star of each shape, in the order of the shapes.

@@ -5,6 +5,7 @@
 #include <deque>
 #include <utility>
 
+#include <cmath>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/sparse/incomplete_cholesky.hpp"
@@ -81,9 +82,9 @@ double safe_damping(const Level& level, const double* factor) {
   double growth = 1;
   for (int step = 0; step < steps; ++step) {
     std::fill(y.begin(), y.end(), 0.0);
-    add_product(level.matrix, factor, 1 / norm(x), width, x.data(), y.data());
+    add_product(level.matrix, factor, 1 / std::sqrt(local_dot(x, x)), width, x.data(), y.data());
     level.smoother.solve(factor + level.matrix.entries(), 1, y.data());
-    growth = norm(y);
+    growth = std::sqrt(local_dot(y, y));
     x.swap(y);
   }
   return std::min(1.0, 1.5 / growth);

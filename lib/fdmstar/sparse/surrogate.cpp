@@ -2,8 +2,10 @@
 
 #include <cassert>
 
+#include <cstring>
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
+#include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/operators/cartesian.hpp"
 #include "fdmstar/operators/form_at_points.hpp"
 #include "fdmstar/operators/penalty.hpp"
@@ -62,7 +64,28 @@ Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind)
     use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer
                                                    ? LengthRule::separation
                                                    : LengthRule::arc_length));
+  fetch_ghosts();
   if (!space_->element().continuous()) penalties_ = facet_penalties(problem);
+}
+
+void Surrogate::fetch_ghosts() {
+  const Mesh& mesh = space_->mesh();
+  if (mesh.list().homes.empty()) return;
+  const Index components = space_->element().component_count();
+  const Index width = 3 * (components + 1);
+  Vector values(mesh.list().cells() * width);
+  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+    std::memcpy(&values[cell * width], &means_[cell], sizeof(Means));
+    std::memcpy(&values[cell * width + 3], &mu_[cell * components], components * sizeof(Point));
+  }
+  fetch_ghost_cells(mesh, width, values);
+  means_.resize(mesh.list().cells());
+  mu_.resize(means_.size() * components);
+  for (Index cell = mesh.cells(); cell < mesh.list().cells(); ++cell) {
+    const double* from = &values[cell * width];
+    means_[cell] = {from[0], from[1], from[2]};
+    std::memcpy(&mu_[cell * components], from + 3, components * sizeof(Point));
+  }
 }
 
 void Surrogate::use_boxes(const std::vector<Point>& half_lengths) {

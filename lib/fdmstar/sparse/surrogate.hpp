@@ -41,6 +41,7 @@ class Surrogate {
 
  private:
   void take_means(const Discretisation& problem);
+  void fetch_ghosts();
   void use_boxes(const std::vector<Point>& half_lengths);
 
   const Space* space_;

@@ -1,0 +1,22 @@
+# Defines fdmstar::fdmstar. The component "petsc" adds fdmstar::petsc, and needs PETSc's headers.
+include("${CMAKE_CURRENT_LIST_DIR}/library.cmake")
+
+if("petsc" IN_LIST fdmstar_FIND_COMPONENTS AND EXISTS "${CMAKE_CURRENT_LIST_DIR}/petsc.cmake")
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+  find_package(PkgConfig QUIET)
+  if(MPI_FOUND AND PkgConfig_FOUND)
+    pkg_check_modules(PETSC QUIET IMPORTED_TARGET PETSc)
+  endif()
+  if(TARGET PkgConfig::PETSC)
+    include("${CMAKE_CURRENT_LIST_DIR}/petsc.cmake")
+    set(fdmstar_petsc_FOUND TRUE)
+  endif()
+endif()
+
+foreach(component IN LISTS fdmstar_FIND_COMPONENTS)
+  if(fdmstar_FIND_REQUIRED_${component} AND NOT fdmstar_${component}_FOUND)
+    set(fdmstar_FOUND FALSE)
+    set(fdmstar_NOT_FOUND_MESSAGE "The component ${component}, or what it needs, is missing.")
+  endif()
+endforeach()

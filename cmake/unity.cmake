@@ -1,0 +1,12 @@
+# Compiles the sources of each folder as one unit, which halves the time of a build and of
+# clang-tidy. Highway includes a kernel's file again for each instruction set, so those stay apart.
+function(fdmstar_unite_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources EXCLUDE REGEX "/kernels/[a-z_]*\\.cpp$|/build_info\\.cpp$")
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
+endfunction()

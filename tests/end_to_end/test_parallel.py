@@ -1,0 +1,151 @@
+"""Several MPI processes against one."""
+
+import json
+
+import pytest
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
+
+from conftest import COMMAND, fdmstar, mpirun, read_rows, solve
+from gmsh_meshes import mesh_with_gmsh, quarter_ring
+from vtk_cells import values_inside_cells
+
+# Tetrahedra cut into hexahedra: every orientation, and stars of many sizes.
+CUT_TETRAHEDRA = """SetFactory("OpenCASCADE");
+Box(1) = {0, 0, 0, 1, 1, 1};
+Mesh.MeshSizeMin = 1; Mesh.SubdivisionAlgorithm = 2;
+"""
+
+
+def solve_on(processes, *arguments):
+    result = mpirun(processes, COMMAND, "solve", "--format=json", *arguments)
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def expect_as_on_one(counts, *case, iterations=1):
+    expected = solve(*case)
+    for processes in counts:
+        record = solve_on(processes, *case)
+        assert record["processes"] == processes and record["dofs"] == expected["dofs"]
+        assert record["energy"] == pytest.approx(expected["energy"], rel=1e-9), processes
+        assert record["measure"] == pytest.approx(expected["measure"], rel=1e-12)
+        assert abs(record["iterations"] - expected["iterations"]) <= iterations, processes
+        assert (record["messages"] > 0) == (processes > 1)
+    return expected, record
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+@pytest.mark.parametrize("mesh", ["kershaw", "unstructured"])
+def test_one_to_four_processes_agree(tmp_path, mesh, preset):
+    if mesh == "unstructured":
+        mesh = mesh_with_gmsh(tmp_path, CUT_TETRAHEDRA, dim=3)
+    expect_as_on_one([1, 2, 3, 4], "--mesh", mesh, "--dim=3", "--preset", preset)
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_public_mesh_with_mixed_orientations(meshes, preset):
+    expect_as_on_one([3], "--mesh", meshes / "firedrake_cube_hex.msh", "--preset", preset)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "--preset=paper --mesh=unstructured --refine=2",
+        "--preset=paper --dim=3 --cells=2 --refine=2 --degree=2",
+        "--cells=2 --degree=6",
+        "--problem=elasticity --mesh=beam",
+        "--problem=elasticity --preset=paper --dim=3 --cells=3 --refine=1",
+        "--problem=mixed --mesh=unstructured --rtol=1e-10",
+        "--problem=mixed --preset=paper --krylov=gmres --lambda=10 --rtol=1e-10",
+        "--relaxation=fdm-weighted --mesh=kershaw --surrogate=witte",
+        "--relaxation=chebyshev --degree=5",
+    ],
+)
+def test_other_problems_and_solvers_agree(case):
+    expect_as_on_one([4], *case.split())
+
+
+@pytest.mark.parametrize("case", ["--coarse=amg", "--relaxation=lor-amg", "--degree=1"])
+def test_boomeramg_coarsens_in_its_own_way_but_solves_the_same(case):
+    expect_as_on_one([3], case, "--dim=3", "--cells=8", iterations=3)
+
+
+def test_users_data_and_errors_agree(tmp_path):
+    case = ("--mesh", quarter_ring(tmp_path, 3, 2), "--refine=1", "--exact=x*y", "--source=z")
+    for data in (
+        ("--coefficient=1+x", "--reaction=y", "--dirichlet=cold=x*y", "--neumann=heated=nx"),
+        ("--neumann=ends=1", "--preset=paper"),
+    ):
+        expected, record = expect_as_on_one([3], *case, *data, "--rtol=1e-11")
+        assert record["h1_error"] == pytest.approx(expected["h1_error"], rel=1e-9)
+        assert record["message"] == expected["message"]
+
+
+@pytest.mark.parametrize("case", ["--cells=1 --refine=1", "--mesh={two_cells} --preset=paper"])
+def test_more_processes_than_cells(tmp_path, case):
+    geometry = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1};
+    Transfinite Curve{1, 3} = 3; Transfinite Curve{2, 4} = 2;
+    Transfinite Surface{1}; Recombine Surface{1};
+    """
+    case = [word.format(two_cells=mesh_with_gmsh(tmp_path, geometry)) for word in case.split()]
+    record, expected = solve_on(4, *case), solve(*case)
+    assert record["energy"] == pytest.approx(expected["energy"], rel=1e-9)
+    assert record["iterations"] == expected["iterations"]
+    assert record["processes"] < 4 and "of 4 processes have work" in record["message"]
+
+
+def test_one_output_comes_out(tmp_path):
+    case = ("--mesh=unstructured", "--source=0", "--dirichlet=boundary=x*y", "--rtol=1e-12")
+    solve_on(3, *case, "--output", tmp_path / 'a&"b.vtu')
+    reader = vtkXMLPUnstructuredGridReader()
+    points, values = values_inside_cells(reader, tmp_path / 'a&"b.pvtu', "u")
+    assert len(points) == 37
+    assert values[:, 0] == pytest.approx(points[:, 0] * points[:, 1], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "arguments, words",
+    [
+        ("solve --degree=64", "from 1 to 63"),
+        ("solve --element=dq", "do not run in parallel"),
+        ("solve --relaxation=femsem", "does not run in parallel"),
+        ("solve --memory-limit=1MB", "needs an estimated"),
+        ("solve --coefficient=x+y-0.1", "must be positive"),  # on one process
+        ("solve --source=sqrt(y-0.4) --cells=8", "must be finite"),  # on some, with solvers built
+        ("reproduce", "without mpirun"),
+    ],
+)
+def test_an_error_ends_all_with_one_message(tmp_path, arguments, words):
+    result = mpirun(4, COMMAND, *arguments.split(), cwd=tmp_path)
+    messages = [line for line in result.stderr.splitlines() if line.startswith("fdmstar:")]
+    assert result.returncode == 2 and len(messages) == 1 and words in messages[0], result.stderr
+
+
+def test_compare_ranks_those_that_run_in_parallel():
+    result = mpirun(2, COMMAND, "compare", "--dim=2", "--degree=4", "--format=json")
+    records = {record["relaxation"]: record for record in json.loads(result.stdout)}
+    assert result.returncode == 0 and records["femsem"]["status"] == "skipped"
+    for name in ("fdm", "fdm-weighted", "fdm-incomplete", "jacobi", "chebyshev", "lor-amg"):
+        assert records[name]["processes"] == 2 and records[name]["rank"] <= 6
+        assert records[name]["energy"] == pytest.approx(records["fdm"]["energy"], rel=1e-9)
+
+
+def test_a_plain_run_does_not_load_petsc():
+    result = fdmstar("solve", env={"LD_DEBUG": "files", "PATH": "/usr/bin"})
+    assert result.returncode == 0 and "libHYPRE" in result.stderr and "petsc" not in result.stderr
+
+
+def test_the_scaling_experiment_is_run_and_drawn(tmp_path):
+    launcher = "--launcher=mpirun --oversubscribe -n"
+    options = ("--cells=3", "--degree=2", "--processes=1,2", "--results", tmp_path, "--name=run")
+    result = fdmstar("scaling", launcher, *options)
+    assert result.returncode == 0, result.stderr
+    rows = read_rows(tmp_path / "run" / "scaling.csv")
+    found = [(row["scaling"], row["processes"], row["cells"]) for row in rows]
+    assert found == [
+        ("strong", "1", "3"),
+        ("weak", "1", "2"),
+        ("strong", "2", "3"),
+        ("weak", "2", "3"),
+    ]
+    assert (tmp_path / "run" / "figures" / "scaling.png").exists()
