@@ -21,7 +21,7 @@ install(FILES scripts/reproduce.slurm DESTINATION share/doc/fdmstar/examples)
 if(FDMSTAR_COMMAND)
   install(DIRECTORY plotting DESTINATION share/fdmstar FILES_MATCHING PATTERN "*.py"
           PATTERN __pycache__ EXCLUDE)
-  install(DIRECTORY results/paper DESTINATION share/fdmstar/results)
+  install(DIRECTORY results/paper results/reference DESTINATION share/fdmstar/results OPTIONAL)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -24,6 +24,7 @@ Json measure(int p, double memory_limit) {
   }
   add("residual", least(samples, residual), least(samples, residual, "flops"));
   row["streamed"] = least(samples, stars, "chunks") > 1 ? "yes" : "no";
+  row["peak_bytes"] = samples[0]["peak_bytes"];
   return row;
 }
 

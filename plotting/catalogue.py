@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from plotting import measurements
 from plotting.comparison import comparison
+from plotting.costs import costs
 from plotting.draw_matrices import bases, patterns
 from plotting.draw_meshes import base_meshes, beam_table, subdomains
 from plotting.draw_scaling import factor_entries, kernel_costs
@@ -67,6 +68,7 @@ ENTRIES = (
         "table6", "Table 6. Unknowns and GMRES iterations for the incompressible beam", beam_table
     ),
     Entry("claims", "The paper's claims", measurements.claims),
+    Entry("costs", "Time and memory", costs, "make report"),
     Entry("compare", "The relaxations compared", comparison, "make compare"),
     Entry("profile", "Profile and roofline", measurements.profile, "make profile"),
     Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),

@@ -18,7 +18,7 @@ thead { border-bottom: 2px solid #444; }
 th.group { text-align: center; }
 .words { text-align: left; white-space: normal; }
 .reproduced { background: #d3efe4; } .comparable { background: #dcecf7; }
-.differs { background: #f8d9c4; } .not-run { color: #666; }
+.differs { background: #f8d9c4; } .not-run { color: #666; } .new { background: #f5efcf; }
 .score span { display: inline-block; padding: 0.5rem 0.9rem; margin: 0 0.3rem 0.3rem 0;
               font-size: 1.15rem; }
 .note { color: #444; font-size: 13px; margin: 0.3rem 0; }

@@ -8,7 +8,7 @@ from plotting.csv_input import InputError, Row, read_csv
 from plotting.grid import Cell, Grid
 from plotting.run_folder import RESULTS, Run
 from plotting.section import Content
-from plotting.verdicts import Verdict, judge
+from plotting.verdicts import SCORED, Verdict, judge
 
 LEGEND = (
     "Each cell is ours (published), marked = reproduced, ~ comparable on a rebuilt mesh, "
@@ -30,15 +30,18 @@ class Layout:
 
     columns: tuple[str, ...]
     quantity: str = "iterations"
+    # The cells that the paper left empty.
+    new: tuple[tuple[str, ...], ...] = ()
 
     @property
     def fields(self) -> tuple[str, ...]:
         return ("dim", "degree") + self.columns
 
 
+_FINEST = tuple(("3", "15", mesh, "2") for mesh in ("cartesian", "unstructured", "kershaw"))
 LAYOUTS = {
-    "table1": Layout(("mesh", "refine")),
-    "table2": Layout(("mesh", "refine"), "condition"),
+    "table1": Layout(("mesh", "refine"), new=_FINEST),
+    "table2": Layout(("mesh", "refine"), "condition", _FINEST),
     "table3": Layout(("lambda",)),
     "table4": Layout(("element", "lambda")),
     "table5": Layout(("element", "lambda")),
@@ -69,28 +72,25 @@ class Comparison:
 
     def cell(self) -> Cell:
         return Cell(
-            f"{self.ours_text} ({self.published}) {self.verdict.mark}",
+            f"{self.ours_text} ({self.published or 'new'}) {self.verdict.mark}",
             self.verdict.value.replace(" ", "-"),
         )
 
 
-def _compare(name: str, quantity: str, published: Row, record: Row | None) -> Comparison:
-    rebuilt = name == "table6" or published.cells.get("mesh") == "unstructured"
+def _compare(
+    name: str, key: tuple[str, ...], quantity: str, published: Row | None, record: Row | None
+) -> Comparison:
+    rebuilt = name == "table6" or "unstructured" in key
     ours, reason = None, "the experiment has not run"
     if record is not None and (record.ok or quantity == "dofs"):
         ours = record.number(quantity) if quantity == "condition" else record.integer(quantity)
     elif record is not None:
         status, message = record.text("status"), record.text("message")
         reason = message if status == "not_run" else f"{status}: {message}"
-    return Comparison(
-        published.key(LAYOUTS[name].fields),
-        quantity,
-        published.text(quantity),
-        ours,
-        judge(quantity, ours, published.number(quantity), rebuilt),
-        rebuilt,
-        reason,
-    )
+    if published is None:
+        return Comparison(key, quantity, "", ours, Verdict.NEW, rebuilt, reason)
+    verdict = judge(quantity, ours, published.number(quantity), rebuilt)
+    return Comparison(key, quantity, published.text(quantity), ours, verdict, rebuilt, reason)
 
 
 def compare_table(run: Run, name: str, quantity: str = "") -> list[Comparison]:
@@ -99,24 +99,25 @@ def compare_table(run: Run, name: str, quantity: str = "") -> list[Comparison]:
     for row in run.rows(name):
         if records.setdefault(row.key(layout.fields), row).cells != row.cells:
             raise InputError(f"{row.place}: a second, different record of the same case")
-    published = read_csv(RESULTS / "paper" / f"{name}.csv")
-    known = {row.key(layout.fields) for row in published}
+    published = {row.key(layout.fields): row for row in read_csv(RESULTS / "paper" / f"{name}.csv")}
+    known = [*published, *layout.new]
     for key, row in records.items():
         if key not in known:
             raise InputError(f"{row.place}: {_describe(layout, key)} is not a case of {name}")
     return [
-        _compare(name, quantity or layout.quantity, row, records.get(row.key(layout.fields)))
-        for row in published
+        _compare(name, key, quantity or layout.quantity, published.get(key), records.get(key))
+        for key in known
     ]
 
 
 def score(run: Run) -> Counter[Verdict]:
-    return Counter(item.verdict for name in LAYOUTS for item in compare_table(run, name))
+    verdicts = (item.verdict for name in LAYOUTS for item in compare_table(run, name))
+    return Counter(verdict for verdict in verdicts if verdict in SCORED)
 
 
 def summarise(counts: Counter[Verdict]) -> str:
-    parts = ", ".join(f"{counts[verdict]} {verdict.value}" for verdict in Verdict)
-    return f"{parts}, out of {sum(counts.values())}"
+    parts = ", ".join(f"{counts[verdict]} {verdict.value}" for verdict in SCORED)
+    return f"{parts}, out of {sum(counts[verdict] for verdict in SCORED)}"
 
 
 def _describe(layout: Layout, key: tuple[str, ...]) -> str:
@@ -145,6 +146,8 @@ def _paper_layout(layout: Layout, items: list[Comparison]) -> Grid:
 def _notes(layout: Layout, items: list[Comparison]) -> list[str]:
     counted = Counter(item.verdict for item in items if item.quantity == layout.quantity)
     notes = [f"{LEGEND} {summarise(counted)}."]
+    if layout.new:
+        notes[0] += " The paper left the cells marked (new) empty; they are not counted."
     differing = [item for item in items if item.verdict is Verdict.DIFFERS]
     for rebuilt, cause in ((True, " (the mesh is not the authors')"), (False, "")):
         names = [_describe(layout, item.key) for item in differing if item.rebuilt_mesh == rebuilt]
@@ -173,7 +176,7 @@ def paper_table(run: Run, name: str) -> Content:
             *item.key,
             item.quantity,
             "not run" if item.ours is None else f"{item.ours:.10g}",
-            item.published,
+            item.published or "unavailable",
             item.verdict.value,
             "rebuilt mesh" if item.rebuilt_mesh else "paper",
         )

@@ -12,7 +12,7 @@ from plotting.grid import Grid
 from plotting.paper_tables import score, summarise
 from plotting.run_folder import Run
 from plotting.section import Content
-from plotting.verdicts import Verdict
+from plotting.verdicts import SCORED
 
 _PAPER = (
     "The published values are from P. D. Brubeck and P. E. Farrell, SIAM J. Sci. Comput. "
@@ -63,7 +63,7 @@ def _opening(run: Run) -> list[str]:
     counts = score(run)
     badges = [
         page.element("span", f"{counts[verdict]} {verdict.value}", verdict.value.replace(" ", "-"))
-        for verdict in Verdict
+        for verdict in SCORED
     ]
     facts = Grid(["Machine and build", ""], text_columns=2)
     for name, value in {**run.machine, **run.build}.items():
@@ -86,7 +86,8 @@ def make_report(run: Run, printed: list[str]) -> None:
     for entry in ENTRIES:
         content = entry.make(run, entry.name)
         body += _write_section(run, entry, content)
-        if content and (not printed or entry.name in printed):
+        shown = not printed or entry.name in printed or (entry.name == "costs" and of_the_paper)
+        if content and shown:
             _print_section(entry, content)
             of_the_paper |= not entry.own_command
     run.write("report.html", page.document(f"fdmstar: {run.name}", body))

@@ -8,10 +8,15 @@ class Verdict(Enum):
     COMPARABLE = "comparable"
     DIFFERS = "differs"
     NOT_RUN = "not run"
+    # The paper left this cell empty.
+    NEW = "new"
 
     @property
     def mark(self) -> str:
-        return {"reproduced": "=", "comparable": "~", "differs": "!", "not run": " "}[self.value]
+        return {"reproduced": "=", "comparable": "~", "differs": "!"}.get(self.value, " ")
+
+
+SCORED = tuple(verdict for verdict in Verdict if verdict is not Verdict.NEW)
 
 
 def judge(quantity: str, ours: float | None, published: float, rebuilt_mesh: bool) -> Verdict:

@@ -38,6 +38,7 @@ Json run_benchmarks(const std::string& filter, int repetitions,
       if (item.value().is_number() && !bookkeeping.contains(item.key()))
         sample[item.key()] = item.value();
     }
+    sample["peak_bytes"] = result.peak_bytes;  // of the whole program
     samples.push_back(sample);
   }
   return samples;

@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 
 #include "fdmstar/base/files.hpp"
@@ -58,6 +59,7 @@ void apply_config(CLI::App& app, const Config& config, const std::filesystem::pa
 }  // namespace
 
 int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body) {
+  std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on files is reported like a full disk
   const Team team = launched_team();
   const Team::Scope scope(team);
   const auto failure = [](int status, std::string_view text) {

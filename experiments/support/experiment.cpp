@@ -9,6 +9,7 @@
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/sweep.hpp"
+#include "fdmstar/measure/machine.hpp"
 #include "support/command_line.hpp"
 
 namespace fdmstar::cli {
@@ -42,7 +43,10 @@ Json Experiment::compute(const std::vector<Item>& items) const {
       label += (label.empty() ? "" : " ") + field.key() + '=' + field.value().dump();
     const auto run = [&item]() -> Json {
       try {
+        reset_peak_resident_bytes();
         Json row = item.compute();
+        if (const auto peak = peak_resident_bytes(); peak && !row.contains("peak_bytes"))
+          row["peak_bytes"] = static_cast<Index>(*peak);
         row["status"] = "ok";
         return row;
       } catch (const SolverError& error) {

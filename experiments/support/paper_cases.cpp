@@ -22,8 +22,7 @@ std::vector<Case> poisson_cases(const Case& base) {
   for (Case c : paper_rows(base)) {
     for (const char* mesh : {"cartesian", "unstructured", "kershaw"}) {
       c.mesh = mesh;
-      const int levels = c.dim == 3 && c.degree == 15 ? 2 : 3;
-      for (c.refine = 0; c.refine < levels; ++c.refine) cases.push_back(c);
+      for (c.refine = 0; c.refine < 3; ++c.refine) cases.push_back(c);
     }
   }
   return cases;

@@ -11,7 +11,7 @@ namespace fdmstar::cli {
 /// `base` in each dimension and degree that the rows of Tables 1 to 5 have.
 std::vector<Case> paper_rows(const Case& base);
 
-/// Tables 1 and 2.
+/// Tables 1 and 2, with the cells that the paper left empty: 3D, p = 15, l = 2.
 std::vector<Case> poisson_cases(const Case& base);
 
 /// Tables 4 and 5.

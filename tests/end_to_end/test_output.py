@@ -1,5 +1,5 @@
 import resource
-import signal
+
 
 import meshio
 import numpy
@@ -35,7 +35,6 @@ def test_meshio_reads_a_displacement_and_a_pressure(tmp_path):
 
 def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):
     def small_disk():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000,) * 2)
 
     path = tmp_path / "u.vtu"

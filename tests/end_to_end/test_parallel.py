@@ -57,7 +57,7 @@ def test_a_public_mesh_with_mixed_orientations(meshes, preset):
         "--problem=elasticity --preset=paper --dim=3 --cells=3 --refine=1",
         "--problem=mixed --mesh=unstructured --rtol=1e-10",
         "--problem=mixed --preset=paper --krylov=gmres --lambda=10 --rtol=1e-10",
-        "--relaxation=fdm-weighted --mesh=kershaw --surrogate=witte",
+        "--relaxation=fdm-weighted --mesh=unstructured --surrogate=witte",
         "--relaxation=chebyshev --degree=5",
     ],
 )

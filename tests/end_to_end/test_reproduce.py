@@ -1,5 +1,6 @@
 import json
 import os
+import resource
 import shutil
 import signal
 import subprocess
@@ -20,7 +21,7 @@ def test_every_cell_on_a_mesh_of_the_paper_is_within_its_band(quick_run):
         assert f"Table {table}." in printed
         for row in rows:
             if row["mesh_source"] == "paper" or row["quantity"] == "dofs":
-                assert row["verdict"] in ("reproduced", "not run"), row
+                assert row["verdict"] in ("reproduced", "not run", "new"), row
             cheap = (
                 row["quantity"] == "dofs"
                 or row.get("refine", "0") == "0"
@@ -144,6 +145,16 @@ def test_a_killed_run_resumes_and_loses_only_the_case_in_hand(quick_run, tmp_pat
     assert [row["status"] for row in before[:3]] == ["ok", "ok", "not_run"]
     assert "2 done before" in start_table6(tmp_path).communicate()[1]
     assert read_rows(tmp_path / "table6.csv")[:2] == before[:2]
+    assert outcomes(tmp_path) == outcomes(quick_run[0])
+
+
+def test_a_run_that_cannot_write_stops_and_then_resumes(quick_run, tmp_path):
+    process = start_table6(tmp_path)
+    child_of(process, "--degree=15")
+    resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (100, 100))  # as a full disk would
+    assert "cannot write" in process.communicate()[1] and process.returncode == 2
+    assert not list(tmp_path.rglob("*.part"))
+    assert "2 done before" in start_table6(tmp_path).communicate()[1]
     assert outcomes(tmp_path) == outcomes(quick_run[0])
 
 

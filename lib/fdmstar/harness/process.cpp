@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -79,9 +80,10 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
     _exit(could_not_start);
   }
   int status = 0;
-  while (waitpid(child, &status, 0) < 0) checked(errno == EINTR ? 0 : -1, "waitpid");
+  rusage usage{};
+  while (wait4(child, &status, 0, &usage) < 0) checked(errno == EINTR ? 0 : -1, "wait4");
   return {WIFSIGNALED(status) ? signalled + WTERMSIG(status) : WEXITSTATUS(status),
-          output.contents(), errors.contents()};
+          output.contents(), errors.contents(), 1024 * usage.ru_maxrss};
 }
 
 std::filesystem::path installation_root() {

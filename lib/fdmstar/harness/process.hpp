@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -11,6 +12,7 @@ struct ProcessResult {
   int status = 0;
   std::string output;
   std::string errors;
+  std::int64_t peak_bytes = 0;
 
   bool timed_out() const;
 

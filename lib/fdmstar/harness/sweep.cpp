@@ -141,6 +141,7 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
     for (const auto& item : result.items()) {
       if (!item.value().is_null()) rows[k][item.key()] = item.value();
     }
+    rows[k]["wall_seconds"] = watch.seconds();
     folder.save(tasks[k].key, rows[k]);
     folder.write_csv(name, rows);
     cost_done += tasks[k].cost;
