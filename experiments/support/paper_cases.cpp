@@ -22,7 +22,12 @@ std::vector<Case> poisson_cases(const Case& base) {
   for (Case c : paper_rows(base)) {
     for (const char* mesh : {"cartesian", "unstructured", "kershaw"}) {
       c.mesh = mesh;
-      for (c.refine = 0; c.refine < 3; ++c.refine) cases.push_back(c);
+      for (c.refine = 0; c.refine < 3; ++c.refine) {
+        Case& added = cases.emplace_back(c);
+        // In double precision this case needs 21 GB.
+        if (c.dim == 3 && c.degree == 15 && c.refine == 2 && c.mesh == "kershaw")
+          added.factors = "single";
+      }
     }
   }
   return cases;

@@ -133,6 +133,24 @@ def test_a_case_too_large_is_skipped_before_it_allocates(arguments):
     assert record["estimated_bytes"] > 2.5e9 and "needs an estimated" in record["message"]
 
 
+@pytest.mark.parametrize(
+    "case", ["--dim=3 --mesh=kershaw --degree=5", "--problem=mixed --element=rt --cells=3"]
+)
+def test_factors_in_single_precision_take_half_the_memory_and_keep_the_count(case):
+    double, single = (
+        solve("--preset=paper", *case.split(), "--factors", kind) for kind in ("double", "single")
+    )
+    assert single["factors"] == "single" and 2 * single["factor_bytes"] == double["factor_bytes"]
+    assert single["iterations"] == double["iterations"]
+    assert single["energy"] == pytest.approx(double["energy"], rel=1e-9)
+
+
+@pytest.mark.parametrize("coefficient", [1e-80, 1e80])
+def test_factors_that_single_precision_cannot_hold_are_refused(coefficient):
+    record = solve("--preset=paper", "--factors=single", "--coefficient", coefficient, status=1)
+    assert "--factors double" in record["message"]
+
+
 def test_one_thread_uses_one_core_inside_cholmod_and_blas():
     environment = dict(os.environ, OMP_NUM_THREADS="4", OPENBLAS_NUM_THREADS="4")
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()

@@ -36,6 +36,7 @@ struct Case {
   std::optional<std::string> quadrature = {};
   std::optional<std::string> relaxation = {};
   std::optional<std::string> surrogate = {};
+  std::optional<std::string> factors = {};
   std::optional<std::string> cycle = {};
   std::optional<int> smoothing = {};
   std::optional<std::string> coarse = {};

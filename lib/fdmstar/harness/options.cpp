@@ -118,6 +118,11 @@ std::vector<Option> make_options() {
        "The separable coefficients: the mean of the true ones, or those of a box with the cell's "
        "mean separations or edge lengths [mean]",
        {"mean", "fischer", "witte"}},
+      {"factors",
+       &Case::factors,
+       "The precision in which fdm and fdm-weighted store their factors; single halves their "
+       "memory, and all arithmetic stays in double [double]",
+       {"double", "single"}},
       {"cycle",
        &Case::cycle,
        "hybrid: the paper's V(1,1) over the Q1 level. additive: Pavarino's. halving: V-cycle over "

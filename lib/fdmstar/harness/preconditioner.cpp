@@ -51,7 +51,7 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   Region& region = profile_.region("factorisation");
   const Profile::Scope scope(profile_, region);
   std::shared_ptr<Relaxation> relaxation =
-      entry_.make({problem, budget_, surrogate_kind(settings_)});
+      entry_.make({problem, budget_, surrogate_kind(settings_), settings_.factors == "single"});
   const std::optional<double> flops = relaxation->factor_flops();
   factor_bytes_ += relaxation->factor_bytes();
   factor_flops_ = factor_flops_ && flops ? std::optional(*factor_flops_ + *flops) : std::nullopt;

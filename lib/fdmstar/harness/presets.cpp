@@ -31,6 +31,8 @@ Case choose_solver(Case c, const MeshTraits& mesh) {
   if (!c.relaxation) c.relaxation = fast ? fast_relaxation(c) : "fdm";
   const RelaxationEntry& entry = find_relaxation(*c.relaxation);
 
+  const bool exact_stars = c.relaxation == "fdm" || c.relaxation == "fdm-weighted";
+  c.factors = exact_stars ? std::optional(c.factors.value_or("double")) : std::nullopt;
   const bool cycle_given = c.cycle.has_value();
   if (!cycle_given)
     c.cycle = fast && entry.additive_if_fast && c.problem != "mixed" && c.smoothing.value_or(1) == 1

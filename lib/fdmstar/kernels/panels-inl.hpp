@@ -12,15 +12,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-/// A panel's own unknowns stay in registers while its rows stream past.
-template <class S, int vectors>
+/// A panel's own unknowns stay in registers while its rows stream past. The factor holds T.
+template <class S, int vectors, class T = typename S::Scalar>
 struct PanelSolve {
-  using T = typename S::Scalar;
+  using X = typename S::Scalar;
   using V = typename S::Vector;
   static constexpr Index w = S::width;
   static constexpr Index step = vectors * w;
 
-  static void solve(const PanelPattern& pattern, const T* values, T* x) {
+  static void solve(const PanelPattern& pattern, const T* values, X* x) {
     const std::int32_t* rows = pattern.rows.data();
     for (const Panel& panel : pattern.panels) {
       of_width<true>(panel, rows + panel.first_row, values, x);
@@ -33,12 +33,12 @@ struct PanelSolve {
   }
 
   template <bool forwards, int width = 1>
-  static HWY_INLINE void of_width(Panel panel, const std::int32_t* rows, const T* values, T* x) {
+  static HWY_INLINE void of_width(Panel panel, const std::int32_t* rows, const T* values, X* x) {
     if constexpr (width < max_panel_width) {
       if (panel.width != width) return of_width<forwards, width + 1>(panel, rows, values, x);
     }
     V own[width][vectors];
-    T* first = x + panel.first_column * step;
+    X* first = x + panel.first_column * step;
 #pragma GCC unroll 16
     for (int k = 0; k < width * vectors; ++k)
       own[k / vectors][k % vectors] = S::load(first + k * w);
@@ -53,18 +53,18 @@ struct PanelSolve {
   }
 
   /// target -= entry * source
-  static HWY_INLINE void subtract(T entry, const V (&source)[vectors], V (&target)[vectors]) {
+  static HWY_INLINE void subtract(X entry, const V (&source)[vectors], V (&target)[vectors]) {
     for (int v = 0; v < vectors; ++v)
       target[v] = S::fnma(S::broadcast(entry), source[v], target[v]);
   }
 
-  static HWY_INLINE void multiply(T entry, V (&target)[vectors]) {
+  static HWY_INLINE void multiply(X entry, V (&target)[vectors]) {
     for (V& v : target) v = S::mul(S::broadcast(entry), v);
   }
 
   template <int width>
   static HWY_INLINE void forward(V (&own)[width][vectors], int height, const std::int32_t* rows,
-                                 const T* values, T* x) {
+                                 const T* values, X* x) {
 #pragma GCC unroll 8
     for (int i = 0; i < width; ++i) {
 #pragma GCC unroll 8
@@ -73,7 +73,7 @@ struct PanelSolve {
     }
     for (int r = 0; r < height; ++r, values += width) {
       prefetch_ahead<1>(values);
-      T* at = x + rows[r] * step;
+      X* at = x + rows[r] * step;
       V row[vectors];
       for (int v = 0; v < vectors; ++v) row[v] = S::load(at + v * w);
 #pragma GCC unroll 8
@@ -85,7 +85,7 @@ struct PanelSolve {
   /// Reads the values from last to first, so that the whole sweep is one descending stream.
   template <int width>
   static HWY_INLINE void backward(V (&own)[width][vectors], int height, const std::int32_t* rows,
-                                  const T* values, const T* x) {
+                                  const T* values, const X* x) {
     values += width * (width + 1) / 2 + Index{width} * height;
     for (int r = height - 1; r >= 0; --r) {
       values -= width;

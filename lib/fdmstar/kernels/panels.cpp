@@ -13,6 +13,11 @@ void solve_panels(const PanelPattern& pattern, const double* values, int vectors
   (vectors == 1 ? PanelSolve<Double, 1>::solve : PanelSolve<Double, 2>::solve)(pattern, values, x);
 }
 
+void solve_single_panels(const PanelPattern& pattern, const float* values, int vectors, double* x) {
+  (vectors == 1 ? PanelSolve<Double, 1, float>::solve : PanelSolve<Double, 2, float>::solve)(
+      pattern, values, x);
+}
+
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -20,9 +25,14 @@ HWY_AFTER_NAMESPACE();
 namespace fdmstar::kernels {
 
 HWY_EXPORT(solve_panels);
+HWY_EXPORT(solve_single_panels);
 
 void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x) {
   HWY_DYNAMIC_DISPATCH(solve_panels)(pattern, values, vectors, x);
+}
+
+void solve_panels(const PanelPattern& pattern, const float* values, int vectors, double* x) {
+  HWY_DYNAMIC_DISPATCH(solve_single_panels)(pattern, values, vectors, x);
 }
 
 }  // namespace fdmstar::kernels

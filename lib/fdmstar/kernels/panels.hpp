@@ -37,5 +37,6 @@ struct PanelPattern {
 
 /// x <- (L L')^-1 x. Each unknown of x is `vectors` SIMD vectors wide: 1 or 2.
 void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x);
+void solve_panels(const PanelPattern& pattern, const float* values, int vectors, double* x);
 
 }  // namespace fdmstar::kernels

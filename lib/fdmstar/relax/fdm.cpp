@@ -14,7 +14,11 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
     return std::make_unique<CondensingFactoriser>(
         surrogate, star, condensed ? StarPart::interface : StarPart::whole);
   };
-  StarSolves stars(surrogate, {factoriser, condensed ? 200.0 : 900.0}, input.budget);
+  StarSolves stars(surrogate,
+                   {.factoriser = factoriser,
+                    .analysis_bytes = condensed ? 200.0 : 900.0,
+                    .single = input.single_factors},
+                   input.budget);
   return make_schwarz(label, input.problem.space, std::move(stars),
                       {condensed ? &surrogate : nullptr, weighted});
 }

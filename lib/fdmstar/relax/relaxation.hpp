@@ -39,6 +39,7 @@ struct RelaxationInput {
   /// A relaxation reserves its memory here before it allocates it.
   MemoryBudget& budget;
   SurrogateKind surrogate = SurrogateKind::mean;
+  bool single_factors = false;
 };
 
 struct RelaxationEntry {

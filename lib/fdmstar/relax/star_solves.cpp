@@ -7,6 +7,7 @@
 
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {
@@ -59,6 +60,7 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
   std::stable_sort(classes.begin(), classes.end(),
                    [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
 
+  const double entry_bytes = method.single ? sizeof(float) : sizeof(double);
   Index slots = 0;
   double workspace = 0;
   for (const StarClass& equal : classes) {
@@ -66,25 +68,41 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
     first_values_.push_back(first_values_.back() + solver.entries);
     slots += solver.unknowns * std::ssize(equal.stars);
     stars_ += std::ssize(equal.stars);
-    work_ = work_ + vector_work(solver.entries, 0, 2) +
+    work_ = work_ + vector_work(solver.entries, 0, 2 * entry_bytes / sizeof(double)) +
             Work{solver.flops * static_cast<double>(equal.stars.size()), 0};
     factor_flops_ += shapes[equal.shape]->flops();
-    workspace = std::max(workspace, shapes[equal.shape]->workspace_bytes());
+    const double unrounded =
+        method.single ? sizeof(double) * static_cast<double>(solver.entries) : 0;
+    workspace = std::max(workspace, shapes[equal.shape]->workspace_bytes() + unrounded);
   }
-  budget.reserve(static_cast<double>(first_values_.back()) * sizeof(double) +
+  budget.reserve(static_cast<double>(first_values_.back()) * entry_bytes +
                  static_cast<double>(slots) * PatchTransfer::bytes_per_slot +
                  thread_count() * workspace);
 
-  values_.resize(first_values_.back());
-  parallel_for(std::ssize(classes), [&](Index c) {
-    const StarFactoriser& shape = *shapes[classes[c].shape];
-    shape.factorise(shape.data(classes[c].stars.front()), &values_[first_values_[c]]);
-  });
+  factorise(classes, shapes, method.single);
   transfer_.resize(slots);
   form_groups(space, classes, shapes);
   shapes.clear();
   transfer_.finish();
   form_tasks();
+}
+
+void StarSolves::factorise(const std::vector<StarClass>& classes, const Factorisers& shapes,
+                           bool single) {
+  values_.resize(single ? 0 : first_values_.back());
+  singles_.resize(single ? first_values_.back() : 0);
+  parallel_for(std::ssize(classes), [&](Index c) {
+    const StarFactoriser& shape = *shapes[classes[c].shape];
+    const std::vector<double> data = shape.data(classes[c].stars.front());
+    if (!single) return shape.factorise(data, &values_[first_values_[c]]);
+    Buffer factor(shape.solver().entries);
+    shape.factorise(data, factor.data());
+    // The diagonal is stored inverted, so this also finds a factor that is too small.
+    if (std::ranges::any_of(factor, [](double v) { return std::abs(v) > 1e30; }))
+      throw SolverError(
+          "the factors are beyond the range of single precision; use --factors double");
+    std::ranges::copy(factor, &singles_[first_values_[c]]);
+  });
 }
 
 void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& classes,
@@ -131,8 +149,12 @@ void StarSolves::apply(ConstSpan x, Span y) const {
       const auto& [shape, first_value, stars] = groups_[g];
       double* lanes = thread_scratch(solvers_[shape].rows * stars.width);
       transfer_.gather(stars, x, lanes);
-      solvers_[shape].solve(&values_[first_value], static_cast<int>(stars.width / kernels::lanes()),
-                            lanes);
+      const auto vectors = static_cast<int>(stars.width / kernels::lanes());
+      if (singles_.empty()) {
+        solvers_[shape].solve(&values_[first_value], vectors, lanes);
+      } else {
+        solvers_[shape].solve_single(&singles_[first_value], vectors, lanes);
+      }
       transfer_.deposit(stars, lanes);
     }
   });

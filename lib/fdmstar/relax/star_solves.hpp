@@ -21,6 +21,8 @@ struct StarMethod {
   double analysis_bytes;
   /// Whether stars with equal surrogates may still have different matrices.
   bool compare_matrices = false;
+  /// Whether to store the factors in single precision. It needs StarSolver::solve_single.
+  bool single = false;
 };
 
 /// Whether a star's surrogate decides all its other matrices too.
@@ -39,7 +41,9 @@ class StarSolves {
 
   const PatchTransfer& transfer() const { return transfer_; }
   Work work() const { return work_ + transfer_.work(); }
-  double factor_bytes() const { return static_cast<double>(values_.size() * sizeof(double)); }
+  double factor_bytes() const {
+    return static_cast<double>(values_.size() * sizeof(double) + singles_.size() * sizeof(float));
+  }
   std::optional<double> factor_flops() const { return factor_flops_; }
   std::string summary() const;
 
@@ -52,6 +56,7 @@ class StarSolves {
   };
   using Factorisers = std::vector<std::unique_ptr<StarFactoriser>>;
 
+  void factorise(const std::vector<StarClass>& classes, const Factorisers& shapes, bool single);
   void form_groups(const Space& space, const std::vector<StarClass>& classes,
                    const Factorisers& shapes);
   void form_tasks();
@@ -59,6 +64,7 @@ class StarSolves {
   std::vector<StarSolver> solvers_;     // by shape
   std::vector<Index> first_values_{0};  // by class
   Buffer values_;
+  std::vector<float, UninitialisedAllocator<float>> singles_;  // in place of values_
   std::vector<Group> groups_;
   std::vector<Index> task_offsets_;  // ranges of groups that are worth handing to a thread
   PatchTransfer transfer_;

@@ -13,7 +13,7 @@ namespace fdmstar {
 
 /// Arrays are numbered from 1 in MUMPS's manual, and so in the accessors here.
 struct DirectSolver::Instance : fdmstar::Pinned {
-  enum Job { start = -1, end = -2, solve = 3, analyse_and_factorise = 4 };
+  enum Job { start = -1, end = -2, factorise = 2, solve = 3, analyse_and_factorise = 4 };
 
   Instance() {
     mumps.comm_fortran = team.communicator();
@@ -24,8 +24,6 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     control(4) = 0;
     control(7) = 4;   // PORD: nested dissection, and the same on every run
     control(18) = 3;  // each process gives its own entries
-    if (!team.alone())
-      control(14) = 100;  // percent of spare workspace: tasks move between processes
   }
 
   ~Instance() {
@@ -37,9 +35,22 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   MUMPS_INT& control(int i) { return mumps.icntl[i - 1]; }
   MUMPS_INT information(int i) const { return mumps.infog[i - 1]; }
 
+  bool lacks_workspace() const {
+    const int error = information(1);
+    return error == -8 || error == -9 || error == -17 || error == -20;
+  }
+
   void run(Job job) {
     mumps.job = job;
     dmumps_c(&mumps);
+    // Tasks move between processes, so the workspace of the analysis can prove too small.
+    constexpr int largest_spare_percent = 1000;
+    while (job == analyse_and_factorise && lacks_workspace() &&
+           control(14) < largest_spare_percent) {
+      control(14) = 2 * control(14) + 20;
+      mumps.job = factorise;
+      dmumps_c(&mumps);
+    }
     if (information(1) == -13) throw std::bad_alloc();
     if (information(1) < 0) {
       throw SolverError(

@@ -19,6 +19,8 @@ struct StarSolver {
   /// unknowns, up to `rows`, are workspace.
   std::function<void(const double* factor, int vectors, double* x)> solve;
   Index rows = 0;
+  /// The same for a factor that was rounded to single precision, where that is possible.
+  std::function<void(const float* factor, int vectors, double* x)> solve_single = {};
 };
 
 /// Triangular solves with factors of this pattern.
