@@ -3,7 +3,6 @@
 
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;
-  return experiment_main(
-      argc, argv, "table4", "Table 4: MINRES iterations for mixed elasticity",
-      [](const Experiment& run) { return run.sweep(mixed_cases(run.base, "minres")); });
+  return experiment_main(argc, argv, "table4", "Table 4: MINRES iterations for mixed elasticity",
+                         [](const Experiment& run) { return sweep_mixed_cases(run, "minres"); });
 }

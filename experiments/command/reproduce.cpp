@@ -94,7 +94,9 @@ std::vector<std::string> run_shard(const Shard& shard, const std::vector<std::st
   for (std::size_t k = 0; k < plans.size(); ++k) {
     if (!plans[k].empty()) with_cases.push_back(names[k]);
     std::istringstream lines(plans[k]);
-    for (std::string task; lines >> task;) lines >> costs[task];
+    double cost = 0;
+    // Where tables share a task, the larger cost includes the other.
+    for (std::string task; lines >> task >> cost;) costs[task] = std::max(costs[task], cost);
   }
   const std::vector<std::string> taken = shard.take(costs);
   double own = 0;

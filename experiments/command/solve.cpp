@@ -19,6 +19,7 @@ struct SolveOptions {
   std::optional<std::string> output;
   bool view = false;
   bool history = false;
+  bool then_gmres = false;
 };
 
 int solve(const SolveOptions& options) {
@@ -38,7 +39,11 @@ int solve(const SolveOptions& options) {
     for (double& norm : relative) norm /= record.residuals.front();
     fields["residuals"] = fmt::format("{:.2e}", fmt::join(relative, " "));
   }
-  print(format_object(fields, options.format));
+  if (options.then_gmres && record.status == Status::ok && record.settings.problem == "mixed") {
+    computation.run_again_by_gmres();
+    fields["then_gmres"] = to_json(record);
+  }
+  print(format_object(fields, options.then_gmres ? "json" : options.format));
   if (!record.message.empty()) note(fmt::format("fdmstar: {}\n", record.message));
   if (record.status == Status::ok) {
     if (options.output) computation.write(*options.output, computation.solution());
@@ -62,6 +67,8 @@ Action define_solve(CLI::App& command) {
   command.add_flag("--view", options->view, "Print the tree of the solver that was built");
   command.add_flag("--history", options->history,
                    "Add the relative residual of each iteration to the record");
+  // Not for users: Table 4 asks for it, so that Table 5 shares its set-up.
+  command.add_flag("--then-gmres", options->then_gmres)->group("");
   command.footer(
       "Examples:\n"
       "  fdmstar solve --dim 3 --mesh kershaw --degree 7\n"

@@ -16,7 +16,8 @@ namespace fdmstar::cli {
 
 Json Experiment::run_tasks(std::vector<Task> tasks) const {
   for (Task& task : tasks) {
-    const std::string task_name = ResultFolder::task_name(task.key);
+    const std::string task_name =
+        ResultFolder::task_name(task.beside.is_null() ? task.key : task.beside);
     if (plan && task.selected) print(fmt::format("{} {}\n", task_name, task.cost));
     task.elsewhere = taken && std::ranges::count(*taken, task_name) == 0;
   }
@@ -24,12 +25,15 @@ Json Experiment::run_tasks(std::vector<Task> tasks) const {
   return run_sweep(name, tasks, folder, std::cerr);
 }
 
-int Experiment::sweep(const std::vector<Case>& cases) const {
+Task Experiment::task(const Case& settings) const {
   constexpr double quick_seconds = 6;  // of one core, for one case
-  const double limit = full ? std::numeric_limits<double>::infinity() : quick_seconds;
+  return make_task(settings, full ? std::numeric_limits<double>::infinity() : quick_seconds);
+}
+
+int Experiment::sweep(const std::vector<Case>& cases) const {
   std::vector<Task> tasks;
   tasks.reserve(cases.size());
-  for (const Case& settings : cases) tasks.push_back(make_task(settings, limit));
+  for (const Case& settings : cases) tasks.push_back(task(settings));
   return exit_status(run_tasks(tasks));
 }
 

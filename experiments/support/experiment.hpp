@@ -45,7 +45,9 @@ struct Experiment {
   /// Writes NAME.csv, and returns 0.
   int write(const Json& rows) const;
 
- private:
+  /// The task of a case, selected if it belongs to this size of run.
+  Task task(const Case& settings) const;
+  /// Runs tasks into NAME.csv, and returns the rows.
   Json run_tasks(std::vector<Task> tasks) const;
 };
 

@@ -49,4 +49,17 @@ std::vector<Case> mixed_cases(const Case& base, const std::string& krylov) {
   return cases;
 }
 
+int sweep_mixed_cases(const Experiment& run, const std::string& krylov) {
+  std::vector<Task> tasks;
+  for (Case c : mixed_cases(run.base, "gmres")) {
+    Task by_gmres = run.task(c);
+    c.krylov = "minres";
+    Task by_minres = run.task(c);
+    by_gmres.beside = by_minres.key;
+    if (by_gmres.selected) share_set_up(by_minres, c, by_gmres, run.folder);
+    tasks.push_back(krylov == "gmres" ? by_gmres : by_minres);
+  }
+  return exit_status(run.run_tasks(tasks));
+}
+
 }  // namespace fdmstar::cli

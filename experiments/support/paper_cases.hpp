@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/harness/case.hpp"
+#include "support/experiment.hpp"
 
 /// The cases that several tables share.
 namespace fdmstar::cli {
@@ -16,5 +16,8 @@ std::vector<Case> poisson_cases(const Case& base);
 
 /// Tables 4 and 5.
 std::vector<Case> mixed_cases(const Case& base, const std::string& krylov);
+
+/// Runs Table 4, with "minres", or Table 5, with "gmres". The first solves the second's cases too.
+int sweep_mixed_cases(const Experiment& run, const std::string& krylov);
 
 }  // namespace fdmstar::cli

@@ -198,3 +198,21 @@ def test_a_run_refuses_what_it_would_damage(tmp_path, arguments, files, words):
     result = fdmstar("reproduce", "--results", tmp_path, *arguments)
     assert result.returncode == 2 and words in result.stderr
     assert {path.name: path.read_text() for path in (tmp_path / "run").iterdir()} == files
+
+
+def test_table_5_on_table_4s_set_up_has_the_values_that_it_has_alone(quick_run, tmp_path):
+    result = fdmstar(
+        "reproduce", "--only=table5", "--memory-limit=70MB", "--results", tmp_path, "--name=alone"
+    )
+    assert result.returncode == 0, result.stderr
+    fields = ("element", "krylov", "iterations", "energy", "relative_residual", "flops")
+    tables = [
+        quick_run[0] / "table4.csv",
+        quick_run[0] / "table5.csv",
+        tmp_path / "alone/table5.csv",
+    ]
+    solved = [rows for rows in zip(*map(read_rows, tables)) if rows[2]["status"] == "ok"]
+    assert len(solved) >= 10
+    for minres, shared, alone in solved:
+        assert shared["setup_seconds"] == minres["setup_seconds"]
+        assert [shared[field] for field in fields] == [alone[field] for field in fields]

@@ -1,7 +1,9 @@
 import pytest
 
+from plotting.costs import compare_costs
 from plotting.csv_input import InputError, read_csv
 from plotting.grid import Grid
+from plotting.run_folder import Run
 from plotting.verdicts import Verdict, judge
 
 CLEAN = "mesh,dofs,seconds\nkershaw,17466,0.25\n'=a.msh,12,not run\n"
@@ -74,3 +76,17 @@ def test_text_stays_text():
     assert "=&lt;b&gt;&amp;_" in grid.to_html()
     assert r"=$<$b$>$\&\_\textbackslash{}x\%" in grid.to_latex()
     assert grid.to_csv() == "name\n'=<b>&_\\x%\n"
+
+
+def test_times_are_compared_over_the_cases_that_both_runs_solved(tmp_path):
+    def run(name, *rows):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "format.json").write_text('{"format": 1}')
+        lines = ["dim,degree,status,wall_seconds,peak_bytes", *rows]
+        (tmp_path / name / "table6.csv").write_text("\n".join(lines))
+        return Run(tmp_path / name)
+
+    ours = run("ours", "2,3,ok,1,5e6", "2,7,ok,2,9e6", "2,15,ok,40,7e6", "3,3,skipped,1,not run")
+    reference = run("reference", "2,3,ok,2,1", "2,7,ok,10,1", "2,15,failed,1,1", "3,3,ok,99,1")
+    assert compare_costs(ours, reference).to_csv().splitlines()[1] == "Table 6,3,43.0,9,0.25"
+    assert compare_costs(ours, None).to_csv().endswith(",unavailable\n")

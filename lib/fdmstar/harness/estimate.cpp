@@ -30,13 +30,12 @@ Form form_like(const Case& c) {
 }
 
 double vectors_in_use(const Case& c) {
-  const double krylov = c.krylov == "gmres" ? gmres_restart + 2 : (c.krylov == "minres" ? 6 : 3);
   double cycle = c.smoothing > 1 ? 5 : 2;
   if (c.cycle == "halving") cycle *= 1.5;
   if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
   const double blocks = c.problem == "mixed" ? 2 : 0;
   const double data = c.dirichlet.empty() && c.neumann.empty() ? 0 : 3;
-  return 2 + krylov + cycle + blocks + data;
+  return 2 + krylov_vectors(*c.krylov) + cycle + blocks + data;
 }
 
 /// Assembly on the finest mesh, and nested dissection on `base_cells`: of order m log m entries
@@ -49,6 +48,10 @@ double q1_bytes(int dim, double components, double base_cells, double cells) {
 }
 
 }  // namespace
+
+double krylov_vectors(std::string_view krylov) {
+  return krylov == "gmres" ? gmres_restart + 2 : (krylov == "minres" ? 6 : 3);
+}
 
 double solver_bytes(const Case& c, const MeshTraits& mesh) {
   constexpr double program = 50e6;  // code, libraries and MPI

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <new>
+#include <utility>
 
 #include "fdmstar/base/exchange.hpp"
 #include "fdmstar/base/text.hpp"
@@ -194,14 +195,35 @@ void Computation::report(const KrylovResult& result, const Traffic& before) {
 }
 
 void Computation::run() {
+  record_outcome([&] {
+    set_up();
+    if (!idle()) solve();
+  });
+}
+
+void Computation::run_again_by_gmres() {
+  const double more_vectors = krylov_vectors("gmres") - krylov_vectors(*record_.settings.krylov);
+  const Record first = std::exchange(record_, Record{record_.settings});
+  record_.settings.krylov = "gmres";
+  record_.dofs = first.dofs;
+  record_.processes = first.processes;
+  profile_.region("solve") = {"solve"};
+  record_outcome([&] {
+    budget_.reserve(more_vectors * sizeof(double) * static_cast<double>(x_.size()));
+    solver_->use_krylov("gmres");
+    solve();
+    record_.setup_seconds = first.setup_seconds;
+  });
+}
+
+void Computation::record_outcome(const std::function<void()>& work) {
   const bool alone = team_->alone();
   const auto stop = [&](Status status, const std::string& message) {
     record_.status = status;
     record_.add_message(message);
   };
   try {
-    set_up();
-    if (!idle()) solve();
+    work();
   } catch (const MemoryLimitError& error) {
     stop(Status::skipped, error.what());
     record_.estimated_bytes = error.estimate;

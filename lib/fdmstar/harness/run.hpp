@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/harness/record.hpp"
@@ -20,6 +21,9 @@ class Computation : Pinned {
   /// converge or breaks down gets that status and a message. With several processes a breakdown is
   /// thrown, because it may be on one alone.
   void run();
+  /// After `run` has solved a mixed problem: solves it again by GMRES, on the same set-up. The
+  /// record becomes that of the case with --krylov gmres.
+  void run_again_by_gmres();
 
   /// Whether this process got no cells. It then has no results, and none of the parts below.
   bool idle() const { return !team_; }
@@ -36,6 +40,7 @@ class Computation : Pinned {
 
  private:
   Mesh make_planned_mesh();
+  void record_outcome(const std::function<void()>& work);
   void set_up();
   void solve();
   void report(const KrylovResult& result, const Traffic& before);

@@ -52,19 +52,25 @@ double Solver::residual_norm(ConstSpan r) const {
 void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
   pressure_space_ = std::make_unique<Space>(space_.mesh(), pressure_element(settings_));
   const Coefficient& compliance = domain_->model.compliance;
-  const auto divergence =
+  divergence_ =
       profile.watch("divergence", make_divergence(discretisation_, stiffness, *pressure_space_));
   system_ = std::make_shared<SaddlePoint>(
-      system_, divergence,
+      system_, divergence_,
       compliance.is(0) ? nullptr
                        : make_pressure_mass(discretisation_, *pressure_space_, compliance),
       pressure_space_->size());
   const auto schur = [](double mu, double over_lambda) { return 1 / mu + over_lambda; };
   Vector diagonal = mass_diagonal(*pressure_space_, discretisation_.rule,
                                   combined(discretisation_.form.mu, compliance, schur));
+  displacement_block_ = preconditioner_;
+  pressure_block_ = std::make_shared<InverseDiagonal>(std::move(diagonal));
+  use_krylov(*settings_.krylov);
+}
+
+void Solver::use_krylov(const std::string& krylov) {
+  settings_.krylov = krylov;
   preconditioner_ = std::make_shared<BlockPreconditioner>(
-      preconditioner_, std::make_shared<InverseDiagonal>(std::move(diagonal)),
-      settings_.krylov == "gmres" ? divergence : nullptr);
+      displacement_block_, pressure_block_, krylov == "gmres" ? divergence_ : nullptr);
 }
 
 KrylovResult Solver::solve(ConstSpan b, Span x) const {

@@ -33,6 +33,9 @@ class Solver : Pinned {
   /// methods stop alike. A change of basis is timed in the region "basis".
   double residual_norm(ConstSpan r) const;
 
+  /// Changes the Krylov method of a mixed problem, and with it the block preconditioner's form.
+  void use_krylov(const std::string& krylov);
+
   KrylovResult solve(ConstSpan b, Span x) const;
   Description describe() const;
 
@@ -51,6 +54,9 @@ class Solver : Pinned {
   mutable Vector fdm_residual_;
   std::shared_ptr<const LinearOperator> system_;
   std::shared_ptr<const LinearOperator> preconditioner_;
+  std::shared_ptr<const Coupling> divergence_;  // these three only for a mixed problem
+  std::shared_ptr<const LinearOperator> displacement_block_;
+  std::shared_ptr<const LinearOperator> pressure_block_;
 };
 
 /// Gives every library that many threads, and starts MPI. Call it before anything is timed.

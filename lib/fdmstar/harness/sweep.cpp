@@ -45,6 +45,13 @@ std::string label(const Case& c) {
   return c.lambda ? text + fmt::format(" lambda={}", *c.lambda) : text;
 }
 
+Json filled_in(Json planned, const Json& result) {
+  for (const auto& item : result.items()) {
+    if (!item.value().is_null()) planned[item.key()] = item.value();
+  }
+  return planned;
+}
+
 std::string outcome(const Json& record) {
   if (record["status"] == "ok")
     return record.contains("iterations") ? record["iterations"].dump() + " iterations" : "done";
@@ -93,6 +100,24 @@ Task make_task(const Case& given, double cost_limit) {
           cost <= cost_limit,     [=] { return run_isolated(settings); }};
 }
 
+void share_set_up(Task& task, const Case& settings, const Task& by_gmres,
+                  const ResultFolder& folder) {
+  task.cost += by_gmres.cost;
+  task.run = [=, &folder, alone = task.run] {
+    if (finished(folder.find(by_gmres.key).value_or(Json::object()))) return alone();
+    const Stopwatch watch;
+    Json first = run_isolated(complete(settings), {.arguments = {"--then-gmres"}});
+    const Json second = first.value("then_gmres", Json::object());
+    first.erase("then_gmres");
+    if (!finished(second)) return first;
+    Json row = filled_in(by_gmres.planned, second);
+    row["wall_seconds"] = second["solve_seconds"];
+    folder.save(by_gmres.key, row);
+    first["wall_seconds"] = watch.seconds() - second["solve_seconds"].get<double>();
+    return first;
+  };
+}
+
 Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const ResultFolder& folder,
                std::ostream& progress) {
   Json rows = Json::array();
@@ -138,10 +163,8 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
              << std::flush;
     const Stopwatch watch;
     const Json result = tasks[k].run();
-    for (const auto& item : result.items()) {
-      if (!item.value().is_null()) rows[k][item.key()] = item.value();
-    }
-    rows[k]["wall_seconds"] = watch.seconds();
+    rows[k] = filled_in(rows[k], result);
+    if (!result.contains("wall_seconds")) rows[k]["wall_seconds"] = watch.seconds();
     folder.save(tasks[k].key, rows[k]);
     folder.write_csv(name, rows);
     cost_done += tasks[k].cost;

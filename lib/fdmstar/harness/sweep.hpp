@@ -37,11 +37,18 @@ struct Task {
   std::function<Json()> run;
   /// Another shard runs it. Whatever that saved is shown.
   bool elsewhere = false;
+  /// The key of a task that must be in the same shard, if any.
+  Json beside = {};
 };
 
 /// The task that solves a case. It is selected if its estimated_cost is within the limit.
 /// Throws InputError for a case that cannot work.
 Task make_task(const Case& settings, double cost_limit);
+
+/// Lets the task of a mixed case also do `by_gmres`, the same case with --krylov gmres, on the same
+/// set-up. That result goes to the folder, where its own sweep finds it.
+void share_set_up(Task& task, const Case& settings, const Task& by_gmres,
+                  const ResultFolder& folder);
 
 /// Runs the selected tasks that the folder has no result for, cheapest first, and keeps NAME.csv up
 /// to date. A task that failed or was skipped runs again. Returns the rows.
