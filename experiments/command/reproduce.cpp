@@ -2,8 +2,8 @@
 
 #include <CLI/CLI.hpp>
 #include <memory>
-
 #include <sstream>
+
 #include "command/commands.hpp"
 #include "command/run_folder.hpp"
 #include "command/shards.hpp"

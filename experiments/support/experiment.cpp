@@ -1,10 +1,10 @@
 #include "support/experiment.hpp"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <iostream>
 #include <limits>
 
-#include <algorithm>
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"

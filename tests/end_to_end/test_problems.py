@@ -1,5 +1,6 @@
 """Users' own coefficients, loads and boundary conditions, against manufactured solutions."""
 
+import csv
 import json
 import math
 
@@ -158,6 +159,23 @@ def test_a_record_runs_again_from_its_own_settings(tmp_path, form, case):
     first, again = solve(*case), solve("--config", tmp_path / "record")
     for field in ("energy", "iterations", "dofs", "source", "dirichlet", "lambda", "relaxation"):
         assert again[field] == first[field], field
+
+
+@pytest.mark.parametrize("separator, ending", [(",", "\r"), (";", "\r\n"), ("\t", "\n")])
+def test_a_record_runs_again_after_a_spreadsheet_saved_it(tmp_path, separator, ending):
+    case = ("--degree=4", "--source=min(x,y)")
+    rows = csv.reader(fdmstar("solve", *case, "--format=csv").stdout.splitlines())
+    with open(tmp_path / "record", "w", newline="") as file:
+        writer = csv.writer(file, delimiter=separator, lineterminator=ending, quoting=csv.QUOTE_ALL)
+        writer.writerows(row[::-1] for row in rows)
+    assert solve("--config", tmp_path / "record")["energy"] == solve(*case)["energy"]
+
+
+@pytest.mark.parametrize("text", ["", "# degree = 4\n", "{}"])
+def test_a_config_without_options_is_refused(tmp_path, text):
+    (tmp_path / "empty").write_text(text)
+    result = fdmstar("solve", "--config", tmp_path / "empty")
+    assert result.returncode == 2 and "holds no options" in result.stderr
 
 
 def test_a_config_holds_the_options_and_the_command_line_overrides_it(tmp_path):

@@ -1,6 +1,7 @@
 // Any text is either refused with an InputError, or gives a case that can be written as a record
 // and read again unchanged.
 #include <cstdlib>
+#include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/config.hpp"

@@ -109,7 +109,7 @@ TEST(Rivals, OnlyJacobisIterationsGrowWithTheDegree) {
 
 /// A small problem, for comparing matrices.
 struct Small {
-  Small(Mesh given, int p, BasisKind kind = BasisKind::fdm, Form form = Form::poisson())
+  Small(Mesh given, int p, BasisKind kind = BasisKind::fdm, const Form& form = Form::poisson())
       : mesh(std::move(given)),
         space(mesh, continuous_element(mesh.dim(), p, form.components(mesh.dim()), kind),
               mesh.topology().boundary()),

@@ -1,6 +1,7 @@
 #include "support/solved.hpp"
 
 #include <cmath>
+
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/harness/presets.hpp"
 #include "support/meshes.hpp"

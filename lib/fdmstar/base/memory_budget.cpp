@@ -1,6 +1,7 @@
 #include "fdmstar/base/memory_budget.hpp"
 
 #include <fmt/core.h>
+
 #include "fdmstar/base/team.hpp"
 
 namespace fdmstar {

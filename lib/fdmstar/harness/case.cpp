@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
 #include <nlohmann/json.hpp>
 
-#include <cstdlib>
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <optional>
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
@@ -47,19 +48,31 @@ void read_json(std::string_view text, Config& config) {
   }
 }
 
-/// As format_csv writes it.
-void read_csv(std::string_view text, Config& config) {
+/// What separates the cells, if the first line is the header of a record.
+std::optional<char> csv_separator(std::string_view text) {
+  std::string header(text.substr(0, text.find_first_of("\r\n")));
+  std::erase(header, '"');
+  for (const char separator : {',', ';', '\t'}) {
+    const std::vector<std::string> names = split(header, separator);
+    if (std::ranges::count(names, "problem") > 0 && std::ranges::count(names, "degree") > 0)
+      return separator;
+  }
+  return {};
+}
+
+/// As format_csv writes it, or as a spreadsheet saves it again.
+void read_csv(std::string_view text, char separator, Config& config) {
   std::vector<std::vector<std::string>> rows{{""}};
   bool quoted = false;
   for (std::size_t k = 0; k < text.size(); ++k) {
     const char c = text[k];
     if (c == '"' && !(quoted && text.substr(k + 1).starts_with('"'))) {
       quoted = !quoted;
-    } else if (c == '\n' && !quoted) {
+    } else if ((c == '\n' || c == '\r') && !quoted) {
       rows.push_back({""});
-    } else if (c == ',' && !quoted) {
+    } else if (c == separator && !quoted) {
       rows.back().emplace_back();
-    } else if (c != '\r' || quoted) {
+    } else {
       rows.back().back() += c;
       if (c == '"') ++k;
     }
@@ -111,13 +124,14 @@ Config parse_config(std::string_view text) {
   Config config;
   if (start.starts_with('{') || start.starts_with('[')) {
     read_json(text, config);
-  } else if (start.starts_with("problem,")) {
-    read_csv(text, config);
+  } else if (const auto separator = csv_separator(start)) {
+    read_csv(text, *separator, config);
   } else {
     std::string lines(text);
     if (lines.find('\n') == std::string::npos) std::ranges::replace(lines, '\r', '\n');
     read_lines(lines, config);
   }
+  if (config.entries.empty()) throw InputError("it holds no options");
   config.is_record = std::ranges::count(config.entries, "status", &Config::Entry::name) > 0;
   return config;
 }

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+#include <set>
 #include <utility>
 
-#include <set>
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string_view>
 
-#include <map>
 #include "fdmstar/harness/options.hpp"
 
 namespace fdmstar {

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-
 #include <cmath>
+
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/groups.hpp"
 

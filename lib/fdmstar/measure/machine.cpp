@@ -1,13 +1,13 @@
 #include "fdmstar/measure/machine.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
 
-#include <malloc.h>
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/measure/stopwatch.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "fdmstar/errors.hpp"
 
@@ -26,6 +27,21 @@ std::vector<Group<CellFacet>> built_in_groups(const Mesh& mesh) {
   return groups;
 }
 
+/// The members of all the groups with this name, or with this number, each once.
+template <class Member>
+std::optional<std::vector<Member>> members_of(const std::vector<Group<Member>>& groups,
+                                              std::string_view name, bool by_number) {
+  std::optional<std::set<Member>> found;
+  for (const auto& [label, number, members] : groups) {
+    if (name.empty() || name != (by_number ? (number ? std::to_string(*number) : "") : label))
+      continue;
+    if (!found) found.emplace();
+    found->insert(members.begin(), members.end());
+  }
+  if (!found) return {};
+  return std::vector<Member>(found->begin(), found->end());
+}
+
 /// A name hides a number, and a group of the mesh hides those that follow it in `built_in`.
 template <class Member>
 std::vector<Member> find_group(const std::vector<Group<Member>>& own,
@@ -34,20 +50,10 @@ std::vector<Member> find_group(const std::vector<Group<Member>>& own,
   std::vector<std::string> known;
   for (const auto* groups : {&own, &built_in}) {
     for (const bool by_number : {false, true}) {
-      std::optional<std::vector<Member>> found;
-      for (const Group<Member>& group : *groups) {
-        if (name.empty() ||
-            name != (by_number ? (group.number ? std::to_string(*group.number) : "") : group.name))
-          continue;
-        if (!found) found.emplace();
-        found->insert(found->end(), group.members.begin(), group.members.end());
-      }
+      const auto found = members_of(*groups, name, by_number);
       if (found && found->empty())
         throw InputError(fmt::format("the group '{}' has no {} in the mesh", name, kind));
-      if (!found) continue;
-      std::sort(found->begin(), found->end());
-      found->erase(std::unique(found->begin(), found->end()), found->end());
-      return *found;
+      if (found) return *found;
     }
     for (const auto& [label, number, members] : *groups) {
       known.push_back(!number ? label

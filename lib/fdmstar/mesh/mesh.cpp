@@ -1,9 +1,9 @@
 #include "fdmstar/mesh/mesh.hpp"
 
-#include <utility>
-
 #include <algorithm>
 #include <numeric>
+#include <utility>
+
 #include "fdmstar/mesh/frames.hpp"
 
 namespace fdmstar {

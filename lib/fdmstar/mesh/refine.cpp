@@ -1,8 +1,8 @@
 #include "fdmstar/mesh/refine.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include <algorithm>
 #include "fdmstar/interval/basis.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/mesh/cell_map.hpp"

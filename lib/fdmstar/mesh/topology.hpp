@@ -24,7 +24,7 @@ struct CellFacet {
   std::int32_t facet = -1;
 
   bool exists() const { return cell >= 0; }
-  auto operator<=>(const CellFacet&) const = default;
+  auto operator<=>(const CellFacet&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct CellCorner {

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <utility>
 
-#include <cmath>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/relax/condensation.hpp"
 #include "fdmstar/relax/relaxation.hpp"

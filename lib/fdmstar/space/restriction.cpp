@@ -66,7 +66,8 @@ void Restriction::locate_runs() {
     std::int32_t target = 0;
   };
   std::vector<Claim> claims(topology.entities() * components);
-  const Index padded = table_.entries + 2 * kernels::max_lanes;  // ranges share no cache line
+  const Index padded =
+      table_.entries + Index{2} * kernels::max_lanes;  // ranges share no cache line
   first_ghost_ = padded;
   Index aside = first_ghost_ + space_->free_size() - space_->owned_size();
   needs_ghosts_.resize(batches_.count());

@@ -4,9 +4,9 @@
 
 #include <cassert>
 #include <limits>
+#include <numeric>
 #include <utility>
 
-#include <numeric>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/space/restriction.hpp"

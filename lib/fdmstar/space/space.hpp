@@ -2,10 +2,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include <optional>
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/mesh/mesh.hpp"

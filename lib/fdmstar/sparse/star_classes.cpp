@@ -21,7 +21,7 @@ struct Key {
     low = mix((low ^ value) + 1, 0x9e3779b97f4a7c15ULL);
     high = mix(high + value + 1, 0xbf58476d1ce4e5b9ULL);
   }
-  auto operator<=>(const Key&) const = default;
+  auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr)
 
  private:
   static std::uint64_t mix(std::uint64_t z, std::uint64_t odd) {

@@ -2,10 +2,10 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <utility>
 
-#include <cmath>
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/sparse/incomplete_cholesky.hpp"

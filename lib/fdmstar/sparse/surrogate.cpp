@@ -1,8 +1,8 @@
 #include "fdmstar/sparse/surrogate.hpp"
 
 #include <cassert>
-
 #include <cstring>
+
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/mesh/distribute.hpp"
