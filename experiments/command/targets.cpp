@@ -54,8 +54,9 @@ class Solves {
   Json records_;
 };
 
-void add_size_targets(Json& rows, Solves& solve, const PeerSize& size, double speed) {
+void add_size_targets(Json& rows, Solves& solve, const PeerSize& size, double peak_gflops) {
   const int p = size.degree;
+  const PeerSpeeds peers = size.scaled_to(peak_gflops);
   const Case deformed = size.on("kershaw-linear");
   const auto varied = [](Case c, std::string_view option, const std::string& value) {
     set_option(c, option, value);
@@ -64,15 +65,15 @@ void add_size_targets(Json& rows, Solves& solve, const PeerSize& size, double sp
   const Outcome fast = solve("fast", deformed);
   const Outcome box = solve("fast", size.on("cartesian"));
   add_target(rows, "Solve, kershaw-linear: speed over MFEM's best", p,
-             size.mfem_kershaw.seconds / speed / fast.seconds, at_least, 5);
+             peers.mfem_kershaw_seconds / fast.seconds, at_least, 5);
   add_target(rows, "Solve, kershaw-linear: speed over our lor-amg", p,
              solve("rival", varied(deformed, "relaxation", "lor-amg")).seconds / fast.seconds,
              at_least, 3);
   add_target(rows, "Solve, cartesian: speed over MFEM's best", p,
-             size.mfem_cartesian.seconds / speed / box.seconds, at_least, 10);
+             peers.mfem_cartesian_seconds / box.seconds, at_least, 10);
   add_target(rows, "Solve: relative difference of b.x from MFEM's", p,
-             std::abs(fast.energy / size.mfem_kershaw.energy - 1) +
-                 std::abs(box.energy / size.mfem_cartesian.energy - 1),
+             std::abs(fast.energy / size.kershaw_energy - 1) +
+                 std::abs(box.energy / size.cartesian_energy - 1),
              at_most, 1e-8);
   add_target(rows, "Solve, kershaw-linear: two threads over one", p,
              fast.seconds / solve("two threads", varied(deformed, "threads", "2")).seconds,
@@ -112,7 +113,7 @@ Json operator_targets(const Json& samples, double peak_gflops) {
     };
     const double poisson = rate("poisson", 1);
     add_target(rows, "Operator: speed over libCEED's", size.degree,
-               poisson / (size.libceed_rate * peak_gflops / peer_peak_gflops), at_least, 2);
+               poisson / size.scaled_to(peak_gflops).libceed_rate, at_least, 2);
     add_target(rows, "Operator: two threads over one", size.degree, rate("poisson", 2) / poisson,
                at_least, 1.7);
     add_target(rows, "Operator: elasticity's time an unknown over Poisson's", size.degree,
@@ -124,8 +125,7 @@ Json operator_targets(const Json& samples, double peak_gflops) {
 Json solver_targets(const ResultFolder& folder, double peak_gflops) {
   Json rows;
   Solves solve(folder);
-  for (const PeerSize& size : peer_sizes)
-    add_size_targets(rows, solve, size, peak_gflops / peer_peak_gflops);
+  for (const PeerSize& size : peer_sizes) add_size_targets(rows, solve, size, peak_gflops);
   add_target(rows, "Solve, kershaw: peak GB", 31,
              solve("fast", {.mesh = "kershaw", .dim = 3, .degree = 31}).bytes / 1e9, at_most, 4);
   return rows;

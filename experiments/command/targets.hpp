@@ -5,7 +5,7 @@
 namespace fdmstar::cli {
 
 /// The rows of targets.csv: target, degree, measured, bound, required, verdict.
-/// The peers' speeds are scaled by `peak_gflops` over the peak of the core that they ran on.
+/// The peers' speeds are scaled to `peak_gflops`.
 
 /// From the samples of the operator/ benchmarks.
 Json operator_targets(const Json& samples, double peak_gflops);

@@ -12,6 +12,7 @@
 #include "fdmstar/kernels/panels-inl.hpp"
 #include "fdmstar/kernels/pointwise-inl.hpp"
 #include "fdmstar/kernels/sweeps-inl.hpp"
+#include "fdmstar/kernels/trilinear_metric-inl.hpp"
 
 namespace fdmstar::kernels::HWY_NAMESPACE {
 namespace {
@@ -65,7 +66,9 @@ class FlopCount : public testing::Test {
     const std::vector<double*> g(9, x);
     Kernels::metric(5, x, g.data());
     EXPECT_EQ(spent(), 5 * metric_flops(dim));
-    MappedMetric<Counting, dim, 1>::apply(gauss_rule(7), 0, x, g.data());
+    using Straight =
+        std::conditional_t<dim == 3, TrilinearMetric<Counting>, MappedMetric<Counting, 2, 1>>;
+    Straight::apply(gauss_rule(7), 0, x, g.data());
     EXPECT_EQ(spent(), mapped_metric_flops(dim, 1, 7));
     MappedMetric<Counting, dim, 3>::apply(gauss_rule(6), 0, x, g.data());
     EXPECT_EQ(spent(), mapped_metric_flops(dim, 3, 6));

@@ -5,14 +5,15 @@
 #include <hwy/foreach_target.h>
 
 #include "fdmstar/kernels/mapped_metric-inl.hpp"
+#include "fdmstar/kernels/trilinear_metric-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
 template <int dim>
-constexpr std::array of_degree{MappedMetric<Double, dim, 1>::apply,
-                               MappedMetric<Double, dim, 2>::apply,
-                               MappedMetric<Double, dim, max_mapped_degree>::apply};
+constexpr std::array of_degree{
+    dim == 3 ? TrilinearMetric<Double>::apply : MappedMetric<Double, 2, 1>::apply,
+    MappedMetric<Double, dim, 2>::apply, MappedMetric<Double, dim, max_mapped_degree>::apply};
 
 void apply_mapped_metric(int dim, int g, const Rule& rule, int k, const double* map,
                          double* const* gradients) {

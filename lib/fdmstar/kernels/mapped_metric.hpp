@@ -16,6 +16,7 @@ void apply_mapped_metric(int dim, int g, const Rule& rule, int k, const double* 
 
 /// On one plane of q x q points.
 constexpr int mapped_metric_flops(int dim, int g, int q) {
+  if (dim == 3 && g == 1) return 426 + q * (79 + q * 40);
   const int value = 2 * g;
   const int slope = 2 * g - 2;
   const int on_plane = dim == 3 ? 3 * (g + 1) * (g + 1) * (value + slope) : 0;
