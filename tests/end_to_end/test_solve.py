@@ -151,6 +151,11 @@ def test_factors_that_single_precision_cannot_hold_are_refused(coefficient):
     assert "--factors double" in record["message"]
 
 
+def test_lone_processes_need_no_temporary_folder_that_they_could_race_for(tmp_path):
+    (tmp_path / "file").touch()
+    assert solve(env=dict(os.environ, TMPDIR=str(tmp_path / "file")))["status"] == "ok"
+
+
 def test_one_thread_uses_one_core_inside_cholmod_and_blas():
     environment = dict(os.environ, OMP_NUM_THREADS="4", OPENBLAS_NUM_THREADS="4")
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()

@@ -60,6 +60,8 @@ void start_mpi() {
   if (!launched()) {
     // A lone process needs no daemon, no network and no scan for devices.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // Lone processes would all share one temporary folder, which the first to end removes.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
     setenv("HWLOC_COMPONENTS", "-gl,-opencl,-pci,-linuxio", 0);

@@ -85,7 +85,10 @@ Json run_isolated(const Case& settings, const Isolation& isolation) {
   if (result.status == bad_input && result.output.empty() && result.errors.starts_with(prefix))
     throw InputError(trimmed(result.errors.substr(prefix.size() - 2)));
   if (record.is_object() && record.contains("status")) return record;
-  const std::string first_error = result.errors.substr(0, result.errors.find('\n'));
+  // Open MPI starts its messages with a line of dashes.
+  const std::string errors =
+      result.errors.substr(std::min(result.errors.find_first_not_of("-\n"), result.errors.size()));
+  const std::string first_error = errors.substr(0, errors.find('\n'));
   return to_json(
       Record{settings, Status::failed,
              "the solver " + result.outcome() + (first_error.empty() ? "" : ": " + first_error)});
