@@ -9,11 +9,13 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("FDMSTAR_BUILD", "build")
 COMMAND = BUILD / "bin" / "fdmstar"
+# Only a guard against hangs.
+TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 600
 
 
 def fdmstar(*arguments, **options):
     return subprocess.run(
-        [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+        [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=TIMEOUT, **options
     )
 
 
@@ -21,7 +23,7 @@ def mpirun(processes, *command, **options):
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     words = ["mpirun", "--oversubscribe", "-n", str(processes), *map(str, command)]
     return subprocess.run(
-        words, capture_output=True, text=True, timeout=300, env=environment, **options
+        words, capture_output=True, text=True, timeout=TIMEOUT / 2, env=environment, **options
     )
 
 

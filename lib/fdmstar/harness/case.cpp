@@ -77,8 +77,8 @@ bool Case::mesh_is_file() const {
 void refuse_raviart_thomas(const Case& settings) {
   throw InputError(fmt::format(
       "--element rt needs cells that are boxes along the axes, and '{}' has others. There the "
-      "Piola "
-      "map couples the components, and the paper's relaxation can be indefinite; use --element q",
+      "Piola map couples the components, and the paper's relaxation can be indefinite; use "
+      "--element q",
       settings.mesh));
 }
 

@@ -59,6 +59,8 @@ struct Case {
 /// Throws InputError for a value or a combination that cannot work, and names one that does.
 Case complete(Case settings);
 
+[[noreturn]] void refuse_raviart_thomas(const Case& settings);
+
 /// The options that were given but do not apply to this mesh or problem.
 std::vector<std::string> ignored_options(const Case& settings);
 

@@ -51,6 +51,4 @@ Json to_json(const Case& settings);
 /// The arguments that give these settings to `fdmstar solve`.
 std::vector<std::string> to_arguments(const Case& settings);
 
-[[noreturn]] void refuse_raviart_thomas(const Case& settings);
-
 }  // namespace fdmstar

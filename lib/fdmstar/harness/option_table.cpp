@@ -1,0 +1,181 @@
+#include <fmt/format.h>
+
+#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/harness/options.hpp"
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar {
+namespace {
+
+Option relaxation_option() {
+  Option option{"relaxation", &Case::relaxation, "The relaxation [fdm in the paper preset]"};
+  for (const RelaxationEntry& entry : relaxations()) {
+    option.choices.emplace_back(entry.name);
+    option.help += fmt::format("\n  {}: {}", entry.name, entry.summary);
+  }
+  return option;
+}
+
+Option expression_option(std::string name, decltype(Option::member) member, std::string form,
+                         std::string help, std::string alias = "") {
+  return {std::move(name), member, std::move(help), {},
+          nullptr,         "",     std::move(form), std::move(alias)};
+}
+
+std::vector<Option> make_options() {
+  const std::string by_group = "[GROUP=]EXPR";
+  return {
+      {"problem",
+       &Case::problem,
+       "poisson: -div(k grad u) + c u = f. elasticity, mixed: linear elasticity, in the "
+       "displacement alone or with a pressure [poisson]",
+       {"poisson", "elasticity", "mixed"}},
+      {"element",
+       &Case::element,
+       "Continuous, discontinuous with interior penalty, or Raviart-Thomas [q]",
+       {"q", "dq", "rt"}},
+      {"mesh", &Case::mesh,
+       fmt::format("{}, or a Gmsh file [cartesian]", fmt::join(generated_meshes(), ", "))},
+      {"dim",
+       &Case::dim,
+       "The dimension of a generated mesh [2]",
+       {},
+       [](double v) { return v == 2 || v == 3; },
+       "2 or 3"},
+      {"cells",
+       &Case::cells,
+       "Cells along one side of a box [6; 8 for elasticity on cartesian]",
+       {},
+       [](double v) { return v >= 1; },
+       "1 or more"},
+      {"refine",
+       &Case::refine,
+       "Uniform refinements, which the Q1 multigrid descends [0]",
+       {},
+       [](double v) { return v >= 0 && v <= 15; },
+       "from 0 to 15"},
+      {"eps",
+       &Case::eps,
+       "The smallest relative spacing of a Kershaw mesh [0.3]",
+       {},
+       [](double v) { return v > 0 && v <= 1; },
+       "above 0 and at most 1"},
+      {"degree",
+       &Case::degree,
+       "The polynomial degree p [3]",
+       {},
+       [](double v) { return v >= 1 && v <= 63; },
+       "from 1 to 63"},
+      {"lambda",
+       &Case::lambda,
+       "Lame's first parameter, in the forms of --coefficient [1; inf for mixed]",
+       {},
+       [](double v) { return v >= 0; },
+       "0 or more, such as --lambda 10, or inf",
+       by_group},
+      expression_option("coefficient", &Case::coefficient, by_group,
+                        "Poisson's k > 0: an expression in x, y and z, such as '1 + x^2'. Repeat "
+                        "it to give one for each group of cells [1]"),
+      expression_option("mu", &Case::mu, by_group, "The shear modulus, in the same forms [1]"),
+      expression_option("reaction", &Case::reaction, by_group, "The coefficient c >= 0 of u [0]"),
+      expression_option("source", &Case::source, by_group,
+                        "The source f, or the body force with commas between its components [1; "
+                        "0,-0.02 for elasticity]",
+                        "body-force"),
+      expression_option(
+          "dirichlet", &Case::dirichlet, "GROUP[=EXPR]",
+          "The value of u, or 0, on a physical group, on boundary, or on xmin ... zmax. Repeatable "
+          "[with no --neumann: the whole boundary; for elasticity x = 0, or the beam's holes]"),
+      expression_option("neumann", &Case::neumann, "GROUP=EXPR",
+                        "The flux k du/dn, or the traction; it may use the normal's nx, ny and nz. "
+                        "Repeatable [0 where no condition is given]",
+                        "traction"),
+      expression_option("exact", &Case::exact, "EXPR",
+                        "The exact solution. The record then has l2_error and h1_error"),
+      {"preset",
+       &Case::preset,
+       "fast: the quickest robust solver for the degree and the mesh. paper: every setting of the "
+       "paper. The options below override it [fast]",
+       {"fast", "paper"}},
+      {"quadrature",
+       &Case::quadrature,
+       "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [gauss; paper in its "
+       "preset]",
+       {"paper", "gauss", "collocated"}},
+      relaxation_option(),
+      {"surrogate",
+       &Case::surrogate,
+       "The separable coefficients: the mean of the true ones, or those of a box with the cell's "
+       "mean separations or edge lengths [mean]",
+       {"mean", "fischer", "witte"}},
+      {"factors",
+       &Case::factors,
+       "The precision in which fdm and fdm-weighted store their factors; single halves their "
+       "memory, and all arithmetic stays in double [double]",
+       {"double", "single"}},
+      {"cycle",
+       &Case::cycle,
+       "hybrid: the paper's V(1,1) over the Q1 level. additive: Pavarino's. halving: V-cycle over "
+       "p, p/2, ..., 1. none: the relaxation alone [by the relaxation and the preset]",
+       {"hybrid", "additive", "halving", "none"}},
+      {"smoothing",
+       &Case::smoothing,
+       "Relaxations before and after the coarse level; more than one form a Chebyshev polynomial "
+       "[by the relaxation]",
+       {},
+       [](double v) { return v >= 1 && v <= 20; },
+       "from 1 to 20"},
+      {"coarse",
+       &Case::coarse,
+       "The Q1 solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. direct: "
+       "MUMPS. amg: BoomerAMG [by the preset]",
+       {"geometric", "direct", "amg"}},
+      {"krylov",
+       &Case::krylov,
+       "The outer iteration [cg; minres for mixed]",
+       {"cg", "minres", "gmres"}},
+      {"rtol",
+       &Case::rtol,
+       "Stop when the residual has fallen by this factor [1e-8]",
+       {},
+       [](double v) { return v > 0 && v < 1; },
+       "between 0 and 1"},
+      {"max-iterations",
+       &Case::max_iterations,
+       "Give up after this many [10000]",
+       {},
+       [](double v) { return v >= 0; },
+       "0 or more"},
+      {"threads",
+       &Case::threads,
+       "Threads of each process [OMP_NUM_THREADS; else all cores, or 1 under mpirun]",
+       {},
+       [](double v) { return v >= 1 && v <= max_threads; },
+       "from 1 to 1024"},
+      {"memory-limit",
+       &Case::memory_limit,
+       "Skip a case estimated to need more; bytes, or with a unit such as 500MB or 4GB; for each "
+       "process [70% of memory, shared out]",
+       {},
+       [](double v) { return v > 0; },
+       "a positive size, such as 4GB"},
+      {"counters", &Case::counters,
+       "PAPI events, such as PAPI_TOT_CYC,PAPI_DP_OPS, or none. The record then has the calls, "
+       "seconds, flops, bytes and events of each region"},
+  };
+}
+
+}  // namespace
+
+const std::vector<std::string>& generated_meshes() {
+  static const std::vector<std::string> names{"cartesian", "kershaw", "kershaw-linear",
+                                              "unstructured", "beam"};
+  return names;
+}
+
+std::span<const Option> case_options() {
+  static const std::vector<Option> options = make_options();
+  return options;
+}
+
+}  // namespace fdmstar
