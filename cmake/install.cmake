@@ -34,7 +34,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # The serial OpenBLAS is wrong on several threads.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread, openmpi-bin, python3-matplotlib")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-pthread, openmpi-bin, python3-matplotlib, python3-pil")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, libpetsc-real-dev, likwid, paraview")
   set(CPACK_STRIP_FILES ON)
   include(CPack)

@@ -42,7 +42,10 @@ def claims(run: Run, name: str) -> Content:
             grid.add(
                 row.text("claim"), row.text("expected"), row.text("measured"), verdict_cell(row)
             )
-    return Content(tables={name: grid} if grid.rows else {})
+    if not grid.rows:
+        return Content()
+    note = "The paper gives orders, so a fitted exponent holds if it is at most a half above."
+    return Content(tables={name: grid}, notes=[note])
 
 
 def _rate(row: Row, column: str) -> float | None:

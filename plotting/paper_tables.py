@@ -149,7 +149,8 @@ def _notes(layout: Layout, items: list[Comparison]) -> list[str]:
     if layout.new:
         notes[0] += " The paper left the cells marked (new) empty; they are not counted."
     differing = [item for item in items if item.verdict is Verdict.DIFFERS]
-    for rebuilt, cause in ((True, " (the mesh is not the authors')"), (False, "")):
+    other_mesh = " (the mesh is not the authors'; REPRODUCE.md says what was ruled out)"
+    for rebuilt, cause in ((True, other_mesh), (False, "")):
         names = [_describe(layout, item.key) for item in differing if item.rebuilt_mesh == rebuilt]
         if names:
             notes.append(f"Differs{cause}: {'; '.join(names)}.")

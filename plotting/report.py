@@ -5,6 +5,7 @@ import textwrap
 from html import escape
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 from plotting import page
 from plotting.catalogue import ENTRIES, Entry
@@ -14,6 +15,7 @@ from plotting.run_folder import Run
 from plotting.section import Content
 from plotting.verdicts import SCORED
 
+_DPI = 170
 _PAPER = (
     "The published values are from P. D. Brubeck and P. E. Farrell, SIAM J. Sci. Comput. "
     "44(5), 2022, doi 10.1137/21M1444187."
@@ -24,8 +26,16 @@ def render(figure: Figure, kind: str) -> bytes:
     output = io.BytesIO()
     # Without a date, the same CSV gives the same file.
     figure.savefig(
-        output, format=kind, dpi=170, metadata={"CreationDate": None} if kind == "pdf" else {}
+        output, format=kind, dpi=_DPI, metadata={"CreationDate": None} if kind == "pdf" else {}
     )
+    return _with_palette(output) if kind == "png" else output.getvalue()
+
+
+def _with_palette(png: io.BytesIO) -> bytes:
+    """A plot has few colours, and with a palette it takes a third of the space."""
+    picture = Image.open(png).convert("RGB")
+    output = io.BytesIO()
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(output, "png", dpi=(_DPI, _DPI))
     return output.getvalue()
 
 
