@@ -68,10 +68,10 @@ def _guide(axes: Axes, rows: list[Row], column: str, exponent: int, offset: floa
     scale = offset * rows[-1].number(column) / (2 * degrees[-1] - 1) ** exponent
     values = [scale * (2 * p - 1) ** exponent for p in degrees]
     axes.plot(degrees, values, color=BLACK, linestyle=":", linewidth=0.9)
-    middle = len(degrees) // 2
+    labelled = len(degrees) // (2 if offset > 1 else 6)
     axes.annotate(
         f"$(2p-1)^{exponent}$",
-        (degrees[middle], values[middle]),
+        (degrees[labelled], values[labelled]),
         fontsize=8,
         ha="right" if offset > 1 else "left",
         va="bottom" if offset > 1 else "top",
