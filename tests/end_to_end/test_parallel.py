@@ -1,6 +1,7 @@
 """Several MPI processes against one."""
 
 import json
+import os
 
 import pytest
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
@@ -131,7 +132,7 @@ def test_compare_ranks_those_that_run_in_parallel():
 
 
 def test_a_plain_run_does_not_load_petsc():
-    result = fdmstar("solve", env={"LD_DEBUG": "files", "PATH": "/usr/bin"})
+    result = fdmstar("solve", env=dict(os.environ, LD_DEBUG="files"))
     assert result.returncode == 0 and "libHYPRE" in result.stderr and "petsc" not in result.stderr
 
 
