@@ -5,13 +5,14 @@
 namespace fdmstar {
 namespace {
 
-/// A direct solve gives the fewest iterations, but its cost outgrows the rest on fine meshes.
-/// BoomerAMG is not told the rigid motions, so elasticity keeps the direct solver for longer.
+/// A direct solve gives the fewest iterations, but its cost outgrows the rest on fine meshes, and
+/// more processes hardly shorten it. BoomerAMG is not told the rigid motions, so elasticity keeps
+/// the direct solver for longer.
 const char* fast_coarse_solver(const Case& c, const MeshTraits& mesh) {
   double largest_direct = *c.dim == 2 ? 4000 : 2000;
   if (c.problem != "poisson") largest_direct *= *c.dim == 2 ? 25 : 3.5;
   // Against the work of the high-order level, which grows with the degree.
-  if (c.degree >= 7 && !mesh.cartesian) largest_direct *= 8;
+  if (c.degree >= (c.problem == "poisson" ? 15 : 7) && !mesh.cartesian) largest_direct *= 8;
   if (mesh.cells <= largest_direct) return "direct";
   return c.problem != "poisson" && c.refine > 0 ? "geometric" : "amg";
 }
