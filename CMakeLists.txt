@@ -15,8 +15,11 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
-set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib;$ORIGIN/../../lib")
+# One search path serves the build tree and the installation. CMake would pad a separate one with
+# empty entries, which make the loader search the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 
 include(cmake/dependencies.cmake)
 include(cmake/unity.cmake)
@@ -52,7 +55,7 @@ add_library(fdmstar SHARED ${library_sources} "${PROJECT_BINARY_DIR}/build_info.
 add_dependencies(fdmstar fdmstar_build_info)
 add_library(fdmstar::fdmstar ALIAS fdmstar)
 fdmstar_unite_folders(fdmstar)
-set_target_properties(fdmstar PROPERTIES
+set_target_properties(fdmstar PROPERTIES INSTALL_RPATH ""
   VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 target_compile_features(fdmstar PUBLIC cxx_std_20)
 target_include_directories(fdmstar PRIVATE lib PUBLIC

@@ -26,7 +26,7 @@ set_target_properties(fdmstar_command PROPERTIES
 foreach(experiment IN LISTS experiments)
   add_executable(fdmstar_${experiment} ${experiment}.cpp)
   target_link_libraries(fdmstar_${experiment} PRIVATE fdmstar_cli)
-  set_target_properties(fdmstar_${experiment} PROPERTIES
+  set_target_properties(fdmstar_${experiment} PROPERTIES INSTALL_RPATH "$ORIGIN/../../lib"
     OUTPUT_NAME ${experiment} RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/libexec/fdmstar")
   install(TARGETS fdmstar_${experiment} DESTINATION libexec/fdmstar)
 endforeach()

@@ -43,6 +43,17 @@ def test_the_installed_command_solves_compares_and_reports(prefix, tmp_path):
     assert "Figure 1" in (tmp_path / "results" / "run" / "report.html").read_text()
 
 
+def test_no_program_or_library_searches_the_current_folder(prefix):
+    for tree in (BUILD, prefix):
+        for pattern in ("bin/*", "libexec/fdmstar/*", "lib/*.so"):
+            files = list(tree.glob(pattern))
+            assert files
+            for file in files:
+                for path in re.findall(r"PATH\).*\[(.*)\]", output_of("readelf", "-d", file)):
+                    entries = path.split(":")
+                    assert all(entry.startswith(("/", "$ORIGIN")) for entry in entries), file
+
+
 def test_the_heat_example_gives_what_the_command_does(examples, tmp_path):
     mesh = quarter_ring(tmp_path, 2, 3)
     output_of(examples / "heat", mesh, tmp_path / "library.vtu")
