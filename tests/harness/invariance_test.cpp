@@ -84,6 +84,19 @@ TEST(Invariance, AnyNumberOfThreadsAgrees) {
   }
 }
 
+TEST(Invariance, ThreadsThatTakeSeveralRangesEachRepeatExactly) {
+  // 884,736 coefficients in the cells: 12 ranges for 2 or 3 threads.
+  Case c{.mesh = "kershaw", .dim = 3, .cells = 12, .eps = 0.9, .degree = 7, .threads = 1};
+  const Record serial = run(c);
+  ASSERT_EQ(serial.status, Status::ok);
+  for (const int threads : {2, 3}) {
+    c.threads = threads;
+    const Record threaded = run(c);
+    EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-10);
+    EXPECT_EQ(run(c).relative_residual, threaded.relative_residual);
+  }
+}
+
 TEST(Invariance, InSinglePrecisionThreadsChangeTheIterationsByOneAtMost) {
   const Record serial = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 1});
   const Record threaded = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 2});

@@ -9,12 +9,23 @@
 #include "fdmstar/base/vector_ops.hpp"
 
 namespace fdmstar {
+namespace {
+
+/// With several ranges a thread, a faster core takes over work from a slower one. Each range adds
+/// seams, so they stay large and few.
+Index range_count(const Space& space) {
+  constexpr Index least_coefficients = 65536;
+  constexpr Index most_ranges = 12;
+  const Index threads = thread_count();
+  const Index coefficients = space.mesh().cells() * space.element().size();
+  const Index wanted = threads == 1 ? 1 : std::min(coefficients / least_coefficients, most_ranges);
+  return std::min(std::max(wanted - wanted % threads, threads), space.batches().count());
+}
+
+}  // namespace
 
 Restriction::Restriction(const Space& space, Kind kind)
-    : space_(&space),
-      kind_(kind),
-      batches_(space.batches()),
-      parts_(std::min<Index>(thread_count(), batches_.count())) {
+    : space_(&space), kind_(kind), batches_(space.batches()), parts_(range_count(space)) {
   list_runs();
   locate_runs();
 }

@@ -13,8 +13,8 @@ namespace fdmstar {
 /// threaded loop over batches. A batch's tensors are Element::size() SIMD vectors, and hold each
 /// component's coefficients times Space::scale.
 ///
-/// Each thread takes one range of batches. It sums aside what it adds to entities that an earlier
-/// range has too; these seams join the vector after the loop, in a fixed order.
+/// Threads take ranges of batches as they come free. A range sums aside what it adds to entities
+/// that an earlier one has too; these seams join the vector after the loop, in a fixed order.
 ///
 /// With several processes, a loop first takes the batches that need no ghosts, while those are
 /// fetched. What it adds to ghosts goes to their owners afterwards.
