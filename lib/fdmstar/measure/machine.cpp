@@ -10,6 +10,7 @@
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/kernels/cpu.hpp"
+#include "fdmstar/measure/control_group.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 
 namespace fdmstar {
@@ -54,19 +55,10 @@ std::string operating_system() {
 }
 
 double usable_memory_bytes() {
-  double bytes =
+  const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const auto apply_limit = [&](const std::string& path) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  };
-  apply_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes");
-  // A batch system sets its limit on some group above this process.
-  std::string group = lookup("/proc/self/cgroup", "0::", '/').value_or("");
-  for (group.insert(group.begin(), '/'); !group.empty(); group.erase(group.rfind('/'))) {
-    apply_limit("/sys/fs/cgroup" + group + "/memory.max");
-  }
-  apply_limit("/sys/fs/cgroup/memory.max");
-  return bytes;
+  std::ifstream membership("/proc/self/cgroup");
+  return std::min(physical, control_group_memory(membership));
 }
 
 std::optional<double> peak_resident_bytes() {
