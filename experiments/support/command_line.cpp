@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/base/launcher.hpp"
 #include "fdmstar/base/mpi_job.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/config.hpp"
@@ -69,9 +70,16 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
     app.parse(argc, argv);
     const auto named = app.get_subcommands();
     const std::string name = named.empty() ? app.get_name() : named.front()->get_name();
-    if (!team.alone() && name != "solve" && name != "compare")
+    const bool parallel = name == "solve" || name == "compare";
+    if (!team.alone() && !parallel)
       throw InputError(
           "only fdmstar solve and fdmstar compare run in parallel; start this without mpirun");
+    if (parallel && unconnected_tasks() > 1) {
+      note(
+          fmt::format("fdmstar: warning: srun started {} tasks without MPI, so each runs alone; "
+                      "to join them, use srun --mpi=pmix or mpirun\n",
+                      unconnected_tasks()));
+    }
     return conclude_job(body(), "");
   } catch (const CLI::Success& request) {
     return conclude_job(team.rank() == 0 ? app.exit(request) : done, "");

@@ -1,12 +1,13 @@
 #include "fdmstar/base/mpi_job.hpp"
 
 #include <mpi.h>
-#include <unistd.h>
 
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
+
+#include "fdmstar/base/launcher.hpp"
 
 namespace fdmstar {
 namespace {
@@ -15,11 +16,6 @@ using namespace std::chrono_literals;
 
 /// Apart from the team's, so that a failed process's messages match nothing that others wait for.
 std::optional<Team> last_words;
-
-bool launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr;
-}
 
 bool completes_within(MPI_Request& request, std::chrono::hours::rep milliseconds) {
   int done = 0;
@@ -57,7 +53,9 @@ void start_mpi() {
   int started = 0;
   MPI_Initialized(&started);
   if (started != 0) return;
-  if (!launched()) {
+  std::map<std::string, std::string> hidden;
+  if (!needs_launcher()) {
+    hidden = forget_launcher();
     // A lone process needs no daemon, no network and no scan for devices.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     // Lone processes would all share one temporary folder, which the first to end removes.
@@ -68,6 +66,7 @@ void start_mpi() {
   }
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  for (const auto& [name, value] : hidden) setenv(name.c_str(), value.c_str(), 1);
   std::atexit([] {
     int finished = 0;
     MPI_Finalized(&finished);
@@ -76,13 +75,7 @@ void start_mpi() {
 }
 
 Team launched_team() {
-  const auto several = [](const char* name) {
-    const char* count = std::getenv(name);
-    return count != nullptr && std::atoi(count) > 1;
-  };
-  if (!launched() ||
-      !(several("OMPI_COMM_WORLD_SIZE") || several("PMI_SIZE") || several("SLURM_STEP_NUM_TASKS")))
-    return {};
+  if (!launched_with_others()) return {};
   start_mpi();
   last_words.emplace(MPI_Comm_c2f(MPI_COMM_WORLD));
   return Team(MPI_Comm_c2f(MPI_COMM_WORLD));
@@ -105,19 +98,6 @@ int conclude_job(int status, const std::string& error) {
   }
   if (verdict[0] == team.rank()) speak();
   return -verdict[1];
-}
-
-void forget_launcher() {
-  if (!launched()) return;
-  std::vector<std::string> names;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    for (const char* prefix : {"PMI", "OMPI_COMM_WORLD_", "OMPI_UNIVERSE_", "OMPI_MCA_ess",
-                               "OMPI_MCA_orte_", "OMPI_MCA_pmix", "SLURM_STEP"}) {
-      if (text.starts_with(prefix)) names.emplace_back(text.substr(0, text.find('=')));
-    }
-  }
-  for (const std::string& name : names) unsetenv(name.c_str());
 }
 
 }  // namespace fdmstar

@@ -19,7 +19,4 @@ Team launched_team();
 /// they wait for it in vain, and it aborts the job.
 int conclude_job(int status, const std::string& error);
 
-/// Takes from the environment what would make a new process join this one's job.
-void forget_launcher();
-
 }  // namespace fdmstar

@@ -13,8 +13,8 @@
 #include <cstring>
 #include <system_error>
 
+#include "fdmstar/base/launcher.hpp"
 #include "fdmstar/base/linear_operator.hpp"
-#include "fdmstar/base/mpi_job.hpp"
 
 namespace fdmstar {
 namespace {
