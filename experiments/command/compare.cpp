@@ -33,13 +33,14 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
     cases.emplace_back();
     for (const std::string& name :
          options.relaxations.empty() ? relaxation_names() : options.relaxations) {
-      base.relaxation = name;
+      set_option(base, "relaxation", name);
       cases.back().push_back(complete(base));
     }
   }
-  warn_of_ignored_options(base);
+  const Case given = std::exchange(base, complete(base));
+  for (const std::string& warning : unused_option_warnings(given, base))
+    note(fmt::format("fdmstar: warning: {}\n", warning));
   // The groups and the expressions, on a mesh that costs little to make.
-  base = complete(base);
   base.refine = 0;
   if (base.cells) base.cells = std::min(*base.cells, 6);
   const Team alone;

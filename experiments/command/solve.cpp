@@ -23,7 +23,6 @@ struct SolveOptions {
 };
 
 int solve(const SolveOptions& options) {
-  warn_of_ignored_options(options.settings);
   tune_heap(*complete(options.settings).threads);
   if (options.output) require_writable_vtu(*options.output);
   Computation computation(options.settings);

@@ -10,6 +10,7 @@
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/launcher.hpp"
 #include "fdmstar/base/mpi_job.hpp"
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/config.hpp"
 #include "fdmstar/harness/options.hpp"
@@ -64,7 +65,7 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
   const Team team = launched_team();
   const Team::Scope scope(team);
   const auto failure = [](int status, std::string_view text) {
-    return conclude_job(status, fmt::format("fdmstar: {}\n", text));
+    return conclude_job(status, fmt::format("fdmstar: {}\n", printable(text)));
   };
   try {
     app.parse(argc, argv);
@@ -104,6 +105,13 @@ void add_case_options(CLI::App& app, Case& settings, const std::vector<std::stri
                  option.repeats() ? fmt::format("{}", fmt::join(texts, ";")) : texts.back());
       return true;
     };
+    if (option.is_flag()) {
+      const auto set_flag = [&settings, &option](std::int64_t count) {
+        set_option(settings, option.name, count > 0 ? "true" : "false");
+      };
+      app.add_flag_function("--" + option.name, set_flag, wrap(option.help));
+      continue;
+    }
     app.add_option("--" + option.name + (option.alias.empty() ? "" : ",--" + option.alias), set,
                    wrap(option.help))
         ->type_name(value_name(option))
@@ -126,16 +134,9 @@ void add_config_option(CLI::App& app) {
       ->type_name("FILE");
 }
 
-void warn_of_ignored_options(const Case& settings) {
-  for (const std::string& name : ignored_options(settings)) {
-    note(fmt::format(
-        "fdmstar: warning: --{} does not apply to this mesh or problem, and is ignored\n", name));
-  }
-}
-
 void add_format_option(CLI::App& app, std::string& format) {
   app.add_option("--format", format, "The form of the output [table]")
-      ->check(CLI::IsMember({"table", "csv", "json"}).description(""))
+      ->transform(CLI::IsMember({"table", "csv", "json"}, CLI::ignore_case).description(""))
       ->type_name("table|csv|json");
 }
 

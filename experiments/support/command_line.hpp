@@ -23,7 +23,6 @@ void add_case_options(CLI::App& app, Case& settings, const std::vector<std::stri
 
 /// Adds --config, which fills the options that the command line leaves out.
 void add_config_option(CLI::App& app);
-void warn_of_ignored_options(const Case& settings);
 
 void add_format_option(CLI::App& app, std::string& format);
 void add_size_option(CLI::App& app, std::string& size);

@@ -29,6 +29,8 @@ class Solution {
   int iterations() const;
   /// The work of the source and the Neumann data on the solution.
   double energy() const;
+  /// The estimated error of the iteration in the energy norm, relative to the solution's norm.
+  double error_estimate() const;
   /// Empty unless the problem has an exact solution.
   std::optional<double> l2_error() const;
   std::optional<double> h1_error() const;

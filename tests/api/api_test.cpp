@@ -47,6 +47,23 @@ TEST(Library, MakesAMeshOfTheProgramsOwnCells) {
   EXPECT_REFUSED(solve({.mesh = mesh}, {{"colour", "red"}}), "colour");
 }
 
+TEST(Library, RefusesAHangingNodeUnlessCracksAreAllowed) {
+  const std::vector<Point> vertices{{0, 0}, {1, 0}, {0, 2}, {1, 2}, {1, 1}, {2, 0}, {2, 1}, {2, 2}};
+  const auto mesh = make_mesh(2, vertices, std::vector{0, 1, 2, 3, 1, 5, 4, 6, 4, 6, 3, 7});
+  EXPECT_REFUSED(solve({.mesh = mesh}), "hanging node at (1, 1)");
+  EXPECT_THAT(solve({.mesh = mesh}, {{"allow-cracks", "true"}}).message(),
+              testing::HasSubstr("crack"));
+}
+
+TEST(Library, ALargeConstantInTheDataDoesNotSpoilTheSolution) {
+  const auto u = [](const Point& x) { return 1e5 + x[0]; };
+  const Solution solution = solve(
+      {.mesh = box_mesh(2, 6), .source = 0, .dirichlet = {{"xmin", u}, {"xmax", u}}, .exact = u});
+  ASSERT_TRUE(solution.converged());
+  EXPECT_LT(solution.error_estimate(), 2e-6);
+  EXPECT_LT(*solution.h1_error(), 10 * solution.error_estimate());  // |u|_A = 1
+}
+
 TEST(Library, PassesOnWhatALambdaThrowsAndKeepsTheProgramsThreads) {
   omp_set_num_threads(3);
   const auto source = [](const Point&) -> double { throw std::domain_error("mine"); };

@@ -61,10 +61,14 @@ TEST(Run, TheBeamHasThePublishedNumbersOfUnknowns) {
   }
 }
 
-TEST(Run, AToleranceBelowRoundingIsNotReportedAsReached) {
-  const Record record = run({.rtol = 1e-25});
-  EXPECT_EQ(record.status, Status::not_converged);
-  EXPECT_THAT(record.message, testing::HasSubstr("rounding"));
+TEST(Run, AToleranceBelowRoundingGivesTheBestAnswerWithANote) {
+  for (const char* krylov : {"cg", "minres", "gmres"}) {
+    const Record record = run({.krylov = krylov, .rtol = 1e-25});
+    EXPECT_EQ(record.status, Status::ok) << krylov;
+    EXPECT_THAT(record.message, testing::HasSubstr("note: rounding"));
+    EXPECT_GT(record.error_estimate, 1e-16);
+    EXPECT_LT(record.error_estimate, 1e-12);
+  }
 }
 
 TEST(Options, SizesTakeUnits) {

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/api/settings.hpp"
@@ -82,6 +83,9 @@ Solution solve(const Problem& problem, const Options& options) {
 bool Solution::converged() const { return data_->record().status == Status::ok; }
 int Solution::iterations() const { return *data_->record().iterations; }
 double Solution::energy() const { return *data_->record().energy; }
+double Solution::error_estimate() const {
+  return data_->record().error_estimate.value_or(HUGE_VAL);
+}
 std::optional<double> Solution::l2_error() const { return data_->record().l2_error; }
 std::optional<double> Solution::h1_error() const { return data_->record().h1_error; }
 std::string Solution::message() const { return data_->record().message; }

@@ -19,6 +19,12 @@ void MemoryBudget::reserve(double bytes) {
     throw MemoryLimitError(team.max(estimate_), -team.max(-limit_));
 }
 
+bool MemoryBudget::try_reserve(double bytes) {
+  if (Team::current().max(estimate_ + bytes - limit_) > 0) return false;
+  estimate_ += bytes;
+  return true;
+}
+
 std::string format_bytes(double bytes) {
   for (const char* unit : {"B", "kB", "MB", "GB"}) {
     if (bytes < 999.5) return fmt::format("{:.3g} {}", bytes, unit);

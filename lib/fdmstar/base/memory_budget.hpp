@@ -22,6 +22,9 @@ class MemoryBudget {
   /// of the team call it, and all throw if one must.
   void reserve(double bytes);
 
+  /// The same for something that is optional: says whether it fits, and adds it only then.
+  bool try_reserve(double bytes);
+
   double estimate() const { return estimate_; }
 
  private:

@@ -25,4 +25,17 @@ inline std::string trimmed(std::string_view text) {
   return std::string(text.substr(0, text.find_last_not_of(blanks) + 1));
 }
 
+/// Only ASCII letters change, whatever the locale.
+inline std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
+inline std::string_view without_byte_order_mark(std::string_view text) {
+  return text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+}
+
+/// For messages: control characters, and bytes that are not UTF-8, are written as \xNN.
+std::string printable(std::string_view text);
+
 }  // namespace fdmstar

@@ -65,6 +65,12 @@ double add_and_measure(double a, ConstSpan x, Span y) {
 
 double norm(ConstSpan x) { return std::sqrt(dot(x, x)); }
 
+double largest_entry(ConstSpan x) {
+  double largest = 0;
+  for (const double entry : x) largest = std::max(largest, std::abs(entry));
+  return Team::current().max(largest);
+}
+
 void fill(Span y, double value) {
   assign(y, [=](Index) { return value; });
 }

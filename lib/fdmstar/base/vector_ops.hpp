@@ -10,6 +10,8 @@ namespace fdmstar {
 /// team. Their rounding does not depend on the number of threads.
 double dot(ConstSpan x, ConstSpan y);
 double norm(ConstSpan x);
+/// In absolute value.
+double largest_entry(ConstSpan x);
 /// For arrays that are not shared out.
 double local_dot(ConstSpan x, ConstSpan y);
 

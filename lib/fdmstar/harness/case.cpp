@@ -41,7 +41,7 @@ void check_element(const Case& c) {
           "or more");
   require(c.element != "rt" || c.quadrature != "collocated",
           "--element rt is integrated exactly; use --quadrature gauss or paper");
-  require(c.surrogate == "mean" || (c.problem == "poisson" && c.element == "q"),
+  require(c.surrogate.value_or("mean") == "mean" || (c.problem == "poisson" && c.element == "q"),
           "the box surrogates are for --problem poisson with --element q; use --surrogate mean");
   require(c.smoothing.value_or(1) == 1 || (c.cycle != "additive" && c.cycle != "none"),
           "--smoothing needs --cycle hybrid or halving");
@@ -93,7 +93,7 @@ Case complete(Case c) {
   default_if(c.problem != "poisson" && c.lambda_pieces.empty(), c.lambda,
              mixed ? std::numeric_limits<double>::infinity() : 1);
   default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
-  default_if<std::string>(true, c.surrogate, "mean");
+  if (!c.mesh_is_file()) c.allow_cracks.reset();
   default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
   const Team& team = Team::current();
   const bool all_cores = team.alone() || std::getenv("OMP_NUM_THREADS") != nullptr;
@@ -106,14 +106,21 @@ Case complete(Case c) {
   return c;
 }
 
-std::vector<std::string> ignored_options(const Case& settings) {
-  const Json given = to_json(settings);
-  const Json used = to_json(complete(settings));
-  std::vector<std::string> names;
-  for (const auto& item : given.items()) {
-    if (!item.value().is_null() && used[item.key()].is_null()) names.push_back(item.key());
+std::vector<std::string> unused_option_warnings(const Case& given, const Case& used) {
+  const Json requested = to_json(given);
+  const Json kept = to_json(used);
+  std::vector<std::string> warnings;
+  for (const auto& item : requested.items()) {
+    const std::string& name = item.key();
+    const bool replaced = name == "surrogate" && kept[name] != item.value();
+    if (item.value().is_null() || !(kept[name].is_null() || replaced)) continue;
+    std::string reason = "this mesh or problem";
+    if (name == "factors" || name == "surrogate") reason = "--relaxation " + *used.relaxation;
+    if (name == "smoothing" || name == "coarse") reason = "--cycle " + *used.cycle;
+    warnings.push_back(fmt::format("--{}{} does not apply to {}, and is ignored", name,
+                                   kept[name].is_null() ? "" : ' ' + *given.surrogate, reason));
   }
-  return names;
+  return warnings;
 }
 
 Rule quadrature_rule(const Case& settings) {

@@ -46,6 +46,7 @@ struct Case {
   std::optional<int> threads = {};
   std::optional<double> memory_limit = {};
   std::optional<std::string> counters = {};
+  std::optional<bool> allow_cracks = {};
 
   /// A program gave the mesh, and `mesh` names no file.
   bool mesh_is_given = false;
@@ -61,8 +62,8 @@ Case complete(Case settings);
 
 [[noreturn]] void refuse_raviart_thomas(const Case& settings);
 
-/// The options that were given but do not apply to this mesh or problem.
-std::vector<std::string> ignored_options(const Case& settings);
+/// One for each option that was given, but has no effect among the settings that are used.
+std::vector<std::string> unused_option_warnings(const Case& given, const Case& used);
 
 /// The rule that a complete case integrates with.
 Rule quadrature_rule(const Case& settings);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <nlohmann/json.hpp>
 #include <optional>
 
@@ -13,13 +14,31 @@
 namespace fdmstar {
 namespace {
 
-void add(Config& config, const std::string& name, std::string value) {
+/// As options are spelled: in lower case, with hyphens.
+std::string option_name(std::string_view key) {
+  std::string name = lower_case(trimmed(key));
+  if (name.starts_with("--")) name.erase(0, 2);
+  std::ranges::replace(name, '_', '-');
+  return name;
+}
+
+const Option* find_case_option(std::string_view key) {
+  const std::string name = option_name(key);
+  const auto options = case_options();
+  const auto found = std::ranges::find_if(options, [&](const Option& option) {
+    return option.name == name || (option.alias == name && !name.empty());
+  });
+  return found == options.end() ? nullptr : &*found;
+}
+
+void add(Config& config, std::string_view key, std::string_view value) {
+  const std::string name = option_name(key);
   constexpr std::size_t max_entries = 10000;
   auto entry = std::ranges::find(config.entries, name, &Config::Entry::name);
   if (entry == config.entries.end()) entry = config.entries.insert(entry, {name, {}});
   if (config.entries.size() > max_entries)
     throw InputError(fmt::format("it has over {} names", max_entries));
-  entry->values.push_back(std::move(value));
+  entry->values.push_back(trimmed(value));
 }
 
 void read_json(std::string_view text, Config& config) {
@@ -34,8 +53,12 @@ void read_json(std::string_view text, Config& config) {
     throw InputError(error.what());
   }
   if (fields.is_array() && fields.size() == 1) fields = Json(fields[0]);
-  if (fields.contains("key") && fields.contains("result"))
-    fields = Json(fields["result"]);  // a result folder's case
+  if (fields.is_object()) {
+    const Json outer = fields;
+    for (const auto& item : outer.items()) {  // a result folder's case has its record inside
+      if (option_name(item.key()) == "result" && item.value().is_object()) fields = item.value();
+    }
+  }
   if (!fields.is_object()) throw InputError("it must hold one object of options, or one record");
   for (const auto& item : fields.items()) {
     for (const Json& value : item.value().is_array() ? item.value() : Json::array({item.value()})) {
@@ -48,42 +71,76 @@ void read_json(std::string_view text, Config& config) {
   }
 }
 
-/// What separates the cells, if the first line is the header of a record.
-std::optional<char> csv_separator(std::string_view text) {
-  std::string header(text.substr(0, text.find_first_of("\r\n")));
-  std::erase(header, '"');
-  for (const char separator : {',', ';', '\t'}) {
-    const std::vector<std::string> names = split(header, separator);
-    if (std::ranges::count(names, "problem") > 0 && std::ranges::count(names, "degree") > 0)
-      return separator;
-  }
-  return {};
-}
+using Rows = std::vector<std::vector<std::string>>;
 
-/// As format_csv writes it, or as a spreadsheet saves it again.
-void read_csv(std::string_view text, char separator, Config& config) {
-  std::vector<std::vector<std::string>> rows{{""}};
+/// The rows that are not empty, as format_csv writes them or as a spreadsheet saves them again.
+Rows csv_rows(std::string_view text, char separator) {
+  Rows rows{{""}};
   bool quoted = false;
   for (std::size_t k = 0; k < text.size(); ++k) {
     const char c = text[k];
-    if (c == '"' && !(quoted && text.substr(k + 1).starts_with('"'))) {
+    std::string& cell = rows.back().back();
+    if (quoted && text.substr(k).starts_with("\"\"")) {
+      cell += text[++k];
+    } else if (c == '"' && (quoted || cell.find_first_not_of(" \t") == std::string::npos)) {
       quoted = !quoted;
     } else if ((c == '\n' || c == '\r') && !quoted) {
       rows.push_back({""});
     } else if (c == separator && !quoted) {
       rows.back().emplace_back();
     } else {
-      rows.back().back() += c;
-      if (c == '"') ++k;
+      cell += c;
     }
   }
-  std::erase(rows, std::vector<std::string>{""});
-  if (rows.size() != 2 || rows[0].size() != rows[1].size())
-    throw InputError("a CSV record must have its header and exactly one row of the same length");
-  for (std::size_t k = 0; k < rows[0].size(); ++k) {
-    const std::string& cell = rows[1][k];
-    const bool marked = cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1;
-    if (!cell.empty()) add(config, rows[0][k], cell.substr(marked ? 1 : 0));
+  for (auto& row : rows) std::ranges::transform(row, row.begin(), trimmed);
+  std::erase_if(rows,
+                [](const auto& row) { return std::ranges::all_of(row, &std::string::empty); });
+  return rows;
+}
+
+/// The rows from the header on, if one of the first names at least two options. Those before it are
+/// titles, or a line such as sep=;
+std::optional<Rows> csv_table(std::string_view text, char separator) {
+  constexpr Index max_title_rows = 20;
+  Rows rows = csv_rows(text, separator);
+  for (Index k = 0; k < std::min(std::ssize(rows), max_title_rows); ++k) {
+    if (rows[k][0].starts_with('#') || std::ranges::count_if(rows[k], find_case_option) < 2)
+      continue;
+    rows.erase(rows.begin(), rows.begin() + k);
+    return rows;
+  }
+  return {};
+}
+
+void read_csv(Rows rows, char separator, Config& config) {
+  std::erase_if(rows, [](const auto& row) { return row[0].starts_with('#'); });
+  if (rows.size() != 2) {
+    throw InputError(fmt::format("a CSV file must have exactly one row below its header, not {}",
+                                 rows.size() - 1));
+  }
+  const std::vector<std::string>& names = rows[0];
+  std::vector<std::string>& cells = rows[1];
+  const auto last_filled =
+      std::find_if_not(names.rbegin(), names.rend(), std::mem_fn(&std::string::empty));
+  if (std::ssize(cells) < names.rend() - last_filled) {
+    throw InputError(
+        fmt::format("the CSV header has {} cells, but its row has only {}; is the file cut off?",
+                    names.size(), cells.size()));
+  }
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    std::string& cell = cells[k];
+    if (cell.empty()) continue;
+    if (k >= names.size() || names[k].empty()) {
+      if (k == 0) continue;  // the row's number, as pandas writes it
+      throw InputError(fmt::format("column {} of the CSV file has a value, but no name", k + 1));
+    }
+    if (cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1) cell.erase(0, 1);
+    // Spreadsheets that separate cells otherwise write a decimal comma.
+    const Option* option = find_case_option(names[k]);
+    if (separator != ',' && option != nullptr && option->accepts != nullptr &&
+        cell.find_first_of("(;") == std::string::npos)
+      std::ranges::replace(cell, ',', '.');
+    add(config, names[k], cell);
   }
 }
 
@@ -106,10 +163,29 @@ void read_lines(std::string_view text, Config& config) {
     } else {
       value = trimmed(value.substr(0, std::min(value.find(" #"), value.find("\t#"))));
     }
+    const std::string name = line.substr(0, end);
+    const Option* option = find_case_option(name);
+    if (option != nullptr && option->is_flag() && value.empty()) value = "true";
+    if (name.find_first_of(",;") != std::string::npos || option_name(name) == "sep") {
+      throw InputError(fmt::format(
+          "line {}: this looks like CSV, but no row is a header that names two or more options, "
+          "such as problem,degree",
+          number));
+    }
     if (end == 0 || value.empty())
       throw InputError(fmt::format("line {}: expected name = value", number));
-    add(config, line.substr(0, end).substr(line.starts_with("--") ? 2 : 0), value);
+    add(config, name, value);
   }
+}
+
+void read_table_or_lines(std::string_view text, Config& config) {
+  for (const char separator : {',', ';', '\t', '|'}) {
+    if (auto rows = csv_table(text, separator))
+      return read_csv(std::move(*rows), separator, config);
+  }
+  std::string lines(text);
+  if (lines.find('\n') == std::string::npos) std::ranges::replace(lines, '\r', '\n');
+  read_lines(lines, config);
 }
 
 }  // namespace
@@ -119,17 +195,13 @@ Config parse_config(std::string_view text) {
       text.find('\0') != std::string_view::npos) {
     throw InputError("it is in UTF-16, or is not text; save it as UTF-8");
   }
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  text = without_byte_order_mark(text);
   const std::string start = trimmed(text);
   Config config;
   if (start.starts_with('{') || start.starts_with('[')) {
     read_json(text, config);
-  } else if (const auto separator = csv_separator(start)) {
-    read_csv(text, *separator, config);
   } else {
-    std::string lines(text);
-    if (lines.find('\n') == std::string::npos) std::ranges::replace(lines, '\r', '\n');
-    read_lines(lines, config);
+    read_table_or_lines(text, config);
   }
   if (config.entries.empty()) throw InputError("it holds no options");
   config.is_record = std::ranges::count(config.entries, "status", &Config::Entry::name) > 0;

@@ -19,6 +19,7 @@ struct Config {
 };
 
 /// Reads a JSON object, lines of `name = value`, or a record in any format of `fdmstar solve`.
+/// Names come back in lower case with hyphens, and values without spaces around them.
 /// Throws InputError.
 Config parse_config(std::string_view text);
 

@@ -8,6 +8,7 @@
 
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/advice.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/mesh/generators.hpp"
@@ -37,7 +38,10 @@ Mesh generate(const Case& c) {
 }  // namespace
 
 Domain::Domain(const Case& c, Mesh base, Model data)
-    : model(std::move(data)), floating{0, {}, model.form} {
+    : model(std::move(data)),
+      floating{0, {}, model.form},
+      offset(base, model, c.degree),
+      contrast(measure_contrast(base, model.form.mu)) {
   std::vector<CellFacet> facets = model.dirichlet_facets();
   std::sort(facets.begin(), facets.end());
   enclosed = std::ranges::includes(facets, base.topology().boundary());
@@ -58,8 +62,12 @@ Domain make_domain(const Case& c, Mesh base, const Problem& given) {
                                  base.dim()));
   }
   if (c.element == "rt" && !base.cartesian()) refuse_raviart_thomas(c);
+  std::vector<std::string> warnings = check_conformity(c, base);
   Model model = make_model(c, base, given);
-  return {c, std::move(base), std::move(model)};
+  std::ranges::move(model_warnings(c, base, model), std::back_inserter(warnings));
+  Domain domain(c, std::move(base), std::move(model));
+  domain.warnings = std::move(warnings);
+  return domain;
 }
 
 Element solution_element(const Case& c) {

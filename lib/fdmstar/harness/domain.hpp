@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "fdmstar/harness/contrast.hpp"
+#include "fdmstar/harness/offset.hpp"
 #include "fdmstar/harness/supports.hpp"
 #include "fdmstar/mesh/refine.hpp"
 
@@ -17,11 +19,15 @@ struct Domain {
 
   Model model;
   FloatingParts floating;
+  Offset offset;
+  /// Of k, or of mu.
+  Contrast contrast;
   /// Whether the whole boundary is Dirichlet.
   bool enclosed = false;
   MeshHierarchy meshes;
   /// The Dirichlet facets of each mesh.
   std::vector<std::vector<CellFacet>> dirichlet;
+  std::vector<std::string> warnings;
 };
 
 /// Generates or reads the mesh.

@@ -35,7 +35,8 @@ double vectors_in_use(const Case& c) {
   if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
   const double blocks = c.problem == "mixed" ? 2 : 0;
   const double data = c.dirichlet.empty() && c.neumann.empty() ? 0 : 3;
-  return 2 + krylov_vectors(*c.krylov) + cycle + blocks + data;
+  const double corrections = 2;  // a residual, and what it changes
+  return 2 + corrections + krylov_vectors(*c.krylov) + cycle + blocks + data;
 }
 
 /// Assembly on the finest mesh, and nested dissection on `base_cells`: of order m log m entries

@@ -181,6 +181,10 @@ std::vector<CellFacet> Model::dirichlet_facets() const {
   return facets;
 }
 
+bool Model::has_dirichlet_values() const {
+  return std::ranges::any_of(dirichlet, [](const FacetData& set) { return set.value != nullptr; });
+}
+
 Model make_model(const Case& c, const Mesh& base, Problem given) {
   add_expressions(c, base, given);
   if (given.lambda.pieces.empty() && c.lambda) given.lambda = *c.lambda;

@@ -22,6 +22,8 @@ struct Model {
   Field exact = {};
 
   std::vector<CellFacet> dirichlet_facets() const;
+  /// Whether any Dirichlet value is not 0.
+  bool has_dirichlet_values() const;
 };
 
 /// Takes each datum from `given` if it is there, else from the expressions of the complete case,

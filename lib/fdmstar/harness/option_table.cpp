@@ -136,7 +136,8 @@ std::vector<Option> make_options() {
        {"cg", "minres", "gmres"}},
       {"rtol",
        &Case::rtol,
-       "Stop when the residual has fallen by this factor [1e-8]",
+       "Stop when the residual has fallen by this factor, and the estimated error is below 100 "
+       "times it [1e-8]",
        {},
        [](double v) { return v > 0 && v < 1; },
        "between 0 and 1"},
@@ -162,6 +163,8 @@ std::vector<Option> make_options() {
       {"counters", &Case::counters,
        "PAPI events, such as PAPI_TOT_CYC,PAPI_DP_OPS, or none. The record then has the calls, "
        "seconds, flops, bytes and events of each region"},
+      {"allow-cracks", &Case::allow_cracks,
+       "Solve on a mesh with hanging nodes or unfused blocks. The facets there count as boundary"},
   };
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <climits>
 #include <cmath>
 #include <filesystem>
 #include <nlohmann/json.hpp>
@@ -15,7 +16,8 @@ namespace fdmstar {
 namespace {
 
 [[noreturn]] void refuse(const Option& option, std::string_view text, std::string_view expected) {
-  throw InputError(fmt::format("--{} cannot be '{}': it must be {}", option.name, text, expected));
+  throw InputError(
+      fmt::format("--{} cannot be '{}': it must be {}", option.name, printable(text), expected));
 }
 
 /// The factor that a suffix such as "GB", "G" or "GiB" stands for, or 0.
@@ -30,7 +32,24 @@ double unit_of(std::string suffix) {
   return std::pow(suffix.size() > 1 ? 1024 : 1000, exponent + 1);
 }
 
-void parse(const Option& /*option*/, std::string_view text, std::string& value) { value = text; }
+/// A file's name keeps its letter case and its spaces, if there is such a file.
+void parse(const Option& option, std::string_view text, std::string& value) {
+  std::error_code error;
+  value = text;
+  if (option.name == "mesh" && std::filesystem::exists(value, error)) return;
+  value = trimmed(text);
+  const auto& keywords = option.name == "mesh" ? generated_meshes() : option.choices;
+  const std::string lower = lower_case(value);
+  if (std::ranges::count(keywords, lower) > 0 || (option.name == "counters" && lower == "none"))
+    value = lower;
+}
+
+void parse(const Option& option, std::string_view text, bool& value) {
+  const std::string word = lower_case(trimmed(text));
+  value = word.empty() || word == "true" || word == "yes" || word == "on" || word == "1";
+  if (!value && word != "false" && word != "no" && word != "off" && word != "0")
+    refuse(option, text, "true or false");
+}
 
 void parse(const Option& option, std::string_view text, Pieces& pieces) {
   pieces.clear();
@@ -55,14 +74,18 @@ void parse_lambda(const Option& option, std::string_view text, Case& settings) {
 
 template <class Number>
 void parse(const Option& option, std::string_view text, Number& value) {
-  const char* last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data(), last, value);
+  const std::string digits = trimmed(text);
+  const char* last = digits.data() + digits.size();
+  double number = 0;
+  const auto [end, error] =
+      std::from_chars(digits.data() + (digits.starts_with('+') ? 1 : 0), last, number);
   const double unit = option.name == "memory-limit" ? unit_of({end, last}) : (end == last ? 1 : 0);
-  if (error != std::errc() || unit == 0) {
+  const bool whole = number == std::round(number) && std::abs(number) <= INT_MAX;
+  if (error != std::errc() || unit == 0 || (std::is_integral_v<Number> && !whole)) {
     refuse(option, text,
            (std::is_integral_v<Number> ? "a whole number, " : "a number, ") + option.range);
   }
-  value = static_cast<Number>(value * unit);
+  value = static_cast<Number>(number * unit);
 }
 
 template <class T>
@@ -95,6 +118,8 @@ void check(const Option& option, const std::string& value) {
 }
 
 void check(const Option& /*option*/, const Pieces& /*pieces*/) {}  // they need the mesh
+
+void check(const Option& /*option*/, const std::optional<bool>& /*flag*/) {}
 
 void check(const Option& option, double value) {
   if (!option.accepts(value)) refuse(option, fmt::format("{}", value), option.range);

@@ -18,7 +18,7 @@ struct Option {
   std::string name;
   std::variant<std::string Case::*, std::optional<std::string> Case::*, int Case::*,
                std::optional<int> Case::*, double Case::*, std::optional<double> Case::*,
-               Pieces Case::*>
+               std::optional<bool> Case::*, Pieces Case::*>
       member;
   std::string help;
   /// The words that it takes, if it takes only words.
@@ -30,6 +30,7 @@ struct Option {
   std::string form = {};
   std::string alias = {};
 
+  bool is_flag() const { return std::holds_alternative<std::optional<bool> Case::*>(member); }
   bool repeats() const {
     return std::holds_alternative<Pieces Case::*>(member) || name == "lambda";
   }
@@ -39,7 +40,8 @@ std::span<const Option> case_options();
 const std::vector<std::string>& generated_meshes();
 
 /// Sets an option from its text on the command line. Semicolons separate the values of one that
-/// repeats. Throws InputError.
+/// repeats. Spaces around a value and the letter case of a keyword do not matter. Throws
+/// InputError.
 void set_option(Case& settings, std::string_view name, std::string_view text);
 
 /// Throws InputError if any one setting has a value that it cannot take.

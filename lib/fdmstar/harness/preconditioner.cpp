@@ -30,7 +30,7 @@ void require_served(const RelaxationEntry& entry, const Case& c) {
 }
 
 SurrogateKind surrogate_kind(const Case& c) {
-  if (c.surrogate == "mean") return SurrogateKind::mean;
+  if (c.surrogate.value_or("mean") == "mean") return SurrogateKind::mean;
   return c.surrogate == "fischer" ? SurrogateKind::fischer : SurrogateKind::witte;
 }
 

@@ -25,6 +25,14 @@ const char* fast_relaxation(const Case& c) {
   return c.degree == 1 && plain ? "lor-amg" : "fdm-incomplete";
 }
 
+std::optional<std::string> surrogate_in_use(const Case& c, const RelaxationEntry& entry) {
+  using enum RelaxationEntry::Surrogates;
+  if (entry.surrogates == none) return {};
+  const bool has_boxes = c.problem == "poisson" && c.element == "q";
+  if (entry.surrogates == boxes && has_boxes && c.surrogate != "fischer") return "witte";
+  return c.surrogate.value_or("mean");
+}
+
 }  // namespace
 
 Case choose_solver(Case c, const MeshTraits& mesh) {
@@ -34,6 +42,7 @@ Case choose_solver(Case c, const MeshTraits& mesh) {
 
   const bool exact_stars = c.relaxation == "fdm" || c.relaxation == "fdm-weighted";
   c.factors = exact_stars ? std::optional(c.factors.value_or("double")) : std::nullopt;
+  c.surrogate = surrogate_in_use(c, entry);
   const bool cycle_given = c.cycle.has_value();
   if (!cycle_given)
     c.cycle = fast && entry.additive_if_fast && c.problem != "mixed" && c.smoothing.value_or(1) == 1

@@ -39,6 +39,7 @@ Json to_json(const Record& record) {
   put_count("messages", record.messages);
   put_count("message_bytes", record.message_bytes);
   put_count("reductions", record.reductions);
+  put("error_estimate", record.error_estimate);
   fields["message"] = record.message;
   fields["commit"] = build_commit();
   if (!record.settings.counters) return fields;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/measure/profile.hpp"
 
@@ -22,6 +23,7 @@ struct Record {
   std::optional<int> iterations = {};
   std::optional<double> condition = {};
   std::optional<double> relative_residual = {};
+  std::optional<double> error_estimate = {};
   std::optional<double> energy = {};
   std::optional<double> measure = {};
   std::optional<double> l2_error = {};
@@ -48,7 +50,7 @@ struct Record {
   std::vector<double> residuals = {};
 
   void add_message(const std::string& text) {
-    message += (message.empty() || text.empty() ? "" : "; ") + text;
+    message += (message.empty() || text.empty() ? "" : "; ") + printable(text);
   }
 };
 

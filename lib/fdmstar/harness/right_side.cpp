@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
+#include "fdmstar/base/points.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/groups.hpp"
 
@@ -30,6 +30,16 @@ std::optional<double> remove_net_load(const NullSpace& null_space, Span b) {
   return norm(removed) > slight * before ? std::optional(net) : std::nullopt;
 }
 
+/// The solvers square the load, and then reduce it by many orders of magnitude.
+void require_measurable(ConstSpan b) {
+  const double size = norm(b);
+  if (!std::isfinite(size))
+    throw InputError(
+        "the data are so large that the norm of the load is not finite; use other units");
+  if (size < 1e-130 && largest_entry(b) > 0)
+    throw InputError("the data are so small that the norm of the load underflows; use other units");
+}
+
 }  // namespace
 
 NullSpace make_null_space(const Domain& domain, const Discretisation& problem) {
@@ -44,32 +54,63 @@ NullSpace make_null_space(const Domain& domain, const Discretisation& problem) {
 
 RightSide::RightSide(const Domain& domain, const Discretisation& problem,
                      const LinearOperator& system, const NullSpace& null_space,
-                     const Space* pressure)
-    : space_(&problem.space) {
+                     const Space* pressure, Shift shift)
+    : problem_(&problem), null_space_(&null_space) {
   const Model& model = domain.model;
-  b_ = model.source ? load_vector(*space_, problem.rule, model.source)
-                    : load_vector(*space_, problem.rule, model.uniform_source);
-  add_facet_loads(*space_, problem.rule, on_mesh(space_->mesh(), model.neumann), b_);
-  b_.resize(system.size());
-  if (std::ranges::any_of(model.dirichlet,
-                          [](const FacetData& set) { return set.value != nullptr; })) {
-    lifting_ = boundary_values(*space_, on_mesh(space_->mesh(), model.dirichlet));
-    lifting_.resize(system.size());
-    loads_ = b_;
-    system.apply(lifting_, b_);
-    combine(1, loads_, -1, b_);
-    if (pressure != nullptr && domain.enclosed && model.compliance.is(0))
-      balance_flux(*pressure, problem.rule);
+  const Space& space = problem.space;
+  if (shift == Shift::by_offset && !domain.offset.is_zero()) offset_ = &domain.offset;
+  if (pressure != nullptr && domain.enclosed && model.compliance.is(0)) {
+    pressure_null_space_.add(Vector(pressure->size(), 1),
+                             load_vector(*pressure, problem.rule, Point{1}));
   }
-  fill(Span(b_).first(space_->size()).subspan(space_->free_size()), 0);
-  if (!std::isfinite(norm(b_)))
-    throw InputError(
-        "the data are so large that the norm of the load is not finite; use other units");
-  balance(null_space);
+  b_ = model.source ? load_vector(space, problem.rule, model.source)
+                    : load_vector(space, problem.rule, model.uniform_source);
+  add_facet_loads(space, problem.rule, on_mesh(space.mesh(), model.neumann), b_);
+  b_.resize(system.size());
+  if (model.has_dirichlet_values()) {
+    loads_ = b_;
+    lift(model);
+    subtract_reaction_of_offset();
+    if (has_lifting()) system.apply(lifting_, b_);
+    combine(1, shifted_loads_.empty() ? loads_ : shifted_loads_, has_lifting() ? -1 : 0, b_);
+  }
+  zero_constrained(b_);
+  require_measurable(b_);
+  balance();
 }
 
-void RightSide::balance(const NullSpace& null_space) {
-  if (const auto net = remove_net_load(null_space, b_)) {
+void RightSide::lift(const Model& model) {
+  const Space& space = problem_->space;
+  lifting_ = boundary_values(
+      space, on_mesh(space.mesh(),
+                     has_offset() ? offset_->subtracted_from(model.dirichlet) : model.dirichlet));
+  lifting_.resize(b_.size());
+  if (has_offset() && largest_entry(lifting_) <= offset_->rounding()) lifting_ = Vector();
+}
+
+void RightSide::subtract_reaction_of_offset() {
+  const Coefficient& reaction = problem_->form.reaction;
+  if (!has_offset() || reaction.is(0)) return;
+  shifted_loads_ = load_vector(problem_->space, problem_->rule, [&](const Point& x, Index cell) {
+    return reaction(x, cell) * (*offset_)(x, cell);
+  });
+  shifted_loads_.resize(loads_.size());
+  combine(1, loads_, -1, shifted_loads_);
+}
+
+void RightSide::zero_constrained(Span r) const {
+  fill(r.first(problem_->space.size()).subspan(problem_->space.free_size()), 0);
+}
+
+void RightSide::balance() {
+  if (const auto net =
+          remove_net_load(pressure_null_space_, Span(b_).subspan(problem_->space.size()))) {
+    warnings_.push_back(
+        fmt::format("the body is incompressible, but the Dirichlet values carry a net volume of "
+                    "{:.3g} into it; it was compressed uniformly by that amount",
+                    *net));
+  }
+  if (const auto net = remove_net_load(*null_space_, b_)) {
     warnings_.push_back(
         fmt::format("with no Dirichlet condition the source and the Neumann data must add up to 0, "
                     "but they add up to {:.3g}; a uniform source of that amount was taken off",
@@ -77,21 +118,26 @@ void RightSide::balance(const NullSpace& null_space) {
   }
 }
 
-void RightSide::balance_flux(const Space& pressure, const Rule& rule) {
-  NullSpace constants;
-  constants.add(Vector(pressure.size(), 1), load_vector(pressure, rule, Point{1}));
-  if (const auto net = remove_net_load(constants, Span(b_).subspan(space_->size()))) {
-    warnings_.push_back(
-        fmt::format("the body is incompressible, but the Dirichlet values carry a net volume of "
-                    "{:.3g} into it; it was compressed uniformly by that amount",
-                    *net));
-  }
+void RightSide::add_lifting(Span u) const {
+  if (has_lifting()) combine(1, lifting_, 1, u);
+}
+
+void RightSide::add_offset(Span u) const {
+  if (has_offset()) offset_->add_to(problem_->space, u);
+}
+
+void RightSide::residual(const LinearOperator& system, ConstSpan u, Span r) const {
+  system.apply(u, r);
+  combine(1, has_lifting() ? (shifted_loads_.empty() ? loads_ : shifted_loads_) : b_, -1, r);
+  zero_constrained(r);
+  pressure_null_space_.balance(r.subspan(problem_->space.size()));
+  null_space_->balance(r);
 }
 
 double RightSide::finish(Span x) const {
-  if (lifting_.empty()) return dot(b_, x);
-  combine(1, lifting_, 1, x);
-  return dot(loads_, x);
+  add_lifting(x);
+  add_offset(x);
+  return dot(loads_.empty() ? b_ : loads_, x);
 }
 
 }  // namespace fdmstar

@@ -8,11 +8,11 @@
 
 #include "fdmstar/base/exchange.hpp"
 #include "fdmstar/base/text.hpp"
-#include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/error_norms.hpp"
 #include "fdmstar/harness/estimate.hpp"
 #include "fdmstar/harness/presets.hpp"
+#include "fdmstar/harness/verdict.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/space/functions.hpp"
 #include "fdmstar/space/vtu.hpp"
@@ -44,40 +44,11 @@ std::vector<std::string> event_names(const Case& c) {
   return names;
 }
 
-/// Recomputes the residual, and sets the status from it and from the Krylov method's verdict.
-void judge(const Solver& solver, const KrylovResult& result, ConstSpan b, ConstSpan x,
-           Record& record) {
-  Vector residual(b.size());
-  solver.system().apply(x, residual);
-  combine(1, b, -1, residual);
-  const double initial = solver.residual_norm(b);
-  record.relative_residual = initial == 0 ? 0 : solver.residual_norm(residual) / initial;
-  record.status = Status::ok;
-
-  // Recurrences keep falling after rounding has stopped the true residual.
-  constexpr double drift = 100;
-  double watched = *record.relative_residual;
-  if (record.settings.krylov == "minres" && initial != 0) {
-    Vector preconditioned(b.size());
-    solver.preconditioner().apply(residual, preconditioned);
-    watched = std::sqrt(dot(residual, preconditioned)) / result.residuals.front();
-  }
-  if (!result.converged) {
-    record.status = Status::not_converged;
-    record.add_message(
-        fmt::format("stopped by --max-iterations {} with the residual down by {:.2g}",
-                    result.iterations(), watched));
-  } else if (watched > drift * record.settings.rtol) {
-    record.status = Status::not_converged;
-    record.add_message(
-        fmt::format("rounding stopped the true residual at {:.2g}; raise --rtol", watched));
-  }
-}
-
 }  // namespace
 
 Computation::Computation(const Case& settings, Problem given)
-    : record_{complete(settings)},
+    : requested_(settings),
+      record_{complete(settings)},
       given_(std::move(given)),
       budget_(*record_.settings.memory_limit) {}
 
@@ -113,6 +84,8 @@ void Computation::set_up() {
     record_.add_message(profile_.count_events(events));
 
   Mesh base = make_planned_mesh();
+  for (const std::string& warning : unused_option_warnings(requested_, c))
+    record_.add_message("warning: " + warning);
   for (const std::string& warning : base.list().warnings)
     record_.add_message("warning: " + warning);
   if (base.cells() < all.size()) {
@@ -128,6 +101,7 @@ void Computation::set_up() {
   const Team::Scope on_team(*team_);
   const Profile::Scope phase(profile_, profile_.region("setup"));
   domain_ = make_domain(c, std::move(base), given_);
+  for (const std::string& warning : domain_->warnings) record_.add_message("warning: " + warning);
   record_.dofs = static_cast<Index>(count_unknowns(c, domain_->finest()));
   solver_.emplace(c, *domain_, budget_, profile_);
 }
@@ -146,18 +120,26 @@ void Computation::solve() {
   const Team::Scope on_team(*team_);
   Region& setup = profile_.region("setup");
   std::optional<Profile::Scope> phase(std::in_place, profile_, setup);
-  const RightSide right = solver_->right_side();
+  const RightSide right = solver_->right_side(RightSide::Shift::by_offset);
   x_.resize(right.b().size());
-  const Traffic before = traffic();
-  phase.emplace(profile_, profile_.region("solve"));
-  const KrylovResult result = solver_->solve(right.b(), x_);
   phase.reset();
   setup.calls = 1;  // it was timed in parts
 
+  Traffic sent;
+  const auto timed = [&](const std::function<void()>& pass) {
+    const Traffic before = traffic();
+    const Profile::Scope solving(profile_, profile_.region("solve"));
+    pass();
+    sent.messages += traffic().messages - before.messages;
+    sent.bytes += traffic().bytes - before.bytes;
+    sent.reductions += traffic().reductions - before.reductions;
+  };
+  const Outcome outcome = ErrorControl(*solver_, right, budget_, profile_).solve(x_, timed);
+
   Record& record = record_;
   for (const std::string& warning : right.warnings()) record.add_message("warning: " + warning);
-  report(result, before);
-  judge(*solver_, result, right.b(), x_, record);
+  report(outcome.krylov, sent);
+  judge(*solver_, right, outcome, record);
   record.energy = right.finish(x_);
   if (const double digits = -std::log10(*record.relative_residual);
       digits > 0 && std::isfinite(digits)) {
@@ -172,12 +154,12 @@ void Computation::solve() {
   }
 }
 
-void Computation::report(const KrylovResult& result, const Traffic& before) {
+void Computation::report(const KrylovResult& result, const Traffic& sent) {
   const Team& team = *team_;
   Record& record = record_;
-  record.reductions = traffic().reductions - before.reductions;
-  record.messages = team.sum(traffic().messages - before.messages);
-  record.message_bytes = team.sum(traffic().bytes - before.bytes);
+  record.reductions = sent.reductions;
+  record.messages = team.sum(sent.messages);
+  record.message_bytes = team.sum(sent.bytes);
   profile_.region("solve").work = result.work;
   record.setup_seconds = team.max(profile_.seconds("setup"));
   record.solve_seconds = team.max(profile_.seconds("solve") - profile_.seconds("basis"));

@@ -43,9 +43,10 @@ class Computation : Pinned {
   void record_outcome(const std::function<void()>& work);
   void set_up();
   void solve();
-  void report(const KrylovResult& result, const Traffic& before);
+  void report(const KrylovResult& result, const Traffic& sent);
 
   std::optional<Team> team_ = Team::current();
+  Case requested_;
   Record record_;
   Problem given_;
   MemoryBudget budget_;

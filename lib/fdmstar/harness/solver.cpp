@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <utility>
 
 #include "fdmstar/base/diagonal.hpp"
@@ -9,6 +10,7 @@
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/operators/pressure.hpp"
+#include "fdmstar/operators/quadrature_operator.hpp"
 #include "fdmstar/solve/saddle_point.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/sparse/blas.hpp"
@@ -29,12 +31,13 @@ Solver::Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profil
       parts_(settings_, {space_, domain.floating.anchored, discretisation_.rule}, budget, profile) {
   budget.reserve(2.0 * sizeof(double) * static_cast<double>(space_.size() * domain.floating.count));
   null_space_ = make_null_space(domain, discretisation_);
-  const std::shared_ptr<const LinearOperator> stiffness = make_operator(discretisation_);
-  system_ = profile.watch("operator", stiffness);
+  stiffness_ = make_operator(discretisation_);
+  system_ = profile.watch("operator", stiffness_);
   preconditioner_ = parts_.build(system_, domain, null_space_);
   if (null_space_.dimension() > 0)
     preconditioner_ = std::make_shared<Centred>(preconditioner_, null_space_);
-  if (settings_.problem == "mixed") add_pressure(*stiffness, profile);
+  symmetric_preconditioner_ = preconditioner_;
+  if (settings_.problem == "mixed") add_pressure(profile);
   if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
   const Element fdm =
       continuous_element(space_.dim(), settings_.degree, space_.element().component_count());
@@ -49,22 +52,50 @@ double Solver::residual_norm(ConstSpan r) const {
   return norm(fdm_residual_);
 }
 
-void Solver::add_pressure(const LinearOperator& stiffness, Profile& profile) {
+void Solver::add_pressure(Profile& profile) {
   pressure_space_ = std::make_unique<Space>(space_.mesh(), pressure_element(settings_));
   const Coefficient& compliance = domain_->model.compliance;
   divergence_ =
-      profile.watch("divergence", make_divergence(discretisation_, stiffness, *pressure_space_));
-  system_ = std::make_shared<SaddlePoint>(
-      system_, divergence_,
-      compliance.is(0) ? nullptr
-                       : make_pressure_mass(discretisation_, *pressure_space_, compliance),
-      pressure_space_->size());
+      profile.watch("divergence", make_divergence(discretisation_, *stiffness_, *pressure_space_));
+  if (!compliance.is(0))
+    pressure_mass_ = make_pressure_mass(discretisation_, *pressure_space_, compliance);
+  system_ =
+      std::make_shared<SaddlePoint>(system_, divergence_, pressure_mass_, pressure_space_->size());
   const auto schur = [](double mu, double over_lambda) { return 1 / mu + over_lambda; };
-  Vector diagonal = mass_diagonal(*pressure_space_, discretisation_.rule,
-                                  combined(discretisation_.form.mu, compliance, schur));
+  pressure_weights_ = mass_diagonal(*pressure_space_, discretisation_.rule,
+                                    combined(discretisation_.form.mu, compliance, schur));
   displacement_block_ = preconditioner_;
-  pressure_block_ = std::make_shared<InverseDiagonal>(std::move(diagonal));
+  pressure_block_ = std::make_shared<InverseDiagonal>(pressure_weights_);
+  symmetric_preconditioner_ =
+      std::make_shared<BlockPreconditioner>(displacement_block_, pressure_block_);
   use_krylov(*settings_.krylov);
+}
+
+std::shared_ptr<const LinearOperator> Solver::make_system_by_quadrature(MemoryBudget& budget,
+                                                                        Profile& profile) const {
+  if (!space_.element().continuous()) return nullptr;
+  if (!budget.try_reserve(operator_bytes(space_.element(), discretisation_.form,
+                                         discretisation_.rule.size(), Geometry::stored,
+                                         static_cast<double>(space_.mesh().cells())))) {
+    return nullptr;
+  }
+  auto stiffness = profile.watch("operator", std::make_shared<QuadratureOperator>(discretisation_));
+  if (!pressure_space_) return stiffness;
+  return std::make_shared<SaddlePoint>(stiffness, divergence_, pressure_mass_,
+                                       pressure_space_->size());
+}
+
+double Solver::displacement_energy(ConstSpan x) const {
+  Vector product(space_.size());
+  stiffness_->apply(x.first(space_.size()), product);
+  return std::abs(dot(x.first(space_.size()), product));
+}
+
+double Solver::pressure_energy(ConstSpan x) const {
+  if (!pressure_space_) return 0;
+  Vector product(pressure_space_->size());
+  multiply(pressure_weights_, x.subspan(space_.size()), product);
+  return dot(x.subspan(space_.size()), product);
 }
 
 void Solver::use_krylov(const std::string& krylov) {
@@ -80,6 +111,13 @@ KrylovResult Solver::solve(ConstSpan b, Span x) const {
   KrylovOptions options{settings_.rtol, settings_.max_iterations};
   if (from_fdm_) options.norm = [this](ConstSpan r) { return residual_norm(r); };
   return method(*system_, *preconditioner_, b, x, options);
+}
+
+KrylovResult Solver::correct(const LinearOperator& system, ConstSpan r, Span dx,
+                             KrylovOptions options) const {
+  const VectorSplit split(space_.size(), space_.own_size());
+  options.preconditioned_norm = true;
+  return (pressure_space_ ? minres : cg)(system, *symmetric_preconditioner_, r, dx, options);
 }
 
 Description Solver::describe() const {

@@ -61,6 +61,18 @@ void require_held(const Mesh& base, const Model& model) {
                   cell_label(base.list().labels, loose - held.begin())));
 }
 
+std::vector<std::int32_t> connected_parts(const Mesh& base) {
+  std::vector<std::int32_t> part_of(base.cells());
+  std::vector<bool> marked(base.cells());
+  for (std::int32_t first = 0, part = 0; first < base.cells(); ++first) {
+    if (marked[first]) continue;
+    for (const std::int32_t cell : flood(base.topology(), Joined::by_vertices, {first}, marked))
+      part_of[cell] = part;
+    ++part;
+  }
+  return part_of;
+}
+
 FloatingParts find_floating_parts(const Mesh& base, const Model& model, int points) {
   const Form& form = model.form;
   FloatingParts floating{0, {}, form};

@@ -8,6 +8,9 @@ namespace fdmstar {
 /// Throws InputError if some cell is not joined by a chain of facets to a Dirichlet facet.
 void require_held(const Mesh& base, const Model& model);
 
+/// By cell, the number of its part. Cells that share a vertex are in one part.
+std::vector<std::int32_t> connected_parts(const Mesh& base);
+
 /// The connected parts of a Poisson problem on which a constant can be added to the solution.
 struct FloatingParts {
   int count = 0;

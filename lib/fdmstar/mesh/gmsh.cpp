@@ -146,6 +146,7 @@ CellList cells_of(GmshFile file) {
   if (file.periodic)
     list.warnings.emplace_back("the file's periodic links are ignored: their sides are boundary");
   if (const auto pair = coincident_vertices(list)) {
+    list.has_coincident_vertices = true;
     list.warnings.push_back(
         fmt::format("nodes {} and {} coincide but are not merged, so the mesh has a crack there. "
                     "If that is not meant, use Coherence Mesh in Gmsh",

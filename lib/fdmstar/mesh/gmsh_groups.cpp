@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <memory>
 
 namespace fdmstar {
 namespace {
@@ -67,19 +68,22 @@ void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cel
                          CellList& cells) {
   std::map<std::int64_t, std::vector<std::int32_t>> of_cells;
   std::map<std::int64_t, std::vector<CellFacet>> of_facets;
-  std::optional<FacetTable> facets;
+  std::array<std::map<std::int64_t, std::vector<std::int32_t>>, 2> of_lower;
+  std::unique_ptr<FacetTable> facets;
   std::optional<std::int64_t> stray;
   for (std::size_t e = 0; e < file.elements.size(); ++e) {
     const GmshElement& element = file.elements[e];
     const auto tags = file.physical_tags.find({element.type->dim(), element.owner});
-    if (element.type->dim() < cells.dim - 1 || tags == file.physical_tags.end() ||
-        tags->second.empty())
+    if (tags == file.physical_tags.end() || tags->second.empty()) continue;
+    if (element.type->dim() < cells.dim - 1) {
+      for (const std::int64_t tag : tags->second) of_lower[element.type->dim()][tag];
       continue;
+    }
     if (cell_of[e] >= 0) {
       for (const std::int64_t tag : tags->second) of_cells[tag].push_back(cell_of[e]);
       continue;
     }
-    if (!facets) facets.emplace(cells);
+    if (!facets) facets = std::make_unique<FacetTable>(cells);
     const CellFacet facet = element.type->shape == GmshShape::triangle
                                 ? CellFacet()
                                 : facets->find(&file.element_nodes[element.first_node]);
@@ -90,6 +94,8 @@ void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cel
   }
   cells.cell_groups = named(file, cells.dim, std::move(of_cells));
   cells.facet_groups = named(file, cells.dim - 1, std::move(of_facets));
+  for (int dim = 0; dim < cells.dim - 1; ++dim)
+    cells.lower_groups[dim] = named(file, dim, std::move(of_lower[dim]));
   if (stray)
     cells.warnings.push_back(fmt::format(
         "elements such as {} lie on no facet of a cell, and are left out of their groups", *stray));

@@ -17,12 +17,11 @@ constexpr std::string_view blanks = " \t\r\n";
 constexpr std::size_t max_text = 65536;
 constexpr std::string_view truncated = "the file is truncated: it ends inside a section";
 
-/// A short, printable excerpt for a message.
+/// A short quotation for a message.
 std::string excerpt(std::string_view text) {
-  std::string result(text.substr(0, 32));
-  std::replace_if(
-      result.begin(), result.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
-  return result;
+  const std::string start(text.substr(0, 32));
+  const bool plain = std::ranges::all_of(start, [](char c) { return c >= ' ' && c <= '~'; });
+  return plain ? start : "(bytes that are not text)";
 }
 
 }  // namespace

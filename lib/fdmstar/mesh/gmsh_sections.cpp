@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/mesh/foreign_formats.hpp"
 #include "fdmstar/mesh/gmsh_input.hpp"
 
 namespace fdmstar {
@@ -193,6 +194,7 @@ bool read_section(GmshInput& input, GmshFile& file, std::string_view section, in
 
 GmshFile parse_gmsh_sections(std::string_view contents) {
   GmshInput input(contents);
+  require_gmsh_format(contents);
   GmshFile file;
   int version = 0;
   while (input.find_section()) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 
 namespace fdmstar {
@@ -27,14 +28,18 @@ std::vector<Group<CellFacet>> built_in_groups(const Mesh& mesh) {
   return groups;
 }
 
-/// The members of all the groups with this name, or with this number, each once.
+enum class Match { name, number, name_in_any_case };
+
+/// The members of all the groups that match, each once.
 template <class Member>
 std::optional<std::vector<Member>> members_of(const std::vector<Group<Member>>& groups,
-                                              std::string_view name, bool by_number) {
+                                              const std::string& name, Match match) {
   std::optional<std::set<Member>> found;
   for (const auto& [label, number, members] : groups) {
-    if (name.empty() || name != (by_number ? (number ? std::to_string(*number) : "") : label))
-      continue;
+    const bool matches = match == Match::number ? number && name == std::to_string(*number)
+                         : match == Match::name ? name == label
+                                                : lower_case(name) == lower_case(label);
+    if (name.empty() || !matches) continue;
     if (!found) found.emplace();
     found->insert(members.begin(), members.end());
   }
@@ -42,17 +47,40 @@ std::optional<std::vector<Member>> members_of(const std::vector<Group<Member>>& 
   return std::vector<Member>(found->begin(), found->end());
 }
 
-/// A name hides a number, and a group of the mesh hides those that follow it in `built_in`.
+/// Throws InputError if the name is that of a group whose dimension is not the one wanted.
+void refuse_other_dimension(const Mesh& mesh, const std::string& name, int wanted) {
+  static constexpr std::array shapes{"a point", "a curve", "a surface", "a volume"};
+  const CellList& list = mesh.list();
+  const auto check = [&](const auto& groups, int dim) {
+    if (dim == wanted ||
+        !(members_of(groups, name, Match::name) || members_of(groups, name, Match::number)))
+      return;
+    throw InputError(fmt::format(
+        "the group '{}' exists, but it is {}; this needs a group of {}, which in {}D is {}",
+        printable(name), shapes[dim], wanted == mesh.dim() ? "cells" : "facets", mesh.dim(),
+        shapes[wanted]));
+  };
+  check(list.cell_groups, mesh.dim());
+  check(list.facet_groups, mesh.dim() - 1);
+  for (int dim = 0; dim < mesh.dim() - 1; ++dim) check(list.lower_groups[dim], dim);
+  if (wanted == mesh.dim()) check(built_in_groups(mesh), mesh.dim() - 1);
+}
+
+/// A name hides a number, and a group of the mesh hides those in `built_in`. Those alone may be
+/// written in any letter case.
 template <class Member>
-std::vector<Member> find_group(const std::vector<Group<Member>>& own,
-                               const std::vector<Group<Member>>& built_in, std::string_view name,
-                               std::string_view kind) {
+std::vector<Member> find_group(const Mesh& mesh, int dim, const std::vector<Group<Member>>& own,
+                               const std::vector<Group<Member>>& built_in,
+                               const std::string& name) {
+  const char* kind = dim == mesh.dim() ? "cells" : "facets";
   std::vector<std::string> known;
   for (const auto* groups : {&own, &built_in}) {
-    for (const bool by_number : {false, true}) {
-      const auto found = members_of(*groups, name, by_number);
+    for (const Match match :
+         {groups == &own ? Match::name : Match::name_in_any_case, Match::number}) {
+      const auto found = members_of(*groups, name, match);
       if (found && found->empty())
-        throw InputError(fmt::format("the group '{}' has no {} in the mesh", name, kind));
+        throw InputError(
+            printable(fmt::format("the group '{}' has no {} in the mesh", name, kind)));
       if (found) return *found;
     }
     for (const auto& [label, number, members] : *groups) {
@@ -61,19 +89,21 @@ std::vector<Member> find_group(const std::vector<Group<Member>>& own,
                                                : fmt::format("{} ({})", label, *number)));
     }
   }
+  refuse_other_dimension(mesh, name, dim);
   if (known.empty()) known.emplace_back("none");
-  throw InputError(fmt::format("there is no group of {} '{}'; the mesh has {}", kind, name,
-                               fmt::join(known, ", ")));
+  throw InputError(printable(fmt::format("there is no group of {} '{}'; the mesh has {}", kind,
+                                         name, fmt::join(known, ", "))));
 }
 
 }  // namespace
 
 std::vector<CellFacet> facet_group(const Mesh& mesh, std::string_view name) {
-  return find_group(mesh.list().facet_groups, built_in_groups(mesh), name, "facets");
+  return find_group(mesh, mesh.dim() - 1, mesh.list().facet_groups, built_in_groups(mesh),
+                    std::string(name));
 }
 
 std::vector<std::int32_t> cell_group(const Mesh& mesh, std::string_view name) {
-  return find_group(mesh.list().cell_groups, {}, name, "cells");
+  return find_group(mesh, mesh.dim(), mesh.list().cell_groups, {}, std::string(name));
 }
 
 std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value) {

@@ -52,11 +52,15 @@ struct CellList {
   /// Empty in a whole mesh. In a share, the last `ghosts` cells are other processes'.
   std::vector<Home> homes;
   Index ghosts = 0;
-  /// Empty in a base mesh. Only a base mesh has the four that follow.
+  /// Empty in a base mesh. Only a base mesh has the groups, the warnings and the corners below.
   std::vector<Origin> origins;
   std::vector<Group<CellFacet>> facet_groups;
   std::vector<Group<std::int32_t>> cell_groups;
+  /// Groups of points, and in 3D of curves. Only their names are kept, for messages.
+  std::array<std::vector<Group<std::int32_t>>, 2> lower_groups;
   std::vector<std::string> warnings;
+  /// Whether one of the warnings says so.
+  bool has_coincident_vertices = false;
   /// By cell and corner, the number that it had before any cell was turned. Empty if none was.
   std::vector<std::uint8_t> given_corners;
   /// Where a planar mesh lay in its file: the coordinate that was dropped, and its value.

@@ -15,6 +15,8 @@ class FieldGradient {
  public:
   /// Which halves of the sum factorisation a pass runs.
   enum class Pass { evaluate, integrate, both };
+  /// When it only evaluates, the pointers from this one on are to each component's values.
+  static constexpr int first_value = 9;
 
   FieldGradient(const Space& space, ConstSpan points, kernels::SweepPath path)
       : element_(&space.element()),
@@ -45,10 +47,11 @@ class FieldGradient {
     for (Index c = 0; c < count && pass != Pass::integrate; ++c)
       parts[c].evaluate(tensors + c * stride);
     for (int k = 0; k < parts[0].planes(); ++k) {
-      std::array<double*, 9> gradients{};
+      std::array<double*, first_value + 3> gradients{};
       for (Index c = 0; c < count; ++c) {
         if (pass != Pass::integrate) parts[c].open_plane(k);
         parts[c].locate(k, &gradients[c * dim]);
+        if (pass == Pass::evaluate) gradients[first_value + c] = parts[c].values(k);
       }
       at_plane(k, gradients.data());
       for (Index c = 0; c < count && pass != Pass::evaluate; ++c) {

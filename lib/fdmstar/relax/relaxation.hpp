@@ -52,6 +52,8 @@ struct RelaxationEntry {
   /// The whole solve runs in this basis.
   BasisKind basis;
   Serves serves;
+  /// The values of --surrogate that it can use.
+  enum class Surrogates { none, boxes, all } surrogates;
   enum class Runs { on_one_process, on_many } runs = Runs::on_one_process;
   /// The defaults of --cycle and --smoothing.
   std::string_view cycle = "hybrid";

@@ -41,12 +41,21 @@ KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, S
   std::vector<double> betas;
   KrylovResult result;
   fill(x, 0);
-  for (double rho = 0, length = norm(r);
-       result.record(options.norm ? options.norm(r) : length, options);) {
+  double length = norm(r);
+  double rho = 0;  // r' M r
+  const auto precondition = [&] {
     m.apply(r, z);
-    const double previous = rho;
     rho = dot(r, z);
-    if (rho <= 0) throw SolverError("CG broke down: the preconditioner is not positive definite");
+    if (rho <= 0 && length > 0)
+      throw SolverError("CG broke down: the preconditioner is not positive definite");
+  };
+  while (true) {
+    const double previous = rho;
+    if (options.preconditioned_norm) precondition();
+    const double watched =
+        options.preconditioned_norm ? std::sqrt(rho) : (options.norm ? options.norm(r) : length);
+    if (!result.record(watched, options)) break;
+    if (!options.preconditioned_norm) precondition();
     betas.push_back(previous == 0 ? 0 : rho / previous);
     // x takes its last step now, while p is loaded anyway.
     advance(alphas.empty() ? 0 : alphas.back(), x, z, betas.back(), p);
@@ -59,6 +68,7 @@ KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, S
   if (!alphas.empty()) {
     combine(alphas.back(), p, 1, x);
     result.spectrum = ritz_values(alphas, betas);
+    result.smallest_eigenvalue = std::abs(result.spectrum->smallest);
   }
   result.work = result.iterations() * (a.work() + m.work() + vector_work(a.size(), 12, 12));
   return result;

@@ -40,6 +40,14 @@ class Hessenberg {
   std::vector<double> right_;
 };
 
+/// Restarts lose the Ritz values, so this is the s for which Chebyshev iteration on [s, 1] would
+/// have converged at the same mean rate, (1 - sqrt(s)) / (1 + sqrt(s)).
+double eigenvalue_from_rate(const KrylovResult& result) {
+  const double rate =
+      std::pow(result.residuals.back() / result.residuals.front(), 1.0 / result.iterations());
+  return std::pow((1 - rate) / (1 + rate), 2);
+}
+
 }  // namespace
 
 KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
@@ -82,7 +90,12 @@ KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b
     // can lag behind the recurrence. Then go on, for as long as that gains.
     if (!more && length > 1.1 * options.rtol * result.residuals.front() && length < start / 2)
       more = true;
+    if (length > 2 * result.residuals.back() && length >= start / 2) {
+      result.converged = true;
+      break;
+    }
   }
+  if (result.iterations() > 0) result.smallest_eigenvalue = eigenvalue_from_rate(result);
   return result;
 }
 

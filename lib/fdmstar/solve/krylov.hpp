@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -15,6 +16,8 @@ struct KrylovOptions {
   int max_iterations = 10000;
   /// For CG: measures a residual in place of its Euclidean norm.
   std::function<double(ConstSpan)> norm = {};
+  /// For CG: watch sqrt(r' M r), which does not depend on the scaling of the rows.
+  bool preconditioned_norm = false;
 };
 
 /// The extreme Ritz values of M A.
@@ -29,6 +32,9 @@ struct KrylovResult {
   std::vector<double> residuals;
   /// From CG, after at least one iteration.
   std::optional<Spectrum> spectrum;
+  /// From every method: an estimate of the eigenvalue of M A that is nearest to 0, in absolute
+  /// value. It is infinite before the first iteration.
+  double smallest_eigenvalue = HUGE_VAL;
   Work work;
 
   int iterations() const { return static_cast<int>(residuals.size()) - 1; }
@@ -47,7 +53,8 @@ KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan 
 
 constexpr int gmres_restart = 30;
 
-/// Preconditioned on the right, and restarted. Watches the Euclidean norm of the residual.
+/// Preconditioned on the right, and restarted. Watches the Euclidean norm of the residual. It also
+/// counts as converged when rounding has stopped the true residual.
 KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
                    const KrylovOptions& options);
 
