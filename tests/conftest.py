@@ -9,6 +9,7 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("FDMSTAR_BUILD", "build")
 COMMAND = BUILD / "bin" / "fdmstar"
+DATA = ROOT / "tests" / "data"
 # Only a guard against hangs.
 TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 600
 
@@ -29,8 +30,21 @@ def mpirun(processes, *command, **options):
 
 def solve(*arguments, status=0, **options):
     result = fdmstar("solve", "--format=json", *arguments, **options)
-    assert result.returncode == status, result.stderr
+    assert status in (None, result.returncode), result.stderr
     return json.loads(result.stdout)
+
+
+def refusal(*arguments, **options):
+    """The message of a solve that must exit 2."""
+    result = fdmstar("solve", *arguments, **options)
+    assert (result.returncode, result.stdout) == (2, ""), result.stderr
+    return result.stderr
+
+
+def output_of(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
+    return result.stdout
 
 
 def read_rows(path):
@@ -52,3 +66,17 @@ def quick_run(tmp_path_factory):
     result = fdmstar("reproduce", "--results", results, "--name", name)
     assert result.returncode == 0, result.stderr[-2000:]
     return results / name, result.stdout
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    """An installed tree that was then moved."""
+    folder = tmp_path_factory.mktemp("install")
+    output_of("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+def build_examples(source, prefix, folder):
+    output_of("cmake", "-S", source, "-B", folder, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", folder)
+    return folder

@@ -2,35 +2,18 @@
 
 import json
 import re
-import subprocess
 
 import meshio
 import pytest
 
-from conftest import BUILD, ROOT, mpirun, solve
+from conftest import BUILD, ROOT, build_examples, mpirun, output_of, solve
 from gmsh_meshes import quarter_ring
-
-
-def output_of(*command, **options):
-    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
-    return result.stdout
-
-
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("install")
-    output_of("cmake", "--install", BUILD, "--prefix", folder / "first")
-    return (folder / "first").rename(folder / "moved")
 
 
 @pytest.fixture(scope="module")
 def examples(prefix, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
     source = prefix / "share" / "doc" / "fdmstar" / "examples"
-    output_of("cmake", "-S", source, "-B", folder, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
-    output_of("cmake", "--build", folder)
-    return folder
+    return build_examples(source, prefix, tmp_path_factory.mktemp("examples"))
 
 
 def test_the_installed_command_solves_compares_and_reports(prefix, tmp_path):

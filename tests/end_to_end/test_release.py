@@ -1,0 +1,73 @@
+"""What was written against release 0.1, or stored with it, keeps working."""
+
+import json
+import re
+import shutil
+
+import meshio
+import pytest
+
+from conftest import DATA, ROOT, build_examples, fdmstar, mpirun, output_of, read_rows, solve
+from gmsh_meshes import quarter_ring
+
+RELEASE = DATA / "release-0.1"
+INTERFACE = json.loads((RELEASE / "interface.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def examples(prefix, tmp_path_factory):
+    return build_examples(RELEASE / "examples", prefix, tmp_path_factory.mktemp("released"))
+
+
+def test_its_examples_build_and_run(examples, tmp_path):
+    output_of(examples / "heat", quarter_ring(tmp_path, 2, 3), tmp_path / "u.vtu")
+    assert min(meshio.read(tmp_path / "u.vtu").point_data["u"]) == pytest.approx(20)
+    assert float(output_of(examples / "own_krylov").split()[-1]) < 1e-6
+
+
+def test_its_petsc_example_runs(examples):
+    result = mpirun(2, examples / "with_petsc", "-fdmstar_degree", 2, "-ksp_rtol", "1e-10")
+    energy = float(re.search(r"energy (\S+)", result.stdout)[1])
+    assert energy == pytest.approx(solve("--dim=3", "--degree=2")["energy"])
+
+
+@pytest.mark.parametrize("command", INTERFACE["options"])
+def test_each_command_has_its_options(command):
+    result = fdmstar(command, "--help")
+    assert result.returncode == 0
+    assert set(INTERFACE["options"][command]) <= set(re.findall(r"--[a-z-]+", result.stdout))
+
+
+@pytest.mark.parametrize("run", INTERFACE["records"], ids=lambda run: " ".join(run["arguments"]))
+def test_each_record_has_its_fields_and_its_solution(run):
+    result = fdmstar(*run["arguments"], "--format=json")
+    assert result.returncode == 0, result.stderr
+    record = json.loads(result.stdout)
+    record = record[0] if isinstance(record, list) else record
+    assert set(run["fields"]) <= set(record)
+    assert {name: record[name] for name in run["values"]} == pytest.approx(run["values"], rel=1e-6)
+
+
+def test_make_has_its_targets():
+    targets = re.findall(r"^([a-z-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert set(INTERFACE["make_targets"]) <= set(targets)
+
+
+def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
+    folder = shutil.copytree(RELEASE / "results", tmp_path / "stored")
+    stored = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}
+    counts = [row["iterations"] for row in read_rows(folder / "table3.csv") if row["status"] == "ok"]
+
+    def check_table_3():
+        values = read_rows(folder / "tables" / "table3_values.csv")
+        shown = [row["ours"] for row in values if row["verdict"] == "reproduced"]
+        assert len(shown) == 29 and sorted(shown) == sorted(counts)
+        assert "Table 3" in (folder / "report.html").read_text()
+
+    assert fdmstar("report", "--results", tmp_path, "--name=stored").returncode == 0
+    check_table_3()
+    result = fdmstar("reproduce", "--results", tmp_path, "--name=stored", "--only=figure1,table6")
+    assert result.returncode == 0, result.stderr
+    check_table_3()
+    now = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}
+    assert stored.items() < now.items()
