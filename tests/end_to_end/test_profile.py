@@ -36,8 +36,8 @@ def test_unavailable_events_are_said_once_and_never_zero():
     record = json.loads(result.stdout)
     assert result.returncode == 0 and result.stderr.count("unavailable") == 1
     assert record["operator.NO_SUCH_EVENT"] is None and record["operator.flops"] > 0
-    # Lanczos, three for each iteration, and the final residual.
-    assert record["operator.calls"] == 8 + 3 * record["iterations"] + 1
+    # Lanczos, three for each iteration, and three for the final residual and its error bound.
+    assert record["operator.calls"] == 8 + 3 * record["iterations"] + 3
     assert "unavailable" in fdmstar("solve", "--counters=NO_SUCH_EVENT", "--format=csv").stdout
 
 
