@@ -172,10 +172,24 @@ void read_lines(std::string_view text, Config& config) {
           "such as problem,degree",
           number));
     }
+    if (option != nullptr && value.empty())
+      throw InputError(fmt::format("line {}: '{}' has no value", number, name));
     if (end == 0 || value.empty())
       throw InputError(fmt::format("line {}: expected name = value", number));
     add(config, name, value);
   }
+}
+
+/// Word processors and web pages put no-break spaces where people typed spaces.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view no_break_space = "\xC2\xA0";
+  std::string plain;
+  while (!text.empty()) {
+    const bool found = text.starts_with(no_break_space);
+    plain += found ? ' ' : text.front();
+    text.remove_prefix(found ? no_break_space.size() : 1);
+  }
+  return plain;
 }
 
 void read_table_or_lines(std::string_view text, Config& config) {
@@ -195,10 +209,13 @@ Config parse_config(std::string_view text) {
       text.find('\0') != std::string_view::npos) {
     throw InputError("it is in UTF-16, or is not text; save it as UTF-8");
   }
-  text = without_byte_order_mark(text);
+  const std::string plain = with_plain_spaces(without_byte_order_mark(text));
+  text = plain;
   const std::string start = trimmed(text);
+  if (start.starts_with("```"))
+    throw InputError("it starts with a Markdown code fence; remove the lines with ```");
   Config config;
-  if (start.starts_with('{') || start.starts_with('[')) {
+  if (start.starts_with('{') || start.starts_with('[') || start.starts_with("//") || start.starts_with("/*")) {
     read_json(text, config);
   } else {
     read_table_or_lines(text, config);
