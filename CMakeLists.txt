@@ -4,6 +4,8 @@ project(fdmstar VERSION 0.1.0 LANGUAGES CXX)
 option(FDMSTAR_NATIVE "Build for this CPU only; otherwise kernels are chosen at run time" ON)
 option(FDMSTAR_COMMAND "Build the command and the experiments" ON)
 option(FDMSTAR_TESTS "Build the tests" OFF)
+option(FDMSTAR_PAPI "Count hardware events with PAPI, if it is found" ON)
+option(FDMSTAR_PETSC "Run on several processes with PETSc, if it is found" ON)
 option(FDMSTAR_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
@@ -14,6 +16,7 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # One search path serves the build tree and the installation. CMake would pad a separate one with
 # empty entries, which make the loader search the current folder.
@@ -25,7 +28,7 @@ include(cmake/dependencies.cmake)
 include(cmake/unity.cmake)
 
 set(tuning -fno-math-errno -ffp-contract=fast)
-if(FDMSTAR_NATIVE)
+if(FDMSTAR_NATIVE AND NOT CMAKE_CROSSCOMPILING)
   list(APPEND tuning -march=native)
 endif()
 if(FDMSTAR_SANITIZE)
@@ -40,9 +43,22 @@ add_compile_definitions(
 
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
 string(JOIN " " flags ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${tuning})
+set(optional_libraries "")
+if(TARGET external::papi)
+  list(APPEND optional_libraries PAPI)
+endif()
+if(TARGET PkgConfig::PETSC)
+  list(APPEND optional_libraries PETSc)
+endif()
+string(JOIN " " optional_libraries ${optional_libraries})
+if(NOT optional_libraries)
+  set(optional_libraries none)
+endif()
 add_custom_target(fdmstar_build_info
   COMMAND ${CMAKE_COMMAND} "-DSOURCE_DIR=${PROJECT_SOURCE_DIR}" "-DVERSION=${PROJECT_VERSION}"
           "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}" "-DFLAGS=${flags}"
+          "-DOPTIONAL_LIBRARIES=${optional_libraries}" "-DMPI_LAUNCHER=${MPIEXEC_EXECUTABLE}"
+          "-DPYTHON=$ENV{FDMSTAR_PYTHON}"
           "-DOUTPUT=${PROJECT_BINARY_DIR}/build_info.cpp"
           -P "${PROJECT_SOURCE_DIR}/cmake/build_info.cmake"
   BYPRODUCTS "${PROJECT_BINARY_DIR}/build_info.cpp"
@@ -64,8 +80,13 @@ target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
 target_link_options(fdmstar PUBLIC ${sanitizers})
 target_link_libraries(fdmstar PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX
-  external::hwy external::openblas external::cholmod external::metis external::dmumps
-  external::HYPRE external::papi external::muparser ${CMAKE_DL_LIBS})
+  ${BLAS_LIBRARIES} external::hwy external::hwloc external::cholmod external::metis
+  external::dmumps external::HYPRE external::muparser ${CMAKE_DL_LIBS})
+if(TARGET external::papi)
+  target_link_libraries(fdmstar PRIVATE external::papi)
+  set_source_files_properties(lib/fdmstar/measure/papi.cpp lib/fdmstar/measure/counter_access.cpp
+    PROPERTIES COMPILE_DEFINITIONS FDMSTAR_HAS_PAPI)
+endif()
 
 # The library with the headers that are not installed, for the programs of this project.
 add_library(fdmstar_internal INTERFACE)
@@ -85,8 +106,6 @@ if(TARGET PkgConfig::PETSC)
     VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
   target_link_libraries(fdmstar_petsc PRIVATE fdmstar_internal
     PUBLIC fdmstar PkgConfig::PETSC MPI::MPI_CXX)
-else()
-  message(WARNING "PETSc was not found, so this build will not run on several processes")
 endif()
 
 if(FDMSTAR_COMMAND)
@@ -105,3 +124,4 @@ if(FDMSTAR_TESTS)
 endif()
 
 include(cmake/install.cmake)
+include(cmake/summary.cmake)

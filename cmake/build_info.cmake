@@ -33,5 +33,8 @@ const char* build_commit() { return "@commit@"; }
 const char* build_fingerprint() { return "@fingerprint@"; }
 const char* build_compiler() { return "@COMPILER@"; }
 const char* build_flags() { return R"flags(@FLAGS@)flags"; }
+const char* build_optional_libraries() { return "@OPTIONAL_LIBRARIES@"; }
+const char* build_mpi_launcher() { return R"path(@MPI_LAUNCHER@)path"; }
+const char* build_python() { return R"path(@PYTHON@)path"; }
 }  // namespace fdmstar
 ]])

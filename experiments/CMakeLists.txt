@@ -1,6 +1,3 @@
-find_package(CLI11 REQUIRED)
-find_package(benchmark REQUIRED)
-
 # In the order in which `fdmstar reproduce` runs them.
 set(experiments
   figure1 figure2 figure3 figure4 figure5 figure6 figure7 figure8 table1 table2 figure9 table3

@@ -1,6 +1,6 @@
 // The paper's statements about sparsity and spectra. Figures 6 and 9 check their own.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fdmstar/sparse/cholesky.hpp"
 #include "fdmstar/sparse/low_order.hpp"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from plotting import measurements
+from plotting import measurements, profile
 from plotting.comparison import comparison
 from plotting.costs import costs
 from plotting.draw_matrices import bases, patterns
@@ -70,7 +70,7 @@ ENTRIES = (
     Entry("claims", "The paper's claims", measurements.claims),
     Entry("costs", "Time and memory", costs, "make report"),
     Entry("compare", "The relaxations compared", comparison, "make compare"),
-    Entry("profile", "Profile and roofline", measurements.profile, "make profile"),
+    Entry("profile", "Profile and roofline", profile.profile, "make profile"),
     Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),
     Entry("scaling", "Scaling over MPI processes", scaling, "make scaling"),
 )

@@ -1,27 +1,10 @@
-"""The sections that are not in the paper: its claims, the profile and the benchmarks."""
-
-from matplotlib.figure import Figure
+"""The sections that are not in the paper: its claims and the benchmarks."""
 
 from plotting.csv_input import Row
 from plotting.grid import Cell, Grid
 from plotting.run_folder import Run
 from plotting.section import Content
-from plotting.style import BLACK, grouped, literal, panels, series
-
-_CASE_COLUMNS = (
-    "problem",
-    "mesh",
-    "relaxation",
-    "degree",
-    "cells",
-    "dofs",
-    "commit",
-    "region",
-    "calls",
-    "seconds",
-    "flops",
-    "bytes",
-)
+from plotting.style import grouped
 
 
 def verdict_cell(row: Row) -> Cell:
@@ -48,97 +31,11 @@ def claims(run: Run, name: str) -> Content:
     return Content(tables={name: grid}, notes=[note])
 
 
-def _rate(row: Row, column: str) -> float | None:
-    """In units of 1e9 a second."""
+def rate(row: Row, column: str) -> float | None:
+    """In units of 1e9 per second."""
     amount = row.optional(column)
-    return None if amount is None else amount / row.number("seconds") / 1e9
-
-
-def _roofline(run: Run, rows: list[Row]) -> Figure:
-    peak, bandwidth = run.measured("peak_gflops"), run.measured("bandwidth_gbs")
-    kernels = [row for row in rows if row.text("region") != "solve" and row.optional("flops")]
-    figure, (axes,) = panels(1, width=7, height=4.2)
-    intensities = [row.number("flops") / row.number("bytes") for row in kernels]
-    left, right = min([0.1] + intensities) / 1.5, max([30.0] + intensities) * 1.5
-    axes.plot(
-        [left, peak / bandwidth, right],
-        [left * bandwidth, peak, peak],
-        color=BLACK,
-        label=f"{peak:.0f} Gflop/s, {bandwidth:.0f} GB/s",
-    )
-    for k, (region, members) in enumerate(grouped(kernels, lambda row: row.text("region")).items()):
-        for boxes in (False, True):
-            chosen = [row for row in members if (row.text("mesh") == "cartesian") == boxes]
-            points = [
-                (row.number("flops") / row.number("bytes"), _rate(row, "flops")) for row in chosen
-            ]
-            if not points:
-                continue
-            axes.plot(
-                *zip(*points),
-                linestyle="",
-                markersize=6,
-                fillstyle="none" if boxes else "full",
-                label=literal(region) + ", Cartesian" * boxes,
-                **series(k),
-            )
-            for row, point in zip(chosen, points):
-                axes.annotate(
-                    str(row.integer("degree")),
-                    point,
-                    (4, 2),
-                    textcoords="offset points",
-                    fontsize=6,
-                )
-    axes.set(
-        xscale="log",
-        yscale="log",
-        xlim=(left, right),
-        ylabel="Speed (Gflop/s)",
-        xlabel="Arithmetic intensity (flop/byte)",
-        title="One core; the numbers are degrees",
-    )
-    axes.grid(True)
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    return figure
-
-
-def profile(run: Run, name: str) -> Content:
-    rows = run.rows(name)
-    if not rows:
-        return Content()
-    events = [column for column in rows[0].cells if column not in _CASE_COLUMNS]
-    grid = Grid(
-        [
-            "problem",
-            "mesh",
-            "relaxation",
-            "region",
-            "p",
-            "calls",
-            "seconds",
-            "Gflop",
-            "Gflop/s",
-            "GB/s",
-            *events,
-        ],
-        text_columns=4,
-    )
-    for row in rows:
-        flops = row.optional("flops")
-        grid.add(
-            *row.key(("problem", "mesh", "relaxation", "region", "degree", "calls")),
-            figure_of(row.number("seconds")),
-            figure_of(None if flops is None else flops / 1e9),
-            figure_of(_rate(row, "flops")),
-            figure_of(_rate(row, "bytes")),
-            *row.key(events),
-        )
-    note = (
-        "Flops and bytes are analytic counts; bytes are the least traffic to memory, so a kernel "
-        "that runs from cache can pass the roof."
-    )
-    return Content({"roofline": _roofline(run, rows)}, {name: grid}, [note])
+    seconds = row.number("seconds")
+    return None if amount is None or seconds == 0 else amount / seconds / 1e9
 
 
 def bench(run: Run, name: str) -> Content:
@@ -152,8 +49,8 @@ def bench(run: Run, name: str) -> Content:
             benchmark,
             figure_of(1e3 * seconds),
             figure_of(best.number("unknowns") / seconds / 1e6),
-            figure_of(_rate(best, "flops")),
-            figure_of(_rate(best, "bytes")),
+            figure_of(rate(best, "flops")),
+            figure_of(rate(best, "bytes")),
             str(len(samples)),
         )
     targets = Grid(["target", "p", "measured", "required", "verdict"], text_columns=1)

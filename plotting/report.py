@@ -77,7 +77,8 @@ def _opening(run: Run) -> list[str]:
     ]
     facts = Grid(["Machine and build", ""], text_columns=2)
     for name, value in {**run.machine, **run.build}.items():
-        facts.add(name, f"{value:.4g}" if isinstance(value, float) else str(value))
+        text = f"{value:.4g}" if isinstance(value, float) else str(value)
+        facts.add(name, "unavailable" if value is None else text)
     links = [
         f'<a href="#{entry.name}">{escape(entry.title.split(".")[0])}</a>' for entry in ENTRIES
     ]

@@ -41,11 +41,15 @@ class Run:
         path = self.folder / f"{name}.csv"
         return read_csv(path) if path.exists() else []
 
-    def measured(self, field: str) -> float:
+    def measured_if_known(self, field: str) -> float | None:
         value = self.machine.get(field)
-        if not isinstance(value, (int, float)):
+        return float(value) if isinstance(value, (int, float)) else None
+
+    def measured(self, field: str) -> float:
+        value = self.measured_if_known(field)
+        if value is None:
             raise InputError(f"{self.folder / 'machine.json'}: {field} is missing")
-        return float(value)
+        return value
 
     def write(self, name: str, contents: str | bytes) -> None:
         write_file(self.folder / name, contents)

@@ -1,8 +1,5 @@
-find_package(GTest REQUIRED)
-fdmstar_find_library(rapidcheck rapidcheck.h)
-fdmstar_find_library(sde sde_lib.h)
-
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/surrogate_jacobi.cpp)
+list(FILTER test_sources EXCLUDE REGEX "/data/")
 add_executable(fdmstar_tests ${test_sources})
 # Most of their time goes into reading GoogleTest and Eigen, so they are compiled in large units.
 set_target_properties(fdmstar_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
@@ -14,5 +11,12 @@ target_compile_options(fdmstar_tests PRIVATE -O1
   $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
 target_link_libraries(fdmstar_tests PRIVATE
   fdmstar_internal GTest::gmock GTest::gtest Eigen3::Eigen OpenMP::OpenMP_CXX
-  external::rapidcheck external::hwy external::sde)
+  external::rapidcheck external::hwy)
+if(TARGET external::papi AND TARGET external::sde)
+  target_link_libraries(fdmstar_tests PRIVATE external::sde)
+  set_source_files_properties(measure/counters_test.cpp PROPERTIES COMPILE_DEFINITIONS FDMSTAR_HAS_SDE)
+endif()
+
+add_library(pmu_stand_in MODULE pmu_stand_in.cpp)
+target_link_libraries(pmu_stand_in PRIVATE ${CMAKE_DL_LIBS})
 add_test(NAME library COMMAND fdmstar_tests)

@@ -1,4 +1,5 @@
 import csv
+import functools
 import json
 import os
 import subprocess
@@ -20,9 +21,28 @@ def fdmstar(*arguments, **options):
     )
 
 
+@functools.cache
+def machine():
+    return json.loads(fdmstar("machine", "--format=json").stdout)
+
+
+def needs(library):
+    if library not in machine()["optional_libraries"]:
+        pytest.skip(f"this build has no {library}")
+
+
+def launcher():
+    """What the number of processes follows. Only Open MPI limits it to the cores."""
+    needs("PETSc")
+    return ["mpirun", *["--oversubscribe"] * ("Open MPI" in machine()["mpi"]), "-n"]
+
+
 def mpirun(processes, *command, **options):
-    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    words = ["mpirun", "--oversubscribe", "-n", str(processes), *map(str, command)]
+    environment = options.pop("env", os.environ) | {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    }
+    words = [*launcher(), str(processes), *map(str, command)]
     return subprocess.run(
         words, capture_output=True, text=True, timeout=TIMEOUT / 2, env=environment, **options
     )

@@ -1,7 +1,7 @@
 // The relaxation as the paper timed it: CHOLMOD, with its own defaults, on each whole star of a
 // 3 x 3 x 3 mesh, with nothing condensed and nothing shared.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 

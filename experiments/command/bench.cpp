@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <nlohmann/json.hpp>
@@ -7,7 +7,7 @@
 #include "command/run_folder.hpp"
 #include "command/targets.hpp"
 #include "fdmstar/harness/result_folder.hpp"
-#include "fdmstar/measure/machine.hpp"
+#include "fdmstar/measure/roofs.hpp"
 #include "support/benchmark_run.hpp"
 #include "support/plotting.hpp"
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <map>
@@ -27,7 +27,7 @@ int main(int argc, char** argv) {
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");
   add("report", define_report, "Draw a run's tables, figures and report again from its CSV");
-  add("profile", define_profile, "Time and count each kernel on one core, and draw the roofline");
+  add("profile", define_profile, "Time and count each kernel of a case, and draw the roofline");
   add("bench", define_bench, "Run the benchmarks and compare with the speed targets");
 
   add("scaling", define_scaling, "Measure strong and weak scaling over MPI processes");

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
@@ -7,8 +7,11 @@
 
 #include "command/commands.hpp"
 #include "command/run_folder.hpp"
-#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/control_group.hpp"
+#include "fdmstar/base/hardware.hpp"
+#include "fdmstar/base/placement.hpp"
 #include "fdmstar/base/text.hpp"
+#include "fdmstar/harness/build_info.hpp"
 #include "support/comparison.hpp"
 #include "support/plotting.hpp"
 
@@ -31,6 +34,9 @@ Task scaling_task(const ScalingOptions& options, const std::string& series, int 
   if (processes > 1) {
     isolation.launcher = split(options.launcher, ' ');
     std::erase(isolation.launcher, "");
+    // The first mpirun on PATH may belong to another MPI library.
+    if (options.launcher == ScalingOptions().launcher && access(build_mpi_launcher(), X_OK) == 0)
+      isolation.launcher.front() = build_mpi_launcher();
     isolation.launcher.push_back(std::to_string(processes));
   }
   const Json names{{"scaling", series}, {"processes", processes}};
@@ -50,8 +56,9 @@ Task scaling_task(const ScalingOptions& options, const std::string& series, int 
 int scaling(ScalingOptions options) {
   complete(options.base);
   const bool given = !options.processes.empty();
-  for (int count = 1; !given && count <= default_thread_count(); count *= 2)
-    options.processes.push_back(count);
+  const double cores = std::min<double>(count_cores(available_cpus()), cpu_quota());
+  const double most = std::max(1.0, cores / options.base.threads.value_or(1));
+  for (int count = 1; !given && count <= most; count *= 2) options.processes.push_back(count);
   for (const char* name : {"OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"}) {
     if (geteuid() == 0) setenv(name, "1", 0);  // as in a container
   }
@@ -72,7 +79,9 @@ int scaling(ScalingOptions options) {
 Action define_scaling(CLI::App& command) {
   const auto options = std::make_shared<ScalingOptions>();
   options->folder.add_options(command);
-  command.add_option("--processes", options->processes, "Counts [1, 2, 4, ... up to the cores]")
+  command
+      .add_option("--processes", options->processes,
+                  "Counts [1, 2, 4, ... up to the physical cores]")
       ->delimiter(',')
       ->check(CLI::PositiveNumber.description(""))
       ->type_name("LIST");

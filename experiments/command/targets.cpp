@@ -1,6 +1,6 @@
 #include "command/targets.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

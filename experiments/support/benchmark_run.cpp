@@ -1,6 +1,6 @@
 #include "support/benchmark_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <optional>

@@ -1,6 +1,7 @@
 #include "support/command_line.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -14,6 +15,7 @@
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/config.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/measure/likwid.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -62,24 +64,31 @@ void apply_config(CLI::App& app, const Config& config, const std::filesystem::pa
 
 int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on files is reported like a full disk
-  const Team team = launched_team();
+  Team team;
   const Team::Scope scope(team);
   const auto failure = [](int status, std::string_view text) {
     return conclude_job(status, fmt::format("fdmstar: {}\n", printable(text)));
   };
   try {
+    team = launched_team();
     app.parse(argc, argv);
     const auto named = app.get_subcommands();
     const std::string name = named.empty() ? app.get_name() : named.front()->get_name();
-    const bool parallel = name == "solve" || name == "compare";
+    const bool parallel = name == "solve" || name == "compare" || name == "profile";
     if (!team.alone() && !parallel)
       throw InputError(
-          "only fdmstar solve and fdmstar compare run in parallel; start this without mpirun");
+          "only solve, compare and profile run in parallel; start this without mpirun");
     if (parallel && unconnected_tasks() > 1) {
       note(
           fmt::format("fdmstar: warning: srun started {} tasks without MPI, so each runs alone; "
                       "to join them, use srun --mpi=pmix or mpirun\n",
                       unconnected_tasks()));
+    }
+    if (under_likwid_markers() && (name == "reproduce" || name == "scaling" || name == "bench")) {
+      note(fmt::format(
+          "fdmstar: warning: {} starts other programs, and likwid reports only the last one's "
+          "regions; run solve or compare under likwid-perfctr -m, or profile --group\n",
+          name));
     }
     return conclude_job(body(), "");
   } catch (const CLI::Success& request) {

@@ -1,6 +1,6 @@
 #include "support/figure_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <vector>
 
+#include "fdmstar/base/hardware.hpp"
 #include "fdmstar/base/parallel.hpp"
 
 namespace fdmstar::cli {
@@ -16,6 +17,11 @@ namespace fdmstar::cli {
 void tune_heap([[maybe_unused]] int threads) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
   constexpr int largest_kept = 32 << 20;
+  if (threads > 1 && hardware().numa_nodes > 1) {
+    // A block that is used again would stay in the NUMA node of its first user.
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    return;
+  }
   mallopt(M_MMAP_THRESHOLD, largest_kept);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
@@ -27,6 +33,9 @@ void tune_heap([[maybe_unused]] int threads) {
   mallopt(M_TOP_PAD, pad);
   set_thread_count(threads);
   on_each_thread([] {
+    // Many threads have little work each, and would leave most of their huge pages empty.
+    constexpr int most_threads = 4;
+    if (thread_number() > 0 && thread_count() > most_threads) return;
     // The heaps of other threads than the first hold 64 MB.
     std::vector<void*> blocks(thread_number() == 0 ? pad / largest_kept : 2);
     for (void*& block : blocks) block = std::malloc(largest_kept - (1 << 20));

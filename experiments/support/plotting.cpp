@@ -3,17 +3,19 @@
 #include <cstdlib>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/process.hpp"
 
 namespace fdmstar::cli {
 
 Plotting::Plotting() {
   const char* given = std::getenv("FDMSTAR_PYTHON");
-  const auto candidates = given != nullptr
-                              ? std::vector<std::string>{given}
-                              : std::vector<std::string>{"/usr/bin/python3", "python3"};
+  const auto candidates =
+      given != nullptr ? std::vector<std::string>{given}
+                       : std::vector<std::string>{build_python(), "/usr/bin/python3", "python3"};
   for (const std::string& candidate : candidates) {
-    if (run_process({candidate, "-I", "-c", "import matplotlib"}, Streams::captured).status != 0)
+    if (candidate.empty() ||
+        run_process({candidate, "-I", "-c", "import matplotlib"}, Streams::captured).status != 0)
       continue;
     python_ = candidate;
     return;

@@ -6,7 +6,7 @@ import os
 import pytest
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
-from conftest import COMMAND, fdmstar, mpirun, read_rows, solve
+from conftest import COMMAND, fdmstar, launcher, mpirun, read_rows, solve
 from gmsh_meshes import mesh_with_gmsh, quarter_ring
 from vtk_cells import values_inside_cells
 
@@ -137,9 +137,9 @@ def test_a_plain_run_does_not_load_petsc():
 
 
 def test_the_scaling_experiment_is_run_and_drawn(tmp_path):
-    launcher = "--launcher=mpirun --oversubscribe -n"
+    words = "--launcher=" + " ".join(launcher())
     options = ("--cells=3", "--degree=2", "--processes=1,2", "--results", tmp_path, "--name=run")
-    result = fdmstar("scaling", launcher, *options)
+    result = fdmstar("scaling", words, *options)
     assert result.returncode == 0, result.stderr
     rows = read_rows(tmp_path / "run" / "scaling.csv")
     found = [(row["scaling"], row["processes"], row["cells"]) for row in rows]

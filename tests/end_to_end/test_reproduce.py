@@ -47,7 +47,9 @@ def test_the_claims_on_sparsity_and_spectra_hold(quick_run):
 
 
 def test_the_report_opens_in_a_browser(quick_run, tmp_path):
-    from selenium import webdriver
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("there is no chromium with its driver")
+    webdriver = pytest.importorskip("selenium.webdriver")
     from selenium.webdriver.chrome.service import Service
 
     folder, _ = quick_run

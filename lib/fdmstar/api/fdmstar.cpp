@@ -2,7 +2,7 @@
 
 #include "fdmstar/fdmstar.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>

@@ -1,7 +1,11 @@
 #include "fdmstar/base/memory_budget.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <numeric>
+
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/team.hpp"
 
 namespace fdmstar {
@@ -23,6 +27,12 @@ bool MemoryBudget::try_reserve(double bytes) {
   if (Team::current().max(estimate_ + bytes - limit_) > 0) return false;
   estimate_ += bytes;
   return true;
+}
+
+double concurrent_bytes(std::vector<double> task_bytes) {
+  std::ranges::sort(task_bytes, std::greater());
+  task_bytes.resize(std::min<std::size_t>(task_bytes.size(), thread_count()));
+  return std::accumulate(task_bytes.begin(), task_bytes.end(), 0.0);
 }
 
 std::string format_bytes(double bytes) {

@@ -3,6 +3,7 @@
 #include <limits>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace fdmstar {
 
@@ -31,6 +32,9 @@ class MemoryBudget {
   double limit_;
   double estimate_ = 0;
 };
+
+/// The most that a parallel loop holds at once, if each of its tasks needs that many bytes.
+double concurrent_bytes(std::vector<double> task_bytes);
 
 /// Three digits and a decimal unit, such as "1.25 GB".
 std::string format_bytes(double bytes);

@@ -2,12 +2,14 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
 
 #include "fdmstar/base/launcher.hpp"
+#include "fdmstar/errors.hpp"
 
 namespace fdmstar {
 namespace {
@@ -74,9 +76,30 @@ void start_mpi() {
   });
 }
 
+std::string mpi_library() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  std::string name = text.data();
+  name = name.substr(0, name.find_first_of(",\n"));
+  std::ranges::replace(name, '\t', ' ');
+  name.erase(
+      std::unique(name.begin(), name.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
+      name.end());
+  return name;
+}
+
 Team launched_team() {
   if (!launched_with_others()) return {};
   start_mpi();
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (size == 1) {
+    throw InputError(
+        "the launcher started several processes, but they cannot reach each other: it belongs to "
+        "another MPI library than " +
+        mpi_library() + ", which fdmstar was built with");
+  }
   last_words.emplace(MPI_Comm_c2f(MPI_COMM_WORLD));
   return Team(MPI_Comm_c2f(MPI_COMM_WORLD));
 }

@@ -19,4 +19,7 @@ Team launched_team();
 /// they wait for it in vain, and it aborts the job.
 int conclude_job(int status, const std::string& error);
 
+/// The name and version of the MPI library.
+std::string mpi_library();
+
 }  // namespace fdmstar

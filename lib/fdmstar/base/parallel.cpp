@@ -1,41 +1,19 @@
 #include "fdmstar/base/parallel.hpp"
 
 #include <omp.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
 #include <exception>
 #include <vector>
 
+#include "fdmstar/base/placement.hpp"
+
 namespace fdmstar {
 namespace {
 
-/// A new thread may start on its parent's core, where the two then spin against each other until
-/// the scheduler parts them. This parts them at once, and leaves them free to move.
-void spread_threads() {
-  cpu_set_t allowed;
-  if (omp_get_proc_bind() != omp_proc_bind_false ||
-      sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-    return;
-  std::vector<int> cores;
-  for (int core = 0, here = std::max(0, sched_getcpu()); core < CPU_SETSIZE; ++core) {
-    if (CPU_ISSET((here + core) % CPU_SETSIZE, &allowed))
-      cores.push_back((here + core) % CPU_SETSIZE);
-  }
-#pragma omp parallel
-  {
-    cpu_set_t own;
-    CPU_ZERO(&own);
-    CPU_SET(cores[omp_get_thread_num() % cores.size()], &own);
-    sched_setaffinity(0, sizeof own, &own);
-#pragma omp barrier
-    sched_setaffinity(0, sizeof allowed, &allowed);
-  }
-}
-
 void limit_threads(int threads) {
-  default_thread_count();
+  program_thread_count();
   omp_set_dynamic(0);
   omp_set_num_threads(threads);
   // CHOLMOD asks for 4 threads whatever the setting. It only runs inside our loops, so a limit on
@@ -47,7 +25,7 @@ void limit_threads(int threads) {
 
 void set_thread_count(int threads) {
   limit_threads(threads);
-  if (threads > 1) spread_threads();
+  place_threads();
 }
 
 ThreadCountKeeper::ThreadCountKeeper(std::optional<int> threads)
@@ -65,8 +43,8 @@ ThreadCountKeeper::~ThreadCountKeeper() {
 
 int thread_count() { return omp_get_max_threads(); }
 
-int default_thread_count() {
-  static const int at_start = std::min(omp_get_max_threads(), max_threads);
+int program_thread_count() {
+  static const int at_start = omp_get_max_threads();
   return at_start;
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "fdmstar/base/types.hpp"
 
@@ -13,8 +15,8 @@ constexpr int max_threads = 1024;
 void set_thread_count(int threads);
 int thread_count();
 
-/// The cores that this process may use, or OMP_NUM_THREADS where that is set.
-int default_thread_count();
+/// OpenMP's number of threads before fdmstar first changed it.
+int program_thread_count();
 
 /// Gives a program that calls the library its own OpenMP settings back.
 class ThreadCountKeeper {
@@ -32,6 +34,26 @@ class ThreadCountKeeper {
 
 /// The calling thread's number inside a parallel loop.
 int thread_number();
+
+/// One copy of an object for each thread that asks for it inside a parallel loop. The thread makes
+/// its own, so threads without work cost no memory.
+template <class T>
+class PerThread {
+ public:
+  explicit PerThread(T example = T()) : example_(std::move(example)), copies_(thread_count()) {}
+
+  T& local() {
+    std::optional<T>& copy = copies_[thread_number()];
+    return copy ? *copy : copy.emplace(example_);
+  }
+
+ private:
+  T example_;
+  std::vector<std::optional<T>> copies_;
+};
+
+/// The threads that have work in a loop over this many tasks.
+inline double busy_threads(double tasks) { return std::min<double>(thread_count(), tasks); }
 
 /// Calls `body` once on each thread. It must not throw.
 void on_each_thread(const std::function<void()>& body);

@@ -1,6 +1,6 @@
 #include "fdmstar/base/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace fdmstar {
 namespace {

@@ -14,4 +14,11 @@ const char* build_fingerprint();
 const char* build_compiler();
 const char* build_flags();
 
+/// Those of PAPI and PETSc that were found, or "none".
+const char* build_optional_libraries();
+
+/// Programs that belong to the libraries of this build, and need not be on PATH. Each may be empty.
+const char* build_mpi_launcher();
+const char* build_python();
+
 }  // namespace fdmstar

@@ -1,6 +1,6 @@
 #include "fdmstar/harness/case.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,12 +8,12 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/base/control_group.hpp"
+#include "fdmstar/base/placement.hpp"
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/expression.hpp"
 #include "fdmstar/harness/options.hpp"
-#include "fdmstar/measure/machine.hpp"
 
 namespace fdmstar {
 namespace {
@@ -97,7 +97,7 @@ Case complete(Case c) {
   default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
   const Team& team = Team::current();
   const bool all_cores = team.alone() || std::getenv("OMP_NUM_THREADS") != nullptr;
-  default_if(true, c.threads, all_cores ? default_thread_count() : 1);
+  if (!c.threads) c.threads = all_cores ? default_thread_count() : 1;
   default_if(true, c.memory_limit,
              std::min(std::floor(0.7 * usable_memory_bytes() / team.on_host()), 1e15));
   check_element(c);

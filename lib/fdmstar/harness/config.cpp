@@ -1,6 +1,6 @@
 #include "fdmstar/harness/config.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>
@@ -215,7 +215,8 @@ Config parse_config(std::string_view text) {
   if (start.starts_with("```"))
     throw InputError("it starts with a Markdown code fence; remove the lines with ```");
   Config config;
-  if (start.starts_with('{') || start.starts_with('[') || start.starts_with("//") || start.starts_with("/*")) {
+  if (start.starts_with('{') || start.starts_with('[') || start.starts_with("//") ||
+      start.starts_with("/*")) {
     read_json(text, config);
   } else {
     read_table_or_lines(text, config);

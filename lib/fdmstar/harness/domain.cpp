@@ -1,6 +1,6 @@
 #include "fdmstar/harness/domain.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

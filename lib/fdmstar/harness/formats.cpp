@@ -1,6 +1,7 @@
 #include "fdmstar/harness/formats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

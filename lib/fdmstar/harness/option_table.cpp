@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "fdmstar/base/parallel.hpp"
 #include "fdmstar/harness/options.hpp"
@@ -149,7 +150,7 @@ std::vector<Option> make_options() {
        "0 or more"},
       {"threads",
        &Case::threads,
-       "Threads of each process [OMP_NUM_THREADS; else all cores, or 1 under mpirun]",
+       "Threads of each process [OMP_NUM_THREADS; else the physical cores, or 1 under mpirun]",
        {},
        [](double v) { return v >= 1 && v <= max_threads; },
        "from 1 to 1024"},
@@ -161,8 +162,9 @@ std::vector<Option> make_options() {
        [](double v) { return v > 0; },
        "a positive size, such as 4GB"},
       {"counters", &Case::counters,
-       "PAPI events, such as PAPI_TOT_CYC,PAPI_DP_OPS, or none. The record then has the calls, "
-       "seconds, flops, bytes and events of each region"},
+       "What to count: cycles, instructions, flops, flops_double, flops_single, cache_misses, "
+       "memory_traffic, all of these, or PAPI events; or none. The record then has the calls, "
+       "seconds, flops, bytes and counts of each region"},
       {"allow-cracks", &Case::allow_cracks,
        "Solve on a mesh with hanging nodes or unfused blocks. The facets there count as boundary"},
   };

@@ -1,6 +1,7 @@
 #include "fdmstar/harness/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

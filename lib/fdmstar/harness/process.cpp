@@ -1,7 +1,7 @@
 #include "fdmstar/harness/process.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -15,6 +15,7 @@
 
 #include "fdmstar/base/launcher.hpp"
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/base/placement.hpp"
 
 namespace fdmstar {
 namespace {
@@ -47,10 +48,12 @@ class Capture : Pinned {
 
 }  // namespace
 
+bool ProcessResult::started() const { return status != could_not_start; }
+
 bool ProcessResult::timed_out() const { return status == signalled + SIGALRM; }
 
 std::string ProcessResult::outcome() const {
-  if (status == could_not_start) return "could not be started";
+  if (!started()) return "could not be started";
   if (status <= signalled) return fmt::format("exited with status {}", status);
   return fmt::format("was ended by signal {} ({})", status - signalled,
                      strsignal(status - signalled));
@@ -66,12 +69,15 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
   const Capture output;
   const Capture errors;
   forget_launcher();
+  setenv("LIKWID_SILENT", "1", 1);  // its messages would go to standard output, among the results
+  const CpuSet cpus = available_cpus();
   std::fflush(nullptr);
   const pid_t parent = getpid();
   const pid_t child = checked(fork(), "fork");
   if (child == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     alarm(time_limit);
+    cpus.bind_this_thread();
     if (streams == Streams::captured) {
       output.replace(STDOUT_FILENO);
       errors.replace(STDERR_FILENO);

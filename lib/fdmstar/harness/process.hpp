@@ -14,6 +14,7 @@ struct ProcessResult {
   std::string errors;
   std::int64_t peak_bytes = 0;
 
+  bool started() const;
   bool timed_out() const;
 
   /// Such as "was ended by signal 9 (Killed)".
@@ -22,8 +23,8 @@ struct ProcessResult {
 
 enum class Streams { inherited, captured };
 
-/// Runs a program, with no shell, and waits for it. It does not outlive this process, and gets
-/// SIGALRM after `time_limit` seconds, unless that is 0.
+/// Runs a program, with no shell, and waits for it. It may use all available_cpus(). It does not
+/// outlive this process, and gets SIGALRM after `time_limit` seconds, unless that is 0.
 ProcessResult run_process(const std::vector<std::string>& command, Streams streams,
                           int time_limit = 0);
 

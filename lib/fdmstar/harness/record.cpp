@@ -40,9 +40,12 @@ Json to_json(const Record& record) {
   put_count("message_bytes", record.message_bytes);
   put_count("reductions", record.reductions);
   put("error_estimate", record.error_estimate);
+  put("cpus", record.cpus);
   fields["message"] = record.message;
   fields["commit"] = build_commit();
   if (!record.settings.counters) return fields;
+  fields["counter_events"] = record.counter_events;
+  put("counter_passes", record.counter_passes);
   for (const Region& region : record.regions) {
     const auto field = [&](const std::string& name) { return region.name + '.' + name; };
     fields[field("calls")] = region.calls;

@@ -39,6 +39,10 @@ struct Record {
   std::optional<double> peak_bytes = {};
   std::optional<double> estimated_bytes = {};
 
+  std::optional<int> cpus = {};
+  std::string counter_events = {};
+  std::optional<int> counter_passes = {};
+
   std::optional<int> processes = {};
   std::optional<double> messages = {};
   std::optional<double> message_bytes = {};

@@ -1,6 +1,6 @@
 #include "fdmstar/harness/result_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <set>

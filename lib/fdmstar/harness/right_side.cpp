@@ -1,6 +1,6 @@
 #include "fdmstar/harness/right_side.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

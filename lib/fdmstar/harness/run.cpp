@@ -1,19 +1,22 @@
 #include "fdmstar/harness/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <new>
 #include <utility>
 
 #include "fdmstar/base/exchange.hpp"
+#include "fdmstar/base/placement.hpp"
 #include "fdmstar/base/text.hpp"
+#include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/error_norms.hpp"
 #include "fdmstar/harness/estimate.hpp"
 #include "fdmstar/harness/presets.hpp"
 #include "fdmstar/harness/verdict.hpp"
 #include "fdmstar/measure/machine.hpp"
+#include "fdmstar/measure/region_totals.hpp"
 #include "fdmstar/space/functions.hpp"
 #include "fdmstar/space/vtu.hpp"
 
@@ -32,16 +35,6 @@ Case plan(const Case& given, MeshTraits mesh, MemoryBudget& budget) {
         "the mesh has more cells than one process can number; lower --cells or --refine");
   }
   return c;
-}
-
-std::vector<std::string> event_names(const Case& c) {
-  std::vector<std::string> names;
-  for (std::string& name : split(c.counters.value_or(""), ',')) {
-    std::erase(name, ' ');
-    if (!name.empty() && name != "none" && std::count(names.begin(), names.end(), name) == 0)
-      names.push_back(name);
-  }
-  return names;
 }
 
 }  // namespace
@@ -80,8 +73,12 @@ void Computation::set_up() {
   const Team::Scope on_all(all);
   prepare_runtime(*c.threads);
   if (!all.alone()) exchange_library().start();
-  if (const auto events = event_names(c); !events.empty())
-    record_.add_message(profile_.count_events(events));
+  Placement placement = observe_placement();
+  record_.cpus = placement.cpus = static_cast<int>(-all.max(-placement.cpus));
+  for (const std::string& warning : placement_warnings(placement, *c.threads))
+    record_.add_message("warning: " + warning);
+  if (counter_plan_ && pass_ < std::ssize(counter_plan_->passes()))
+    record_.add_message(profile_.count_events(counter_plan_->passes()[pass_]));
 
   Mesh base = make_planned_mesh();
   for (const std::string& warning : unused_option_warnings(requested_, c))
@@ -118,6 +115,7 @@ void Computation::set_up_or_refuse() {
 
 void Computation::solve() {
   const Team::Scope on_team(*team_);
+  const VectorSplit split(solver_->space().size(), solver_->space().own_size());
   Region& setup = profile_.region("setup");
   std::optional<Profile::Scope> phase(std::in_place, profile_, setup);
   const RightSide right = solver_->right_side(RightSide::Shift::by_offset);
@@ -176,11 +174,37 @@ void Computation::report(const KrylovResult& result, const Traffic& sent) {
   record.solver = solver_->describe();
 }
 
-void Computation::run() {
+void Computation::count_other_passes() {
+  const Case& c = record_.settings;
+  counter_plan_ = std::make_shared<CounterPlan>(*c.counters, *c.threads);
+  record_.add_message(counter_plan_->warning());
+  record_.counter_events = counter_plan_->formulas();
+  const auto own_passes = static_cast<double>(counter_plan_->passes().size());
+  record_.counter_passes = std::max(1, static_cast<int>(team_->max(own_passes)));
+  for (int pass = 1; pass < record_.counter_passes; ++pass) {
+    Computation again(requested_, given_);
+    again.counter_plan_ = counter_plan_;
+    again.pass_ = pass;
+    again.run_one_pass();
+    const std::vector<Region>& regions = again.record_.regions;
+    other_passes_.insert(other_passes_.end(), regions.begin(), regions.end());
+  }
+}
+
+void Computation::run_one_pass() {
   record_outcome([&] {
     set_up();
     if (!idle()) solve();
   });
+  profile_.stop_counting();
+}
+
+void Computation::run() {
+  if (record_.settings.counters) count_other_passes();
+  run_one_pass();
+  if (!counter_plan_ || idle()) return;
+  evaluate_counts(*counter_plan_, other_passes_, record_.regions);
+  if (record_.iterations) record_.regions = total_over(*team_, record_.regions);
 }
 
 void Computation::run_again_by_gmres() {
@@ -189,6 +213,7 @@ void Computation::run_again_by_gmres() {
   record_.settings.krylov = "gmres";
   record_.dofs = first.dofs;
   record_.processes = first.processes;
+  record_.cpus = first.cpus;
   profile_.region("solve") = {"solve"};
   record_outcome([&] {
     budget_.reserve(more_vectors * sizeof(double) * static_cast<double>(x_.size()));

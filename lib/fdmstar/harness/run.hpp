@@ -39,6 +39,9 @@ class Computation : Pinned {
   void write(const std::filesystem::path& path, ConstSpan u) const;
 
  private:
+  /// Runs the whole case once for each group of events but the first.
+  void count_other_passes();
+  void run_one_pass();
   Mesh make_planned_mesh();
   void record_outcome(const std::function<void()>& work);
   void set_up();
@@ -51,6 +54,9 @@ class Computation : Pinned {
   Problem given_;
   MemoryBudget budget_;
   Profile profile_;
+  std::shared_ptr<const CounterPlan> counter_plan_;
+  int pass_ = 0;
+  std::vector<Region> other_passes_;
   std::optional<Domain> domain_;
   std::optional<Solver> solver_;
   Vector x_;

@@ -1,6 +1,6 @@
 #include "fdmstar/harness/solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>
@@ -18,7 +18,7 @@
 namespace fdmstar {
 
 void prepare_runtime(int threads) {
-  confine_blas_to_caller(threads);
+  confine_blas_to_caller();
   start_mpi();
   set_thread_count(threads);
 }
@@ -29,6 +29,7 @@ Solver::Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profil
       space_(domain.finest(), solution_element(settings_), domain.dirichlet.back()),
       discretisation_{space_, domain.model.form, quadrature_rule(settings_)},
       parts_(settings_, {space_, domain.floating.anchored, discretisation_.rule}, budget, profile) {
+  const VectorSplit split(space_.size(), space_.own_size());
   budget.reserve(2.0 * sizeof(double) * static_cast<double>(space_.size() * domain.floating.count));
   null_space_ = make_null_space(domain, discretisation_);
   stiffness_ = make_operator(discretisation_);

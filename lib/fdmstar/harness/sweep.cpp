@@ -13,6 +13,7 @@
 #include "fdmstar/harness/process.hpp"
 #include "fdmstar/harness/record.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/measure/likwid.hpp"
 #include "fdmstar/measure/machine.hpp"
 
 namespace fdmstar {
@@ -62,7 +63,10 @@ std::string outcome(const Json& record) {
 }  // namespace
 
 Json run_isolated(const Case& settings, const Isolation& isolation) {
-  if (const Team& team = Team::current(); !team.alone()) {
+  // Each child would overwrite the one file of likwid's markers.
+  if (const Team& team = Team::current(); !team.alone() || under_likwid_markers()) {
+    set_likwid_prefix(
+        fmt::format("{}_p{}_", settings.relaxation.value_or(settings.preset), settings.degree));
     reset_peak_resident_bytes();
     std::string record = format_json(to_json(run(settings)));
     team.broadcast(record);
@@ -79,7 +83,14 @@ Json run_isolated(const Case& settings, const Isolation& isolation) {
         Record{settings, Status::skipped,
                fmt::format("took more than the --time-limit of {} s", isolation.time_limit)});
   }
-  Json record = Json::parse(result.output, nullptr, false);
+  return record_of_process(settings, result);
+}
+
+Json record_of_process(const Case& settings, const ProcessResult& result) {
+  // Launchers and tools may print around the record.
+  const std::size_t begin = std::min(result.output.find("{\n"), result.output.size());
+  const std::size_t end = result.output.rfind("\n}");
+  Json record = Json::parse(result.output.substr(begin, end + 2 - begin), nullptr, false);
   constexpr int bad_input = 2;
   constexpr std::string_view prefix = "fdmstar: --";
   if (result.status == bad_input && result.output.empty() && result.errors.starts_with(prefix))

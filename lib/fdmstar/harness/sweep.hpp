@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "fdmstar/harness/process.hpp"
 #include "fdmstar/harness/result_folder.hpp"
 
 namespace fdmstar {
@@ -20,8 +21,12 @@ struct Isolation {
 
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
 /// failure. Returns the flat record. Throws InputError if the process refuses an option.
-/// Several processes solve it themselves, with no time limit, and all get the record.
+/// Several processes solve it themselves, with no time limit, and all get the record. So does one
+/// process under likwid's markers.
 Json run_isolated(const Case& settings, const Isolation& isolation = {});
+
+/// The record that `fdmstar solve --format json` printed, or one that says how the process failed.
+Json record_of_process(const Case& settings, const ProcessResult& result);
 
 /// One row of an experiment's CSV.
 struct Task {

@@ -1,6 +1,6 @@
 #include "fdmstar/harness/verdict.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,45 +1,32 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/measure/papi.hpp"
 
 namespace fdmstar {
 
-/// PAPI events, counted on every thread from the moment this is made. Make it after the thread
-/// count is set, and use it outside parallel loops.
+/// PAPI events that fit together, counted on every thread from the moment this is made. Make it
+/// after the thread count is set, and use it outside parallel loops.
 class Counters : Pinned {
  public:
-  /// An event that cannot be counted is no error: it reads as empty.
   explicit Counters(std::vector<std::string> events);
   ~Counters();
 
   const std::vector<std::string>& events() const { return events_; }
 
-  /// The counts so far, summed over the threads.
+  /// The counts so far, summed over the threads. They are empty if some thread could not count.
   std::vector<std::optional<double>> read() const;
 
-  /// Which events are unavailable, why, and what to do about it. Empty if all are counted.
-  const std::string& warning() const { return warning_; }
+  /// Why some thread cannot count, or nothing.
+  std::string warning() const;
 
  private:
-  /// PAPI keeps the events of each of its components in a set of their own.
-  struct EventSet {
-    int component;
-    int handle;
-    std::vector<std::size_t> events;
-  };
-
-  int add(std::vector<EventSet>& sets, std::size_t event) const;
-  void start(std::vector<EventSet>& sets);
-  void explain();
-
   std::vector<std::string> events_;
-  std::vector<int> errors_;                  // by event; 0 if it is counted
-  std::vector<std::vector<EventSet>> sets_;  // by thread
-  std::string warning_;
+  std::vector<std::unique_ptr<papi::ThreadEvents>> by_thread_;
 };
 
 }  // namespace fdmstar

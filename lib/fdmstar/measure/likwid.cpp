@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -18,7 +19,7 @@ struct Markers {
 };
 
 Markers load_markers() {
-  if (std::getenv("LIKWID_FILEPATH") == nullptr) return {};
+  if (!under_likwid_markers()) return {};
   void* library = dlopen("liblikwid.so.5", RTLD_NOW);
   if (library == nullptr) library = dlopen("liblikwid.so", RTLD_NOW);
   if (library == nullptr) return {};
@@ -39,15 +40,42 @@ const Markers& markers() {
   return loaded;
 }
 
+std::string region_prefix;
+
+void mark(int (*marker)(const char*), const std::string& name) {
+  if (marker == nullptr) return;
+  const std::string tag = region_prefix + name;
+  on_each_thread([&] { marker(tag.c_str()); });
+}
+
+/// Volumes, rates and energies have a unit that says so, as in "DP [MFLOP/s]".
+bool adds_up(const std::string& metric) {
+  const std::string unit = lower_case(metric.substr(std::min(metric.rfind('['), metric.size())));
+  return unit.ends_with("/s]") || unit.ends_with("bytes]") || unit == "[j]" || unit == "[w]";
+}
+
+std::vector<double> finite_numbers(std::span<const std::string> cells) {
+  std::vector<double> numbers;
+  for (const std::string& cell : cells) {
+    double value = 0;
+    const auto parsed = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+    if (parsed.ec == std::errc() && std::isfinite(value)) numbers.push_back(value);
+  }
+  return numbers;
+}
+
 }  // namespace
 
-void start_likwid_region(const std::string& name) {
-  if (markers().start != nullptr) on_each_thread([&] { markers().start(name.c_str()); });
+bool under_likwid_markers() { return std::getenv("LIKWID_FILEPATH") != nullptr; }
+
+void set_likwid_prefix(std::string prefix) {
+  std::ranges::replace(prefix, '-', '_');  // likwid puts its group's number after a hyphen
+  region_prefix = std::move(prefix);
 }
 
-void stop_likwid_region(const std::string& name) {
-  if (markers().stop != nullptr) on_each_thread([&] { markers().stop(name.c_str()); });
-}
+void start_likwid_region(const std::string& name) { mark(markers().start, name); }
+
+void stop_likwid_region(const std::string& name) { mark(markers().stop, name); }
 
 LikwidResults parse_likwid_csv(std::string_view text) {
   constexpr std::string_view prefix = "Region ";
@@ -65,10 +93,10 @@ LikwidResults parse_likwid_csv(std::string_view text) {
     } else if (cells[0] == "Event" || cells[0] == "Metric") {
       value_column = cells[0] == "Event" ? 2 : 1;  // events also name their counter
     } else if (!region.empty() && value_column > 0 && value_column < cells.size()) {
-      const std::string& cell = cells[value_column];
-      double value = 0;
-      const auto parsed = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-      if (parsed.ec == std::errc() && std::isfinite(value)) results[region][cells[0]] += value;
+      const std::vector<double> values = finite_numbers(std::span(cells).subspan(value_column));
+      const bool summed = value_column == 2 || adds_up(cells[0]);
+      for (const double value : values)
+        results[region][cells[0]] += summed ? value : value / static_cast<double>(values.size());
     }
   }
   return results;

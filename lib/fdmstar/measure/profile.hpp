@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/measure/counter_plan.hpp"
 #include "fdmstar/measure/counters.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 
@@ -19,8 +20,7 @@ struct Region {
   double seconds = 0;
   /// Analytic counts, where the region has them.
   std::optional<Work> work = {};
-  /// By name; empty where unavailable.
-  std::vector<std::pair<std::string, std::optional<double>>> events = {};
+  Counts events = {};
 
   std::optional<double> mean_seconds() const {
     if (calls == 0) return {};
@@ -32,8 +32,11 @@ struct Region {
 /// thread's events alone. Keep it while its wrappers live.
 class Profile : Pinned {
  public:
-  /// Counts these PAPI events in every region. Returns Counters::warning().
+  /// Counts these PAPI events, which must fit together, in every region. Returns
+  /// Counters::warning().
   std::string count_events(std::vector<std::string> events);
+
+  void stop_counting() { counters_.reset(); }
 
   Region& region(std::string_view name);
   /// 0 if there is no such region.

@@ -1,6 +1,6 @@
 #include "fdmstar/mesh/foreign_formats.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <vector>
 

@@ -1,6 +1,6 @@
 #include "fdmstar/mesh/gmsh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "fdmstar/mesh/validate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -51,20 +51,19 @@ Vector operator_diagonal(const Discretisation& problem) {
   const Index count = components * std::ssize(terms);
   const Index at_points = power(rule.size(), dim) * space.batches().lanes;
   const Restriction& restriction = space.restriction();
-  std::vector by_thread(
-      thread_count(), BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(problem.form)));
-  std::vector<FormAtPoints> forms(thread_count());
+  PerThread by_thread(BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(problem.form)));
+  PerThread<FormAtPoints> forms;
   Vector diagonal(space.size());
   restriction.assemble({}, diagonal, [&](Index batch) {
     double* out = thread_scratch(restriction.batch_size() + count * at_points +
                                  terms[0].product.workspace_size());
     double* coefficients = out + restriction.batch_size();
     std::fill_n(out, restriction.batch_size() + count * at_points, 0.0);
-    BatchGeometry& geometry = by_thread[thread_number()];
+    BatchGeometry& geometry = by_thread.local();
     geometry.load(batch);
     for (int plane = 0; plane < geometry.planes(); ++plane) {
       geometry.evaluate(plane);
-      FormAtPoints& at = forms[thread_number()];
+      FormAtPoints& at = forms.local();
       at.evaluate(problem.form, geometry);
       for (Index t = 0; t < count * dim; ++t) {
         const Term& term = terms[t / dim / components];

@@ -47,15 +47,14 @@ double strain_energy(const Discretisation& problem, ConstSpan u) {
   const Restriction& restriction = space.restriction();
   const Batches& batches = space.batches();
   const FieldGradient gradient(space, rule.points, kernels::SweepPath::fastest);
-  std::vector geometries(thread_count(),
-                         BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(form)));
-  std::vector<FormAtPoints> weights(thread_count());
+  PerThread geometries(BatchGeometry(space.mesh(), {rule, rule, rule}, positions_for(form)));
+  PerThread<FormAtPoints> weights;
   std::vector<double> by_cell(batches.count() * batches.lanes);
   const auto density = space.dim() == 2 ? energy_at<2> : energy_at<3>;
   restriction.for_each_batch({&restriction, u}, [&](Index batch) {
     double* tensors = thread_scratch(restriction.batch_size() + gradient.workspace_size());
-    BatchGeometry& geometry = geometries[thread_number()];
-    FormAtPoints& at_points = weights[thread_number()];
+    BatchGeometry& geometry = geometries.local();
+    FormAtPoints& at_points = weights.local();
     restriction.gather(batch, u, tensors);
     geometry.load(batch);
     gradient.run<FieldGradient::Pass::evaluate>(

@@ -40,8 +40,8 @@ double operator_bytes(const Element& element, const Form& form, int points, Geom
   at_point += (form.mu.cellwise() ? 0 : 1) + (form.lambda.cellwise() ? 0 : 1) +
               (form.reaction.is(0) ? 0 : 1);
   const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());
-  const double workspace =
-      thread_count() * kernels::lanes() * 4 * element.component_count() * in_cell;
+  const double workspace = busy_threads(std::ceil(cells / kernels::lanes())) * kernels::lanes() *
+                           4 * element.component_count() * in_cell;
   const double per_cell = at_point * in_cell + (element.continuous() ? 0 : on_facets);
   return sizeof(double) * ((cells + kernels::lanes()) * per_cell + workspace);
 }

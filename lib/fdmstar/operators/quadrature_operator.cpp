@@ -1,6 +1,6 @@
 #include "fdmstar/operators/quadrature_operator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cassert>
 

@@ -89,7 +89,7 @@ class IncompleteStars::Builder {
     });
     lay_out();
     budget.reserve(4.0 * static_cast<double>(factor_size_ + 2 * slot_count_ + 4 * result.shared_) +
-                   thread_count() * workspace_bytes_);
+                   concurrent_bytes(workspaces_));
   }
 
   void build() {
@@ -119,9 +119,6 @@ class IncompleteStars::Builder {
           value *= hat(modes[a], 0) / weight_of(modes[a] > 0 ? 1 : 0);
         form.hat.push_back(static_cast<float>(value));
       }
-      const Index entries = analysis->matrix.pattern().entries() + 2 * form.lower.entries();
-      workspace_bytes_ =
-          std::max(workspace_bytes_, 8.0 * star_lanes * static_cast<double>(entries));
     }
     for (const auto& by_shape : split_into_regions()) {
       for (int shape = 0; shape < std::ssize(by_shape); ++shape) {
@@ -195,6 +192,8 @@ class IncompleteStars::Builder {
         result_.solve_flops_ += stars * solve_flops;
         batch_of_round_.push_back(std::ssize(batches_) - 1);
       }
+      const Index entries = analysis.matrix.pattern().entries() + 2 * lower.entries();
+      workspaces_.push_back(sizeof(double) * star_lanes * static_cast<double>(entries));
       factor_size_ += lower.entries() * star_lanes;
       result_.factor_flops_ += static_cast<double>(last - first) *
                                (analysis.schur.flops() + analysis.incomplete.flops());
@@ -267,7 +266,7 @@ class IncompleteStars::Builder {
   std::vector<Index> batch_of_round_;
   Index factor_size_ = 0;
   Index slot_count_ = 0;
-  double workspace_bytes_ = 0;
+  std::vector<double> workspaces_;  // in bytes, by batch
 };
 
 IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget)

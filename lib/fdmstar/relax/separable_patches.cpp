@@ -77,18 +77,19 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       factor_size_(kernels::diagonalised_size(dim_, m) * batches_.lanes) {
   budget.reserve(static_cast<double>(patches * size_) * PatchTransfer::bytes_per_slot +
                  2.0 * sizeof(double) *
-                     static_cast<double>(batches_.count() * factor_size_ +
-                                         thread_count() * size_ * batches_.lanes));
+                     (static_cast<double>(batches_.count() * factor_size_) +
+                      busy_threads(static_cast<double>(batches_.count())) *
+                          static_cast<double>(size_ * batches_.lanes)));
   factors_.resize(batches_.count() * factor_size_, 1);
   transfer_.resize(patches * size_);
-  std::vector spectra(thread_count(), LineSpectra(space.element().components[0].basis(0), m));
+  PerThread spectra(LineSpectra(space.element().components[0].basis(0), m));
   parallel_for(batches_.count(), [&](Index batch) {
     for (Index lane = 0; lane < batches_.filled(batch); ++lane) {
       const SeparablePatch patch = make_patch(batches_.first(batch) + lane);
       place_unknowns(batches_.first(batch) + lane, patch.unknowns);
       Index at = batch * factor_size_ + lane;
       for (int a = 0; a < dim_; ++a) {
-        const std::vector<double>& spectrum = spectra[thread_number()](patch.lines[a]);
+        const std::vector<double>& spectrum = spectra.local()(patch.lines[a]);
         for (int k = 0; k < m * (m + 1); ++k, at += batches_.lanes)
           factors_[at] = k < m * m ? spectrum[k] : spectrum[k] * patch.mu[a] + patch.mass / dim_;
       }

@@ -1,6 +1,6 @@
 #include "fdmstar/relax/star_solves.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -62,7 +62,7 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
 
   const double entry_bytes = method.single ? sizeof(float) : sizeof(double);
   Index slots = 0;
-  double workspace = 0;
+  std::vector<double> workspaces;
   for (const StarClass& equal : classes) {
     const StarSolver& solver = solvers_[equal.shape];
     first_values_.push_back(first_values_.back() + solver.entries);
@@ -73,11 +73,11 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
     factor_flops_ += shapes[equal.shape]->flops();
     const double unrounded =
         method.single ? sizeof(double) * static_cast<double>(solver.entries) : 0;
-    workspace = std::max(workspace, shapes[equal.shape]->workspace_bytes() + unrounded);
+    workspaces.push_back(shapes[equal.shape]->workspace_bytes() + unrounded);
   }
   budget.reserve(static_cast<double>(first_values_.back()) * entry_bytes +
                  static_cast<double>(slots) * PatchTransfer::bytes_per_slot +
-                 thread_count() * workspace);
+                 concurrent_bytes(workspaces));
 
   factorise(classes, shapes, method.single);
   transfer_.resize(slots);

@@ -1,6 +1,6 @@
 #include "fdmstar/relax/structured_stars.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

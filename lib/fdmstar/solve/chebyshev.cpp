@@ -1,6 +1,6 @@
 #include "fdmstar/solve/chebyshev.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -162,9 +162,9 @@ void BatchGeometry::write_metric(int a, int b, double* out, Index stride) const 
 
 void for_each_plane(const Mesh& mesh, const TensorRule& rule, BatchGeometry::Positions positions,
                     const std::function<void(const BatchGeometry&, Index, int)>& visit) {
-  std::vector<BatchGeometry> by_thread(thread_count(), BatchGeometry(mesh, rule, positions));
+  PerThread by_thread(BatchGeometry(mesh, rule, positions));
   parallel_for(Batches(mesh.cells()).count(), [&](Index batch) {
-    BatchGeometry& geometry = by_thread[thread_number()];
+    BatchGeometry& geometry = by_thread.local();
     geometry.load(batch);
     for (int plane = 0; plane < geometry.planes(); ++plane) {
       geometry.evaluate(plane);

@@ -19,8 +19,7 @@ void for_each_batch(const Space& space, ConstSpan u, const Rule& rule, Visit vis
   const Element& element = space.element();
   const Tabulation trials(element, {rule, rule, rule}, [](const Matrix& table) { return table; });
   const Restriction& restriction = space.restriction();
-  std::vector by_thread(thread_count(),
-                        BatchGeometry(space.mesh(), {rule, rule, rule}, Positions::with));
+  PerThread by_thread(BatchGeometry(space.mesh(), {rule, rule, rule}, Positions::with));
   restriction.for_each_batch({&restriction, u}, [&](Index batch) {
     double* in = thread_scratch(restriction.batch_size() + trials.workspace +
                                 trials.values * element.component_count() * (1 + space.dim()));
@@ -31,7 +30,7 @@ void for_each_batch(const Space& space, ConstSpan u, const Rule& rule, Visit vis
       trials.products[c].apply(in + element.components[c].offset * space.batches().lanes,
                                values + c * trials.values, workspace);
     }
-    BatchGeometry& geometry = by_thread[thread_number()];
+    BatchGeometry& geometry = by_thread.local();
     geometry.load(batch);
     visit(geometry, batch, values);
   });

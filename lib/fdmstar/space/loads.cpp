@@ -30,13 +30,13 @@ Vector integrate(const Space& space, const TensorRule& rule, Positions positions
   const Index components = element.component_count();
   const Tabulation tests(element, rule, transform);
   const Restriction& restriction = space.restriction();
-  std::vector by_thread(thread_count(), BatchGeometry(space.mesh(), rule, positions));
+  PerThread by_thread(BatchGeometry(space.mesh(), rule, positions));
   Vector b(space.size());
   const auto kernel = [&](Index batch) {
     double* out =
         thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
     double* values = out + restriction.batch_size();
-    BatchGeometry& geometry = by_thread[thread_number()];
+    BatchGeometry& geometry = by_thread.local();
     geometry.load(batch);
     for (int plane = 0; plane < geometry.planes(); ++plane) {
       geometry.evaluate(plane);

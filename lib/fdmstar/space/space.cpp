@@ -1,6 +1,6 @@
 #include "fdmstar/space/space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cassert>
 #include <limits>

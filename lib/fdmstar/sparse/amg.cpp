@@ -3,7 +3,7 @@
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 #include <_hypre_parcsr_ls.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -17,7 +17,7 @@ namespace {
 /// A hypre vector whose entries we reach directly.
 class HypreVector : Pinned {
  public:
-  HypreVector(MPI_Comm communicator, HYPRE_Int first, HYPRE_Int last) {
+  HypreVector(MPI_Comm communicator, HYPRE_BigInt first, HYPRE_BigInt last) {
     HYPRE_IJVectorCreate(communicator, first, last, &owner_);
     HYPRE_IJVectorSetObjectType(owner_, HYPRE_PARCSR);
     HYPRE_IJVectorInitialize(owner_);
@@ -38,7 +38,7 @@ class HypreVector : Pinned {
 
 struct Amg::Hypre : fdmstar::Pinned {
   /// This process has the rows from `first` to `last`.
-  Hypre(MPI_Comm communicator, HYPRE_Int first, HYPRE_Int last)
+  Hypre(MPI_Comm communicator, HYPRE_BigInt first, HYPRE_BigInt last)
       : b(communicator, first, last), x(communicator, first, last) {
     HYPRE_IJMatrixCreate(communicator, first, last, first, last, &owner);
     HYPRE_IJMatrixSetObjectType(owner, HYPRE_PARCSR);
@@ -63,14 +63,15 @@ struct Amg::Hypre : fdmstar::Pinned {
       HYPRE_IJMatrixSetRowSizes(owner, lengths.data());
     }
     HYPRE_IJMatrixInitialize(owner);
-    std::vector<HYPRE_Int> columns;
+    std::vector<HYPRE_BigInt> columns;
     for (Index k = 0; k < from.rows(); ++k) {
       const Index row = k < std::ssize(order) ? order[k] : k;
       HYPRE_Int count = length(row);
       if (count == 0) continue;
       columns.clear();
       for (const std::int32_t column : from.pattern.line(row)) columns.push_back(numbers[column]);
-      HYPRE_IJMatrixAddToValues(owner, 1, &count, &numbers[row], columns.data(),
+      const HYPRE_BigInt number = numbers[row];
+      HYPRE_IJMatrixAddToValues(owner, 1, &count, &number, columns.data(),
                                 &from.values[from.pattern.offsets[row]]);
     }
     HYPRE_IJMatrixAssemble(owner);

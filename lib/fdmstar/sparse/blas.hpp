@@ -1,15 +1,22 @@
 #pragma once
 
+#include <mutex>
+#include <optional>
 #include <string>
 
+/// CHOLMOD and MUMPS call whichever BLAS the loader finds, so it is identified at run time.
 namespace fdmstar {
 
-/// Makes each BLAS call run on the thread that makes it. Throws SolverError if the OpenBLAS in
-/// use cannot be called from that many threads at once.
-void confine_blas_to_caller(int threads);
+/// Makes each BLAS call run on the thread that makes it.
+void confine_blas_to_caller();
 
-/// OpenBLAS's version and build, and the kernels that it chose.
+/// Hold this while a library that uses the BLAS runs. It makes the callers take turns, unless the
+/// BLAS is known to be thread-safe. A serial OpenBLAS may or may not be, and does not say.
+std::unique_lock<std::mutex> lock_blas();
+
+/// The library's name, with its version and build where it gives them.
 std::string blas_configuration();
-std::string blas_kernels();
+/// The CPU whose kernels it chose, where it says.
+std::optional<std::string> blas_kernels();
 
 }  // namespace fdmstar

@@ -1,13 +1,14 @@
 #include "fdmstar/sparse/cholesky.hpp"
 
 #include <cholmod.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <new>
 #include <type_traits>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/sparse/blas.hpp"
 #include "fdmstar/sparse/dissection.hpp"
 
 namespace fdmstar {
@@ -123,6 +124,7 @@ CholeskyFactor::CholeskyFactor(const CholeskyAnalysis& analysis, ConstSpan value
   state_->factor = cholmod_l_copy_factor(analysis.state_->factor, &state_->common);
   state_->check();
   cholmod_sparse matrix = lower_triangle(analysis.offsets_, analysis.rows_, values.data());
+  const auto turn = lock_blas();
   cholmod_l_factorize(&matrix, state_->factor, &state_->common);
   state_->check();
 }
@@ -137,6 +139,7 @@ void CholeskyFactor::solve(ConstSpan b, Span x) const {
   cholmod_dense right{b.size(),           1,       b.size(),     b.size(),
                       borrowed(b.data()), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
   auto& [solution, work, more_work] = state_->solve_space;
+  const auto turn = lock_blas();
   cholmod_l_solve2(CHOLMOD_A, state_->factor, &right, nullptr, &solution, nullptr, &work,
                    &more_work, &state_->common);
   state_->check();

@@ -1,13 +1,14 @@
 #include "fdmstar/sparse/direct_solver.hpp"
 
 #include <dmumps_c.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <new>
 
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/sparse/blas.hpp"
 
 namespace fdmstar {
 
@@ -41,6 +42,7 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   }
 
   void run(Job job) {
+    const auto turn = lock_blas();
     mumps.job = job;
     dmumps_c(&mumps);
     // Tasks move between processes, so the workspace of the analysis can prove too small.

@@ -159,11 +159,11 @@ SparseMatrix assemble_q1(const Space& space, const Form& form) {
       gauss_rule(mesh.cartesian() && form.cellwise() ? 2 : mesh.list().geometry_degree + 2);
   const CellMatrices cell_matrices(mesh.dim(), form, rule);
   Vector matrices(batches.count() * cell_matrices.doubles());
-  std::vector<FormAtPoints> forms(thread_count());
+  PerThread<FormAtPoints> forms;
   for_each_plane(mesh, {rule, rule, rule}, positions_for(form),
                  [&](const BatchGeometry& geometry, Index batch, int plane) {
-                   forms[thread_number()].evaluate(form, geometry);
-                   cell_matrices.add_plane(geometry, forms[thread_number()], plane,
+                   forms.local().evaluate(form, geometry);
+                   cell_matrices.add_plane(geometry, forms.local(), plane,
                                            &matrices[batch * cell_matrices.doubles()]);
                  });
 

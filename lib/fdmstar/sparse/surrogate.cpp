@@ -20,9 +20,9 @@ void Surrogate::take_means(const Discretisation& problem) {
   const Rule rule = space_->mesh().cartesian() && form.cellwise() ? gauss_rule(1) : problem.rule;
   means_.resize(batches.count() * batches.lanes);
   mu_.resize(means_.size() * components);
-  std::vector<FormAtPoints> forms(thread_count());
+  PerThread<FormAtPoints> forms;
   const auto add = [&](const BatchGeometry& geometry, Index batch, int) {
-    FormAtPoints& at = forms[thread_number()];
+    FormAtPoints& at = forms.local();
     at.evaluate(form, geometry);
     const auto mean = [&](auto integrand) {
       std::array<double, kernels::max_lanes> sums{};

@@ -1,4 +1,4 @@
-#include "fdmstar/measure/control_group.hpp"
+#include "fdmstar/base/control_group.hpp"
 
 #include <gtest/gtest.h>
 
@@ -34,6 +34,21 @@ TEST(ControlGroup, TheLeastLimitAboveTheProcessHoldsInBothVersions) {
   EXPECT_EQ(limit("0::/a:b/step\n"), 3000);
   set("memory.max", "500");
   EXPECT_EQ(limit("0::/\n"), 500);
+
+  const auto quota = [&](const char* lines) {
+    std::istringstream membership(lines);
+    return control_group_cpus(membership, root);
+  };
+  set("a:b/step/cpu.max", "max 100000");
+  EXPECT_TRUE(std::isinf(quota("0::/a:b/step\n")));
+  set("a:b/cpu.max", "250000 100000");
+  EXPECT_EQ(quota("0::/a:b/step\n"), 2.5);
+  set("cpu/cpu.cfs_quota_us", "-1");
+  set("cpu/cpu.cfs_period_us", "100000");
+  set("cpu/job/cpu.cfs_quota_us", "50000");
+  set("cpu/job/cpu.cfs_period_us", "100000");
+  EXPECT_EQ(quota("3:cpuset:/job\n2:cpu,cpuacct:/\n"), HUGE_VAL);
+  EXPECT_EQ(quota("2:cpu,cpuacct:/job\n"), 0.5);
   std::filesystem::remove_all(root);
 }
 

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fdmstar/base/team.hpp"
+#include "fdmstar/measure/profile.hpp"
+
+namespace fdmstar {
+
+/// Replaces the regions' events by the counts of the plan. `other_passes` has the regions of the
+/// runs that counted the other events.
+void evaluate_counts(const CounterPlan& plan, std::span<const Region> other_passes,
+                     std::vector<Region>& regions);
+
+/// The first process's regions, with the longest time of any process, and with work and counts
+/// summed over all of them.
+std::vector<Region> total_over(const Team& team, const std::vector<Region>& regions);
+
+}  // namespace fdmstar
