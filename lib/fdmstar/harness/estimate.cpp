@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/team.hpp"
 #include "fdmstar/harness/domain.hpp"
 #include "fdmstar/operators/point_geometry.hpp"
@@ -29,23 +30,33 @@ Form form_like(const Case& c) {
   return {Form::Kind::elasticity, like(c.mu), like(c.lambda_pieces), like(c.reaction)};
 }
 
-double vectors_in_use(const Case& c) {
+/// Those that the preconditioner keeps, with the solution and the right-hand side.
+double lasting_vectors(const Case& c) {
   double cycle = c.smoothing > 1 ? 5 : 2;
   if (c.cycle == "halving") cycle *= 1.5;
   if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
   const double blocks = c.problem == "mixed" ? 2 : 0;
   const double data = c.dirichlet.empty() && c.neumann.empty() ? 0 : 3;
-  const double corrections = 2;  // a residual, and what it changes
-  return 2 + corrections + krylov_vectors(*c.krylov) + cycle + blocks + data;
+  return 2 + cycle + blocks + data;
 }
 
-/// Assembly on the finest mesh, and nested dissection on `base_cells`: of order m log m entries
-/// for m vertices in 2D, and m^(4/3) in 3D.
-double q1_bytes(int dim, double components, double base_cells, double cells) {
-  const double cell_matrix = std::pow(components * reference::corners(dim), 2);
-  const double factor =
-      dim == 2 ? 5 * base_cells * std::log2(base_cells + 1) : 16 * std::pow(base_cells, 4.0 / 3);
-  return 26 * cell_matrix * cells + 12 * components * components * factor;
+/// A stack and a heap for each thread. One with work also has scratch space, on a huge page unless
+/// it is small, and the geometry of a batch.
+double thread_bytes(const Case& c, int components, double cells) {
+  constexpr double stack_and_heap = 0.12e6;
+  constexpr double arrays_per_batch = 20;
+  const double at_points =
+      sizeof(double) * kernels::lanes() * std::pow(quadrature_rule(c).size(), *c.dim);
+  const double scratch = arrays_per_batch * components * at_points;
+  const double per_busy_thread = scratch < 0.4e6 ? scratch : 2.5e6;
+  return *c.threads * stack_and_heap + busy_threads(cells / kernels::lanes()) * per_busy_thread;
+}
+
+/// Nested dissection leaves of order m log m entries for m vertices in 2D, and m^(4/3) in 3D.
+double q1_factor_bytes(int dim, double components, double cells) {
+  const double entries =
+      dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
+  return 12 * components * components * entries;
 }
 
 }  // namespace
@@ -55,7 +66,8 @@ double krylov_vectors(std::string_view krylov) {
 }
 
 double solver_bytes(const Case& c, const MeshTraits& mesh) {
-  constexpr double program = 50e6;  // code, libraries and MPI
+  // Code, libraries and MPI; and on several processes PETSc.
+  const double program = Team::current().alone() ? 40e6 : 55e6;
   const int dim = *c.dim;
   const Element element = solution_element(c);
   const double components = element.component_count();
@@ -81,10 +93,16 @@ double solver_bytes(const Case& c, const MeshTraits& mesh) {
   const double factorised_cells =
       c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
   const double star_lists = components * cells * 100 * reference::corners(dim);
-  return program + before_sharing + 1.2 * mesh_bytes(c, cells, mesh.geometry_degree) + star_lists +
-         20 * shared * cells + sizeof(double) * vectors_in_use(c) * (solution + pressure) +
+  const double q1_entries = cells * std::pow(components * reference::corners(dim), 2);
+  const double vector = sizeof(double) * (solution + pressure);
+  // The set-up frees its lists and cell matrices before the Krylov method allocates.
+  const double during_set_up = star_lists + 14 * q1_entries;
+  const double during_solve = (krylov_vectors(*c.krylov) + 2) * vector;  // with one correction
+  return program + before_sharing + mesh_bytes(c, cells, mesh.geometry_degree) +
+         std::max(during_set_up, during_solve) + 12 * shared * cells + lasting_vectors(c) * vector +
          operator_bytes(element, form, quadrature_rule(c).size(), geometry, cells) +
-         q1_bytes(dim, components, factorised_cells, cells);
+         12 * q1_entries + q1_factor_bytes(dim, components, factorised_cells) +
+         thread_bytes(c, element.component_count(), cells);
 }
 
 double estimated_cost(const Case& c, double unknowns) {

@@ -135,6 +135,21 @@ Options with_database(Options options) {
   return options;
 }
 
+PetscErrorCode destroy_context_with(PetscContainer container) {
+#if PETSC_VERSION_LT(3, 23, 0)
+  return PetscContainerSetUserDestroy(container, [](void* context) -> PetscErrorCode {
+    delete static_cast<Context*>(context);
+    return {};
+  });
+#else
+  // The argument is the address of the pointer. Its declared type changes between versions.
+  return PetscContainerSetCtxDestroy(container, [](auto address) -> PetscErrorCode {
+    delete static_cast<Context*>(*static_cast<void**>(address));
+    return {};
+  });
+#endif
+}
+
 }  // namespace
 
 struct PetscSystem::Data : fdmstar::Pinned {
@@ -155,10 +170,7 @@ struct PetscSystem::Data : fdmstar::Pinned {
     PetscContainer container = nullptr;
     check_petsc(PetscContainerCreate(communicator, &container));
     check_petsc(PetscContainerSetPointer(container, made.release()));
-    check_petsc(PetscContainerSetUserDestroy(container, [](void* pointer) {
-      delete static_cast<Context*>(pointer);
-      return 0;
-    }));
+    check_petsc(destroy_context_with(container));
     check_petsc(PetscObjectCompose(reinterpret_cast<PetscObject>(matrix), context_key,
                                    reinterpret_cast<PetscObject>(container)));
     check_petsc(PetscContainerDestroy(&container));
