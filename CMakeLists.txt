@@ -94,7 +94,7 @@ target_include_directories(fdmstar_internal INTERFACE lib)
 target_link_libraries(fdmstar_internal INTERFACE fdmstar fmt::fmt nlohmann_json::nlohmann_json)
 
 # GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
-set_source_files_properties(lib/fdmstar/relax/separable_patches.cpp PROPERTIES
+set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # All that uses PETSc. The library above loads it when it runs on several processes.

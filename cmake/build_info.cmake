@@ -15,7 +15,7 @@ set(commit "")
 if(EXISTS "${SOURCE_DIR}/.git")
   execute_process(COMMAND git rev-parse --verify --short=12 HEAD WORKING_DIRECTORY "${SOURCE_DIR}"
                   OUTPUT_VARIABLE commit OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-  execute_process(COMMAND git status --porcelain -- include lib experiments cmake CMakeLists.txt
+  execute_process(COMMAND git status --porcelain -- include lib cli experiments cmake CMakeLists.txt
                   WORKING_DIRECTORY "${SOURCE_DIR}" OUTPUT_VARIABLE changes ERROR_QUIET)
 endif()
 if(commit STREQUAL "")

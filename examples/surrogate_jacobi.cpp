@@ -1,7 +1,7 @@
 // A whole relaxation: the inverse of the surrogate's diagonal in the FDM basis. It is exact on
 // the interior of a Cartesian cell. docs/relaxations.md says how to register it.
 
-#include "fdmstar/base/diagonal.hpp"
+#include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/relax/operator_relaxation.hpp"
 
 namespace fdmstar {

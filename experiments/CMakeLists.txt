@@ -6,12 +6,12 @@ set(experiments
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(fdmstar_cli STATIC ${support_sources})
 fdmstar_unite_folders(fdmstar_cli)
-target_include_directories(fdmstar_cli PUBLIC .)
+target_include_directories(fdmstar_cli PUBLIC . ..)
 target_link_libraries(fdmstar_cli PUBLIC fdmstar_internal CLI11::CLI11)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(fdmstar_cli PUBLIC -O1)
 
-file(GLOB command_sources CONFIGURE_DEPENDS command/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS ../cli/*.cpp)
 add_executable(fdmstar_command ${command_sources})
 fdmstar_unite_folders(fdmstar_command)
 string(JOIN "," experiment_list ${experiments})

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "fdmstar/forms/batch_geometry.hpp"
+#include "fdmstar/forms/cartesian.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/operators/cartesian.hpp"
-#include "fdmstar/space/batch_geometry.hpp"
 #include "support/figure_data.hpp"
 
 namespace fdmstar::cli {

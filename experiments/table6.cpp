@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/harness/run.hpp"
-#include "fdmstar/space/functions.hpp"
 #include "support/experiment.hpp"
 
 namespace fdmstar::cli {

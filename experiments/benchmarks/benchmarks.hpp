@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 
 namespace fdmstar::bench {
 

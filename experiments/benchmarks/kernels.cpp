@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fdmstar/harness/solver.hpp"
-#include "fdmstar/operators/quadrature_operator.hpp"
+#include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/solver/system.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "support/peers.hpp"
 

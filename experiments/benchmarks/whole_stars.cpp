@@ -6,11 +6,11 @@
 #include <deque>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fdmstar/harness/solver.hpp"
+#include "fdmstar/backends/cholesky.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/sparse/cholesky.hpp"
-#include "fdmstar/sparse/star_classes.hpp"
-#include "fdmstar/sparse/star_matrix.hpp"
+#include "fdmstar/solver/system.hpp"
+#include "fdmstar/stars/star_classes.hpp"
+#include "fdmstar/stars/star_matrix.hpp"
 
 namespace fdmstar::bench {
 namespace {

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/process.hpp"
+#include "fdmstar/runs/process.hpp"
 
 namespace fdmstar::cli {
 

@@ -9,13 +9,13 @@
 #include <cstdio>
 
 #include "fdmstar/base/files.hpp"
-#include "fdmstar/base/launcher.hpp"
-#include "fdmstar/base/mpi_job.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/config.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/measure/likwid.hpp"
+#include "fdmstar/parallel/launcher.hpp"
+#include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/runs/config.hpp"
 
 namespace fdmstar::cli {
 namespace {

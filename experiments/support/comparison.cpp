@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "fdmstar/base/team.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
+#include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 
 namespace fdmstar::cli {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/harness/sweep.hpp"
+#include "fdmstar/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 

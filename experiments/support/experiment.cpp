@@ -8,8 +8,8 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
-#include "fdmstar/harness/sweep.hpp"
 #include "fdmstar/measure/machine.hpp"
+#include "fdmstar/runs/sweep.hpp"
 #include "support/command_line.hpp"
 
 namespace fdmstar::cli {

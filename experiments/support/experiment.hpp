@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/harness/sweep.hpp"
+#include "fdmstar/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 

@@ -6,11 +6,11 @@
 #include <cmath>
 #include <set>
 
+#include "fdmstar/backends/cholesky.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/space/functions.hpp"
-#include "fdmstar/sparse/cholesky.hpp"
 
 namespace fdmstar::cli {
 namespace {

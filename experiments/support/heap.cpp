@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <vector>
 
-#include "fdmstar/base/hardware.hpp"
-#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/parallel/hardware.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar::cli {
 

@@ -4,7 +4,7 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
-#include "fdmstar/harness/process.hpp"
+#include "fdmstar/runs/process.hpp"
 
 namespace fdmstar::cli {
 

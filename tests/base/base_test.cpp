@@ -5,9 +5,9 @@
 
 #include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/files.hpp"
-#include "fdmstar/base/memory_budget.hpp"
-#include "fdmstar/base/parallel.hpp"
-#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "support/errors.hpp"
 
 namespace fdmstar {

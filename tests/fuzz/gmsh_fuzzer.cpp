@@ -2,7 +2,7 @@
 #include <cstdlib>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/mesh/gmsh.hpp"
+#include "fdmstar/io/gmsh.hpp"
 #include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"
 

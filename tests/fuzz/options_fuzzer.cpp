@@ -4,10 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/config.hpp"
-#include "fdmstar/harness/model.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/mesh/generators.hpp"
+#include "fdmstar/problem/model.hpp"
+#include "fdmstar/runs/config.hpp"
 
 namespace fdmstar {
 namespace {

@@ -6,7 +6,7 @@
 #include <limits>
 #include <numbers>
 
-#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
 

@@ -10,8 +10,8 @@
 #include <random>
 
 #include "fdmstar/base/points.hpp"
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/harness/run.hpp"
-#include "fdmstar/space/functions.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {

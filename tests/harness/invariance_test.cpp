@@ -5,9 +5,9 @@
 
 #include <cmath>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/mesh/frames.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/harness/domain.hpp"
 #include "fdmstar/harness/formats.hpp"
+#include "fdmstar/problem/domain.hpp"
 #include "support/errors.hpp"
 
 namespace fdmstar {

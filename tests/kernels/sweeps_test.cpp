@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/contract.hpp"
 #include "fdmstar/kernels/gradient.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar::kernels {
 namespace {

@@ -6,8 +6,8 @@
 #include <sde_lib.h>
 #endif
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/measure/profile.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

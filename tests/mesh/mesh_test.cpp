@@ -4,10 +4,10 @@
 #include <map>
 #include <numbers>
 
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/mesh/validate.hpp"
-#include "fdmstar/space/functions.hpp"
 #include "support/errors.hpp"
 #include "support/meshes.hpp"
 

@@ -2,15 +2,15 @@
 
 #include <gtest/gtest.h>
 
+#include "fdmstar/assembly/global_matrices.hpp"
+#include "fdmstar/forms/diagonal.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
-#include "fdmstar/operators/diagonal.hpp"
+#include "fdmstar/multigrid/additive_cycle.hpp"
 #include "fdmstar/relax/methods.hpp"
-#include "fdmstar/solve/additive_cycle.hpp"
 #include "fdmstar/space/prolongation.hpp"
-#include "fdmstar/sparse/global_matrices.hpp"
-#include "fdmstar/sparse/incomplete_cholesky.hpp"
-#include "fdmstar/sparse/shared_matrices.hpp"
+#include "fdmstar/stars/incomplete_cholesky.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"

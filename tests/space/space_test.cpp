@@ -3,10 +3,10 @@
 #include <cmath>
 #include <map>
 
-#include "fdmstar/base/parallel.hpp"
-#include "fdmstar/base/vector_ops.hpp"
-#include "fdmstar/space/functions.hpp"
-#include "fdmstar/space/loads.hpp"
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/forms/loads.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "support/meshes.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "fdmstar/operators/form.hpp"
+#include "fdmstar/forms/form.hpp"
 
 /// Plain dense mathematics to test against. None of it uses the library's kernels.
 namespace fdmstar::test {

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "fdmstar/harness/solver.hpp"
+#include "fdmstar/solver/system.hpp"
 
 namespace {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "fdmstar/base/vector_ops.hpp"
-#include "fdmstar/harness/presets.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/solver/presets.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {

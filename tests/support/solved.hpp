@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "fdmstar/harness/solver.hpp"
-#include "fdmstar/space/functions.hpp"
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/solver/system.hpp"
 
 namespace fdmstar::test {
 

@@ -8,12 +8,12 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/api/settings.hpp"
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/io/gmsh.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/mesh/gmsh.hpp"
 #include "fdmstar/mesh/validate.hpp"
-#include "fdmstar/space/functions.hpp"
 
 namespace fdmstar {
 namespace {

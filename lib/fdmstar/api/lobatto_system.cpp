@@ -2,13 +2,13 @@
 
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/fdmstar.hpp"
-#include "fdmstar/harness/right_side.hpp"
+#include "fdmstar/forms/functions.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/io/vtu.hpp"
 #include "fdmstar/mesh/frames.hpp"
+#include "fdmstar/problem/right_hand_side.hpp"
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/space/functions.hpp"
 #include "fdmstar/space/prolongation.hpp"
-#include "fdmstar/space/vtu.hpp"
 
 namespace fdmstar {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/harness/case.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/problem.hpp"
 
 namespace fdmstar {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "fdmstar/base/vector_ranges.hpp"
+#include "fdmstar/parallel/vector_ranges.hpp"
 
 namespace fdmstar {
 

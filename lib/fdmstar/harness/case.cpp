@@ -8,12 +8,12 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/control_group.hpp"
-#include "fdmstar/base/placement.hpp"
-#include "fdmstar/base/team.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/expression.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/parallel/communicator.hpp"
+#include "fdmstar/parallel/control_group.hpp"
+#include "fdmstar/parallel/placement.hpp"
 
 namespace fdmstar {
 namespace {

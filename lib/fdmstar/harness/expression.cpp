@@ -8,9 +8,9 @@
 #include <mutex>
 #include <numbers>
 
-#include "fdmstar/base/linear_operator.hpp"
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/base/memory_budget.hpp"
+#include "fdmstar/parallel/memory_budget.hpp"
 
 namespace fdmstar {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 
 /// Flat objects as text.
 namespace fdmstar {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 
 namespace fdmstar {

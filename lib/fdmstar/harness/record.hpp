@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/base/linear_operator.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/measure/profile.hpp"
 
 namespace fdmstar {

@@ -6,19 +6,19 @@
 #include <new>
 #include <utility>
 
-#include "fdmstar/base/exchange.hpp"
-#include "fdmstar/base/placement.hpp"
 #include "fdmstar/base/text.hpp"
-#include "fdmstar/base/vector_ranges.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/error_norms.hpp"
-#include "fdmstar/harness/estimate.hpp"
-#include "fdmstar/harness/presets.hpp"
-#include "fdmstar/harness/verdict.hpp"
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/io/vtu.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/measure/region_totals.hpp"
-#include "fdmstar/space/functions.hpp"
-#include "fdmstar/space/vtu.hpp"
+#include "fdmstar/parallel/exchange.hpp"
+#include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/parallel/vector_ranges.hpp"
+#include "fdmstar/problem/error_norms.hpp"
+#include "fdmstar/solver/memory_estimate.hpp"
+#include "fdmstar/solver/presets.hpp"
+#include "fdmstar/solver/verdict.hpp"
 
 namespace fdmstar {
 namespace {

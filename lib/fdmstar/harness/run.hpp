@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <functional>
 
-#include "fdmstar/base/team.hpp"
 #include "fdmstar/harness/record.hpp"
-#include "fdmstar/harness/solver.hpp"
+#include "fdmstar/parallel/communicator.hpp"
+#include "fdmstar/solver/system.hpp"
 
 namespace fdmstar {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <utility>
 
-#include "fdmstar/base/parallel.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/base/text.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 
 /// All that calls PAPI. In a build without it, nothing can be counted.
 namespace fdmstar::papi {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/measure/counter_plan.hpp"
 #include "fdmstar/measure/counters.hpp"
 #include "fdmstar/measure/stopwatch.hpp"

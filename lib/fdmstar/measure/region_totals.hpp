@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "fdmstar/base/team.hpp"
 #include "fdmstar/measure/profile.hpp"
+#include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
 

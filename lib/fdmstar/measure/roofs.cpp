@@ -5,12 +5,12 @@
 #include <numeric>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/control_group.hpp"
-#include "fdmstar/base/hardware.hpp"
-#include "fdmstar/base/parallel.hpp"
-#include "fdmstar/base/placement.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
+#include "fdmstar/parallel/control_group.hpp"
+#include "fdmstar/parallel/hardware.hpp"
+#include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

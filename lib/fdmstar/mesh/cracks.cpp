@@ -6,9 +6,9 @@
 #include <map>
 #include <mutex>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/mesh/point_map.hpp"
 #include "fdmstar/mesh/point_tree.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

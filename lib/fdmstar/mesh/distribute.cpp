@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "fdmstar/base/exchange.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/parallel/exchange.hpp"
 
 namespace fdmstar {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/interval/basis.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

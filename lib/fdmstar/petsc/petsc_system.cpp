@@ -1,10 +1,10 @@
 #include <petsc/private/pcimpl.h>
 
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/base/parallel.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/harness/run.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/petsc.hpp"
 #include "fdmstar/petsc/check.hpp"
 

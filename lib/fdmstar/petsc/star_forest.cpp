@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <set>
 
-#include "fdmstar/base/exchange.hpp"
+#include "fdmstar/parallel/exchange.hpp"
 #include "fdmstar/petsc/check.hpp"
 
 namespace fdmstar {

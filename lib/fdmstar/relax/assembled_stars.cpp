@@ -1,10 +1,10 @@
 // Cholesky on the star blocks of an assembled matrix: the low-order one, or the true one.
 
+#include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/schwarz.hpp"
-#include "fdmstar/relax/star_solves.hpp"
-#include "fdmstar/sparse/global_matrices.hpp"
-#include "fdmstar/sparse/sparse_factoriser.hpp"
+#include "fdmstar/stars/sparse_factoriser.hpp"
+#include "fdmstar/stars/star_solves.hpp"
 
 namespace fdmstar {
 namespace {

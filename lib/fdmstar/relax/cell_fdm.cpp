@@ -5,8 +5,8 @@
 #include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/schwarz.hpp"
-#include "fdmstar/relax/separable_patches.hpp"
-#include "fdmstar/sparse/star.hpp"
+#include "fdmstar/stars/separable_patches.hpp"
+#include "fdmstar/stars/star.hpp"
 
 namespace fdmstar {
 namespace {

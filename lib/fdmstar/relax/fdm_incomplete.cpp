@@ -1,6 +1,6 @@
-#include "fdmstar/relax/condensation.hpp"
-#include "fdmstar/relax/incomplete_stars.hpp"
 #include "fdmstar/relax/methods.hpp"
+#include "fdmstar/stars/condensation.hpp"
+#include "fdmstar/stars/incomplete_stars.hpp"
 
 namespace fdmstar {
 namespace {

@@ -1,5 +1,5 @@
-#include "fdmstar/base/diagonal.hpp"
-#include "fdmstar/operators/diagonal.hpp"
+#include "fdmstar/forms/diagonal.hpp"
+#include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/operator_relaxation.hpp"
 

@@ -1,7 +1,7 @@
+#include "fdmstar/assembly/global_matrices.hpp"
+#include "fdmstar/backends/amg.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/operator_relaxation.hpp"
-#include "fdmstar/sparse/amg.hpp"
-#include "fdmstar/sparse/global_matrices.hpp"
 
 namespace fdmstar {
 

@@ -8,9 +8,9 @@
 #include <string_view>
 #include <utility>
 
-#include "fdmstar/base/linear_operator.hpp"
-#include "fdmstar/base/memory_budget.hpp"
-#include "fdmstar/sparse/surrogate.hpp"
+#include "fdmstar/forms/surrogate.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/parallel/memory_budget.hpp"
 
 namespace fdmstar {
 

@@ -5,9 +5,9 @@
 #include <string>
 #include <utility>
 
-#include "fdmstar/base/vector_ops.hpp"
-#include "fdmstar/relax/condensation.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/stars/condensation.hpp"
 
 namespace fdmstar {
 

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "fdmstar/mesh/cell_lengths.hpp"
-#include "fdmstar/sparse/star.hpp"
+#include "fdmstar/stars/star.hpp"
 
 namespace fdmstar {
 namespace {

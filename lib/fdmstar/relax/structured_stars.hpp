@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/relax/separable_patches.hpp"
+#include "fdmstar/stars/separable_patches.hpp"
 
 namespace fdmstar {
 

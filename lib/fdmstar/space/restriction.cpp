@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "fdmstar/base/parallel.hpp"
-#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {

@@ -7,8 +7,8 @@
 #include <numeric>
 #include <utility>
 
-#include "fdmstar/base/vector_ops.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {

@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "fdmstar/base/aligned.hpp"
-#include "fdmstar/base/linear_operator.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/mesh/mesh.hpp"
+#include "fdmstar/parallel/halo.hpp"
 #include "fdmstar/space/batches.hpp"
 #include "fdmstar/space/element.hpp"
-#include "fdmstar/space/halo.hpp"
 
 namespace fdmstar {
 

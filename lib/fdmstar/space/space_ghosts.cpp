@@ -1,5 +1,5 @@
 // The members of Space that connect it with the other processes' shares.
-#include "fdmstar/base/vector_ops.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/space/space.hpp"
 

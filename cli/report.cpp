@@ -1,0 +1,15 @@
+#include <memory>
+
+#include "cli/commands.hpp"
+#include "cli/run_folder.hpp"
+#include "support/plotting.hpp"
+
+namespace fdmstar::cli {
+
+Action define_report(CLI::App& command) {
+  const auto folder = std::make_shared<RunFolder>();
+  folder->add_options(command);
+  return [folder] { return Plotting().run({"report", "--", folder->path()}); };
+}
+
+}  // namespace fdmstar::cli

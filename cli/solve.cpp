@@ -1,0 +1,81 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <CLI/CLI.hpp>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.hpp"
+#include "fdmstar/harness/formats.hpp"
+#include "fdmstar/harness/run.hpp"
+#include "fdmstar/io/vtu.hpp"
+#include "support/heap.hpp"
+
+namespace fdmstar::cli {
+namespace {
+
+struct SolveOptions {
+  Case settings;
+  std::string format = "table";
+  std::optional<std::string> output;
+  bool view = false;
+  bool history = false;
+  bool then_gmres = false;
+};
+
+int solve(const SolveOptions& options) {
+  tune_heap(*complete(options.settings).threads);
+  if (options.output) require_writable_vtu(*options.output);
+  Computation computation(options.settings);
+  computation.run();
+  if (computation.idle()) return done;
+  const Record& record = computation.record();
+  if (options.view && record.solver) {
+    (options.format == "table" ? print : note)(format_tree(*record.solver) + '\n');
+  }
+  Json fields = to_json(record);
+  if (options.history && !record.residuals.empty() && record.residuals.front() > 0) {
+    std::vector<double> relative = record.residuals;
+    for (double& norm : relative) norm /= record.residuals.front();
+    fields["residuals"] = fmt::format("{:.2e}", fmt::join(relative, " "));
+  }
+  if (options.then_gmres && record.status == Status::ok && record.settings.problem == "mixed") {
+    computation.run_again_by_gmres();
+    fields["then_gmres"] = to_json(record);
+  }
+  print(format_object(fields, options.then_gmres ? "json" : options.format));
+  if (!record.message.empty()) note(fmt::format("fdmstar: {}\n", record.message));
+  if (record.status == Status::ok) {
+    if (options.output) computation.write(*options.output, computation.solution());
+    return done;
+  }
+  if (options.output) note(fmt::format("fdmstar: '{}' was not written\n", *options.output));
+  return record.status == Status::skipped ? bad_input : not_converged;
+}
+
+}  // namespace
+
+Action define_solve(CLI::App& command) {
+  const auto options = std::make_shared<SolveOptions>();
+  add_case_options(command, options->settings);
+  add_config_option(command);
+  add_format_option(command, options->format);
+  command
+      .add_option("--output", options->output,
+                  "Write the solution for ParaView; under mpirun, as FILE.pvtu and its pieces")
+      ->type_name("FILE.vtu");
+  command.add_flag("--view", options->view, "Print the tree of the solver that was built");
+  command.add_flag("--history", options->history,
+                   "Add the relative residual of each iteration to the record");
+  // Not for users: Table 4 asks for it, so that Table 5 shares its set-up.
+  command.add_flag("--then-gmres", options->then_gmres)->group("");
+  command.footer(
+      "Examples:\n"
+      "  fdmstar solve --dim 3 --mesh kershaw --degree 7\n"
+      "  fdmstar solve --mesh part.msh --degree 5 --refine 1 --format json\n"
+      "  fdmstar solve --mesh part.msh --dirichlet inlet=1 --neumann wall='sin(x)' --output u.vtu\n"
+      "  fdmstar solve --problem mixed --element rt --lambda inf --krylov gmres");
+  return [options] { return solve(*options); };
+}
+
+}  // namespace fdmstar::cli

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "fdmstar/forms/form.hpp"
+#include "fdmstar/linalg/sparse_matrix.hpp"
+#include "fdmstar/parallel/memory_budget.hpp"
+
+/// Assembled matrices on continuous high-order spaces. Constrained rows and columns are empty.
+namespace fdmstar {
+
+/// The form on the multilinear elements between the nodes of a Lobatto space, integrated at their
+/// vertices. On Cartesian meshes Poisson then has the (2d+1)-point stencil.
+SparseMatrix assemble_low_order(const Space& space, const Form& form, MemoryBudget& budget);
+
+/// The true matrix, from the action of the matrix-free cell operator on unit vectors.
+SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget);
+
+}  // namespace fdmstar

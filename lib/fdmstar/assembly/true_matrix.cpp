@@ -1,0 +1,48 @@
+#include <cmath>
+
+#include "fdmstar/assembly/global_matrices.hpp"
+
+namespace fdmstar {
+
+SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) {
+  const Space& space = problem.space;
+  const Index cells = space.mesh().cells();
+  const int n = space.element().size();
+  // Where the surrogate is the operator, the FDM basis leaves a few entries in each row.
+  const double per_cell = problem.separable() ? 16.0 * n : std::pow(n, 2);
+  budget.reserve(assembly_bytes_per_entry * per_cell * static_cast<double>(cells));
+
+  const Space broken(space.mesh(), broken_element(space.dim(), space.element().degree()));
+  const auto cell_operator = make_cell_operator({broken, problem.form, problem.rule});
+  std::vector<Unknown> global(broken.size());
+  std::vector<std::int32_t> cell_of(broken.size());
+  for (Index k = 0; k < cells * n; ++k) {
+    const Index index = broken.unknown(k / n, static_cast<int>(k % n)).index;
+    global[index] = space.unknown(k / n, static_cast<int>(k % n));
+    cell_of[index] = narrow(k / n);
+  }
+  std::vector<SparseEntry> entries;
+  std::vector<double> values;
+  entries.reserve(static_cast<Index>(per_cell) * cells);
+  values.reserve(entries.capacity());
+  Vector x(broken.size());
+  Vector y(broken.size());
+  std::vector<Unknown> rows(cells);
+  for (int local = 0; local < n; ++local) {
+    for (Index cell = 0; cell < cells; ++cell) {
+      if (local > 0) x[broken.unknown(cell, local - 1).index] = 0;
+      x[broken.unknown(cell, local).index] = 1;
+      rows[cell] = space.unknown(cell, local);
+    }
+    cell_operator->apply(x, y);
+    // Only the zeros of the separable form are the same on every star.
+    for (Index k = 0, keep_zeros = problem.separable() ? 0 : 1; k < broken.size(); ++k) {
+      if (y[k] == 0 && keep_zeros == 0) continue;
+      entries.push_back({rows[cell_of[k]].index, global[k].index});
+      values.push_back(rows[cell_of[k]].sign * global[k].sign * y[k]);
+    }
+  }
+  return make_free_matrix(space.size(), space.free_size(), entries, values);
+}
+
+}  // namespace fdmstar

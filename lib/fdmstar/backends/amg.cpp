@@ -1,0 +1,153 @@
+#include "fdmstar/backends/amg.hpp"
+
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+#include <_hypre_parcsr_ls.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fdmstar/errors.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/communicator.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// A hypre vector whose entries we reach directly.
+class HypreVector : Pinned {
+ public:
+  HypreVector(MPI_Comm communicator, HYPRE_BigInt first, HYPRE_BigInt last) {
+    HYPRE_IJVectorCreate(communicator, first, last, &owner_);
+    HYPRE_IJVectorSetObjectType(owner_, HYPRE_PARCSR);
+    HYPRE_IJVectorInitialize(owner_);
+    HYPRE_IJVectorAssemble(owner_);
+    HYPRE_IJVectorGetObject(owner_, reinterpret_cast<void**>(&vector_));
+  }
+  ~HypreVector() { HYPRE_IJVectorDestroy(owner_); }
+
+  HYPRE_ParVector get() const { return vector_; }
+  double* data() const { return hypre_VectorData(hypre_ParVectorLocalVector(vector_)); }
+
+ private:
+  HYPRE_IJVector owner_ = nullptr;
+  HYPRE_ParVector vector_ = nullptr;
+};
+
+}  // namespace
+
+struct Amg::Hypre : fdmstar::Pinned {
+  /// This process has the rows from `first` to `last`.
+  Hypre(MPI_Comm communicator, HYPRE_BigInt first, HYPRE_BigInt last)
+      : b(communicator, first, last), x(communicator, first, last) {
+    HYPRE_IJMatrixCreate(communicator, first, last, first, last, &owner);
+    HYPRE_IJMatrixSetObjectType(owner, HYPRE_PARCSR);
+    HYPRE_BoomerAMGCreate(&solver);
+  }
+
+  ~Hypre() {
+    if (team.unwinding()) return;
+    HYPRE_BoomerAMGDestroy(solver);
+    HYPRE_IJMatrixDestroy(owner);
+  }
+
+  void set_matrix(const SparseMatrix& from, const std::vector<std::int32_t>& order,
+                  const std::vector<std::int32_t>& numbers) {
+    const auto length = [&](Index row) { return narrow(std::ssize(from.pattern.line(row))); };
+    std::vector<HYPRE_Int> lengths(order.size());
+    std::transform(order.begin(), order.end(), lengths.begin(), length);
+    if (team.alone()) {
+      HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(),
+                                     std::vector<HYPRE_Int>(order.size()).data());
+    } else {
+      HYPRE_IJMatrixSetRowSizes(owner, lengths.data());
+    }
+    HYPRE_IJMatrixInitialize(owner);
+    std::vector<HYPRE_BigInt> columns;
+    for (Index k = 0; k < from.rows(); ++k) {
+      const Index row = k < std::ssize(order) ? order[k] : k;
+      HYPRE_Int count = length(row);
+      if (count == 0) continue;
+      columns.clear();
+      for (const std::int32_t column : from.pattern.line(row)) columns.push_back(numbers[column]);
+      const HYPRE_BigInt number = numbers[row];
+      HYPRE_IJMatrixAddToValues(owner, 1, &count, &number, columns.data(),
+                                &from.values[from.pattern.offsets[row]]);
+    }
+    HYPRE_IJMatrixAssemble(owner);
+    HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
+  }
+
+  Team team = Team::current();
+  HypreVector b;
+  HypreVector x;
+  HYPRE_IJMatrix owner = nullptr;
+  HYPRE_ParCSRMatrix matrix = nullptr;
+  HYPRE_Solver solver = nullptr;
+};
+
+Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
+    : size_(space.size()), passes_(role == Role::coarse_level ? 3 : 5) {
+  const Element& element = space.element();
+  std::vector<bool> seen(space.size());
+  for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
+    for (int node = 0; node < element.components[0].size(); ++node) {
+      for (const Component& component : element.components) {
+        const std::int32_t index = space.unknown(cell, component.offset + node).index;
+        if (index < space.owned_size() && !seen[index]) order_.push_back(index);
+        seen[index] = true;
+      }
+    }
+  }
+  const Team& team = Team::current();
+  const std::vector<int> offsets = team.offsets(space.owned_size());
+  if (offsets.back() == 0) return;
+  MPI_Comm communicator = MPI_Comm_f2c(team.communicator());
+  [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
+  const int first = offsets[team.rank()];
+  hypre_ = std::make_unique<Hypre>(communicator, first, offsets[team.rank() + 1] - 1);
+  hypre_->set_matrix(matrix, order_, space.global_numbers(order_, first));
+
+  HYPRE_Solver solver = hypre_->solver;
+  const bool system = element.component_count() > 1;
+  HYPRE_BoomerAMGSetNumFunctions(solver, element.component_count());
+  HYPRE_BoomerAMGSetCoarsenType(solver, 10);  // HMIS
+  HYPRE_BoomerAMGSetAggNumLevels(solver, role == Role::whole_preconditioner && !system ? 1 : 0);
+  HYPRE_BoomerAMGSetStrongThreshold(solver, system || role == Role::coarse_level ? 0.5 : 0.25);
+  HYPRE_BoomerAMGSetInterpType(solver, 6);  // extended+i
+  HYPRE_BoomerAMGSetPMaxElmts(solver, 4);
+  HYPRE_BoomerAMGSetRelaxType(solver, 8);  // symmetric Gauss-Seidel
+  if (role == Role::coarse_level) {
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 13, 1);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 14, 2);
+  }
+  HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
+  HYPRE_BoomerAMGSetTol(solver, 0);
+  HYPRE_BoomerAMGSetMaxIter(solver, 1);
+  if (const HYPRE_Int error =
+          HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
+    HYPRE_ClearAllErrors();
+    throw SolverError(fmt::format("BoomerAMG's set-up failed with error {}", error));
+  }
+  const auto* levels = reinterpret_cast<const hypre_ParAMGData*>(solver);
+  for (int level = 0; level < hypre_ParAMGDataNumLevels(levels); ++level) {
+    const hypre_ParCSRMatrix* rows = hypre_ParAMGDataAArray(levels)[level];
+    entries_ += hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixDiag(rows)) +
+                hypre_CSRMatrixNumNonzeros(hypre_ParCSRMatrixOffd(rows));
+  }
+}
+
+Amg::~Amg() = default;
+
+void Amg::apply(ConstSpan x, Span y) const {
+  fill(y.subspan(order_.size()), 0);
+  if (!hypre_) return;
+  double* b = hypre_->b.data();
+  for (const std::int32_t index : order_) *b++ = x[index];
+  std::fill_n(hypre_->x.data(), order_.size(), 0.0);
+  HYPRE_BoomerAMGSolve(hypre_->solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get());
+  const double* solution = hypre_->x.data();
+  for (const std::int32_t index : order_) y[index] = *solution++;
+}
+
+}  // namespace fdmstar

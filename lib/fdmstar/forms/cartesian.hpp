@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "fdmstar/forms/form.hpp"
+#include "fdmstar/forms/kronecker_sum.hpp"
+
+/// Forms on Cartesian meshes, as sums of Kronecker products of exact 1D matrices. In the FDM basis
+/// Poisson then costs O(p^d) a cell, and no form stores anything at points.
+namespace fdmstar {
+
+class CartesianOperator final : public LinearOperator {
+ public:
+  CartesianOperator(const Space& space, const std::vector<KroneckerTerm>& terms)
+      : size_(space.size()), sum_(space, space, terms) {}
+
+  Index size() const override { return size_; }
+  void apply(ConstSpan x, Span y) const override { sum_.apply(x, y); }
+  Work work() const override { return sum_.work(); }
+  Description describe() const override { return {"Kronecker products on Cartesian cells"}; }
+
+ private:
+  Index size_;
+  KroneckerSum sum_;
+};
+
+/// A component, or its derivative along an axis.
+struct Derivative {
+  int component = 0;
+  int axis = -1;
+};
+
+/// The cell integral of coefficient * (test derivative) * (trial derivative). The coefficient is
+/// constant on each cell.
+KroneckerTerm cell_integral(const Space& test, Derivative v, const Space& trial, Derivative u,
+                            const Coefficient& coefficient);
+
+/// The cell integrals of a form. For Raviart-Thomas they include the facet terms that need no
+/// neighbour: those with tangential derivatives of the normal component.
+std::unique_ptr<LinearOperator> make_cartesian_operator(const Space& space, const Form& form);
+
+}  // namespace fdmstar

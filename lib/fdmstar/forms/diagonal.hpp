@@ -1,0 +1,10 @@
+#pragma once
+
+#include "fdmstar/forms/form.hpp"
+
+namespace fdmstar {
+
+/// The diagonal of the operator on a continuous nodal space, by sum factorisation.
+Vector operator_diagonal(const Discretisation& problem);
+
+}  // namespace fdmstar

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <memory>
+
+#include "fdmstar/forms/form.hpp"
+
+/// The blocks of the mixed problem that involve the pressure, which is broken.
+namespace fdmstar {
+
+/// B_ij = (q_i, div u_j). `stiffness` is make_operator(displacement); it lends its geometry, and
+/// must outlive the result.
+std::unique_ptr<Coupling> make_divergence(const Discretisation& displacement,
+                                          const LinearOperator& stiffness, const Space& pressure);
+
+/// M_ij = (weight q_i, q_j), by the displacement's rule.
+std::unique_ptr<LinearOperator> make_pressure_mass(const Discretisation& displacement,
+                                                   const Space& pressure,
+                                                   const Coefficient& weight);
+
+}  // namespace fdmstar

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "fdmstar/forms/form.hpp"
+
+namespace fdmstar {
+
+/// Where the surrogate's coefficients come from.
+enum class SurrogateKind {
+  mean,     ///< the paper's: the cell's mean of the true coefficient
+  fischer,  ///< a box with the mean separations of the cell's facets
+  witte,    ///< a box with the mean lengths of its edges
+};
+
+/// The separable stand-in for a form: on each cell, and for each component alone,
+/// the sum over the axes of mu_a (d_a v, d_a u) in reference coordinates, plus m (v, u). Broken
+/// spaces keep the true form's penalties.
+class Surrogate {
+ public:
+  explicit Surrogate(const Discretisation& problem, SurrogateKind kind = SurrogateKind::mean);
+
+  const Space& space() const { return *space_; }
+  const Point& mu(Index cell, int component) const {
+    return mu_[cell * space_->element().component_count() + component];
+  }
+  /// Over the reference cell, of |det J| times 1, times mu, and times the reaction. The last is m.
+  struct Means {
+    double measure = 0;
+    double mu = 0;
+    double mass = 0;
+  };
+  const Means& means(Index cell) const { return means_[cell]; }
+  bool has_mass() const { return has_mass_; }
+  double penalty(Index cell, int facet) const {
+    return penalties_[cell * 2 * space_->dim() + facet];
+  }
+
+  /// Its cell integrals, matrix-free.
+  std::unique_ptr<LinearOperator> make_operator() const;
+
+ private:
+  void take_means(const Discretisation& problem);
+  void fetch_ghosts();
+  void use_boxes(const std::vector<Point>& half_lengths);
+
+  const Space* space_;
+  bool has_mass_;
+  std::vector<Point> mu_;
+  std::vector<Means> means_;
+  std::vector<double> penalties_;
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,104 @@
+#include "fdmstar/io/gmsh_groups.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+
+namespace fdmstar {
+namespace {
+
+/// Finds the cells' facets by their vertices.
+class FacetTable {
+ public:
+  explicit FacetTable(const CellList& cells) : corners_(reference::corners(cells.dim - 1)) {
+    for (std::int32_t cell = 0; cell < cells.cells(); ++cell) {
+      for (int facet = 0; facet < 2 * cells.dim; ++facet) {
+        Key key{};
+        for (int corner = 0, k = 0; corner < 2 * corners_; ++corner) {
+          if (reference::on_facet(reference::corner_slot(corner), facet))
+            key[k++] = cells.vertices[(cell << cells.dim) + corner];
+        }
+        std::sort(key.begin(), key.end());
+        entries_.push_back({key, {cell, facet}});
+      }
+    }
+    std::ranges::stable_sort(entries_, {}, &Entry::key);
+  }
+
+  /// As its first cell has it. It does not exist if no cell has these vertices on a facet.
+  CellFacet find(const std::int64_t* vertices) const {
+    Key key{};
+    std::transform(vertices, vertices + corners_, key.begin(), narrow);
+    std::sort(key.begin(), key.end());
+    const auto found = std::ranges::lower_bound(entries_, key, {}, &Entry::key);
+    return found != entries_.end() && found->key == key ? found->facet : CellFacet();
+  }
+
+ private:
+  using Key = std::array<std::int32_t, 4>;
+  struct Entry {
+    Key key;
+    CellFacet facet;
+  };
+
+  int corners_;
+  std::vector<Entry> entries_;
+};
+
+/// Those with a name but no element are groups too.
+template <class Member>
+std::vector<Group<Member>> named(const GmshFile& file, int dim,
+                                 std::map<std::int64_t, std::vector<Member>> members) {
+  for (const auto& [key, name] : file.physical_names) {
+    if (key.first == dim) members[key.second];
+  }
+  std::vector<Group<Member>> groups;
+  for (auto& [number, list] : members) {
+    const auto name = file.physical_names.find({dim, number});
+    groups.push_back(
+        {name == file.physical_names.end() ? "" : name->second, number, std::move(list)});
+  }
+  return groups;
+}
+
+}  // namespace
+
+void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cell_of,
+                         CellList& cells) {
+  std::map<std::int64_t, std::vector<std::int32_t>> of_cells;
+  std::map<std::int64_t, std::vector<CellFacet>> of_facets;
+  std::array<std::map<std::int64_t, std::vector<std::int32_t>>, 2> of_lower;
+  std::unique_ptr<FacetTable> facets;
+  std::optional<std::int64_t> stray;
+  for (std::size_t e = 0; e < file.elements.size(); ++e) {
+    const GmshElement& element = file.elements[e];
+    const auto tags = file.physical_tags.find({element.type->dim(), element.owner});
+    if (tags == file.physical_tags.end() || tags->second.empty()) continue;
+    if (element.type->dim() < cells.dim - 1) {
+      for (const std::int64_t tag : tags->second) of_lower[element.type->dim()][tag];
+      continue;
+    }
+    if (cell_of[e] >= 0) {
+      for (const std::int64_t tag : tags->second) of_cells[tag].push_back(cell_of[e]);
+      continue;
+    }
+    if (!facets) facets = std::make_unique<FacetTable>(cells);
+    const CellFacet facet = element.type->shape == GmshShape::triangle
+                                ? CellFacet()
+                                : facets->find(&file.element_nodes[element.first_node]);
+    if (!facet.exists()) stray = stray.value_or(element.tag);
+    for (const std::int64_t tag : tags->second) {
+      if (auto& members = of_facets[tag]; facet.exists()) members.push_back(facet);
+    }
+  }
+  cells.cell_groups = named(file, cells.dim, std::move(of_cells));
+  cells.facet_groups = named(file, cells.dim - 1, std::move(of_facets));
+  for (int dim = 0; dim < cells.dim - 1; ++dim)
+    cells.lower_groups[dim] = named(file, dim, std::move(of_lower[dim]));
+  if (stray)
+    cells.warnings.push_back(fmt::format(
+        "elements such as {} lie on no facet of a cell, and are left out of their groups", *stray));
+}
+
+}  // namespace fdmstar

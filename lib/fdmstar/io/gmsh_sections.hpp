@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fdmstar/io/gmsh_types.hpp"
+
+namespace fdmstar {
+
+/// A dimension, and a tag among the things of that dimension.
+using GmshKey = std::pair<std::int64_t, std::int64_t>;
+
+struct GmshElement {
+  std::int64_t tag;
+  const GmshElementType* type;
+  /// Where its nodes start in GmshFile::element_nodes.
+  Index first_node;
+  /// With its dimension, its key in GmshFile::physical_tags.
+  std::int64_t owner;
+};
+
+/// The nodes, elements and physical groups of a file, as it lists them.
+struct GmshFile {
+  std::vector<std::int64_t> node_tags;
+  std::vector<Point> positions;
+  std::vector<GmshElement> elements;
+  std::vector<std::int64_t> element_nodes;
+  std::map<GmshKey, std::vector<std::int64_t>> physical_tags;
+  std::map<GmshKey, std::string> physical_names;
+  bool periodic = false;
+};
+
+/// Parses formats 2.x and 4.1, and passes over sections that it does not need. Throws InputError.
+GmshFile parse_gmsh_sections(std::string_view contents);
+
+}  // namespace fdmstar

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "fdmstar/linalg/linear_operator.hpp"
+
+/// Krylov methods for A x = b with a preconditioner M, an approximate inverse. They start from
+/// x = 0, and throw SolverError when they break down.
+namespace fdmstar {
+
+struct KrylovOptions {
+  double rtol = 1e-8;
+  int max_iterations = 10000;
+  /// For CG: measures a residual in place of its Euclidean norm.
+  std::function<double(ConstSpan)> norm = {};
+  /// For CG: watch sqrt(r' M r), which does not depend on the scaling of the rows.
+  bool preconditioned_norm = false;
+};
+
+/// The extreme Ritz values of M A.
+struct Spectrum {
+  double smallest;
+  double largest;
+};
+
+struct KrylovResult {
+  bool converged = false;
+  /// The norm that the method watches, from the start and after each iteration.
+  std::vector<double> residuals;
+  /// From CG, after at least one iteration.
+  std::optional<Spectrum> spectrum;
+  /// From every method: an estimate of the eigenvalue of M A that is nearest to 0, in absolute
+  /// value. It is infinite before the first iteration.
+  double smallest_eigenvalue = HUGE_VAL;
+  Work work;
+
+  int iterations() const { return static_cast<int>(residuals.size()) - 1; }
+
+  /// Appends a norm, and says whether to go on.
+  bool record(double norm, const KrylovOptions& options);
+};
+
+/// A and M are symmetric positive definite. Watches the Euclidean norm of the residual.
+KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                const KrylovOptions& options);
+
+/// A is symmetric and M is symmetric positive definite. Watches sqrt(r' M r).
+KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                    const KrylovOptions& options);
+
+constexpr int gmres_restart = 30;
+
+/// Preconditioned on the right, and restarted. Watches the Euclidean norm of the residual. It also
+/// counts as converged when rounding has stopped the true residual.
+KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                   const KrylovOptions& options);
+
+}  // namespace fdmstar

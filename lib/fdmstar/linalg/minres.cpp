@@ -1,0 +1,97 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/linalg/givens.hpp"
+#include "fdmstar/linalg/krylov.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// Sets z = M v, scales both so that v' z = 1, and returns the norm that v had.
+double normalise(const LinearOperator& m, Span v, Span z) {
+  m.apply(v, z);
+  const double square = dot(v, z);
+  if (square < 0)
+    throw SolverError("MINRES broke down: the preconditioner is not positive definite");
+  if (square == 0) return 0;
+  const double length = std::sqrt(square);
+  scale(1 / length, v, v);
+  scale(1 / length, z, z);
+  return length;
+}
+
+/// The smallest singular value of the upper triangular R whose column j has the entries in rows
+/// j - 2, j - 1 and j. Inverse iteration on R' R needs few steps for the accuracy of an estimate.
+double smallest_singular_value(const std::vector<std::array<double, 3>>& columns) {
+  const Index n = std::ssize(columns);
+  std::vector<double> y(n);
+  for (Index j = 0; j < n; ++j) y[j] = uniform_noise(j);
+  double growth = std::sqrt(local_dot(y, y));
+  for (int step = 0; step < 10; ++step) {
+    for (Index j = 0; j < n; ++j) {
+      y[j] /= growth;
+      for (Index k = 1; k <= std::min<Index>(j, 2); ++k) y[j] -= columns[j][2 - k] * y[j - k];
+      y[j] /= columns[j][2];
+    }
+    for (Index j = n - 1; j >= 0; --j) {
+      y[j] /= columns[j][2];
+      for (Index k = 1; k <= std::min<Index>(j, 2); ++k) y[j - k] -= columns[j][2 - k] * y[j];
+    }
+    growth = std::sqrt(local_dot(y, y));
+  }
+  return 1 / std::sqrt(growth);
+}
+
+}  // namespace
+
+// Lanczos in the inner product of M, with the QR factorisation of its tridiagonal matrix updated
+// by one rotation a step (Paige and Saunders, 1975).
+KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
+                    const KrylovOptions& options) {
+  Vector v(b.begin(), b.end());
+  Vector v_old(b.size());
+  Vector z(b.size());
+  Vector z_next(b.size());
+  Vector w(b.size());
+  Vector w_old(b.size());
+  Givens rotation;
+  Givens rotation_old;
+  KrylovResult result;
+  fill(x, 0);
+  double residual = normalise(m, v, z);
+  std::vector<std::array<double, 3>> triangle;
+  double beta = 0;
+  bool more = result.record(residual, options);
+  while (more) {
+    a.apply(z, z_next);
+    const double alpha = dot(z, z_next);
+    combine(1, z_next, -beta, v_old);
+    combine(-alpha, v, 1, v_old);
+    std::swap(v, v_old);
+
+    std::array column{0.0, beta, alpha};
+    beta = normalise(m, v, z_next);
+    rotation_old.apply(column[0], column[1]);
+    rotation.apply(column[1], column[2]);
+    rotation_old = std::exchange(rotation, Givens::annihilate(column[2], beta));
+    triangle.push_back(column);
+
+    combine(1 / column[2], z, -column[0] / column[2], w_old);
+    combine(-column[1] / column[2], w, 1, w_old);
+    std::swap(w, w_old);
+    combine(rotation.cosine * residual, w, 1, x);
+    residual *= -rotation.sine;
+    std::swap(z, z_next);
+    more = result.record(std::abs(residual), options);
+  }
+  if (!triangle.empty()) result.smallest_eigenvalue = smallest_singular_value(triangle);
+  result.work =
+      m.work() + result.iterations() * (a.work() + m.work() + vector_work(a.size(), 17, 23));
+  return result;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/linalg/linear_operator.hpp"
+
+namespace fdmstar {
+
+/// What one level of a multigrid method is made of.
+struct Level {
+  std::shared_ptr<const LinearOperator> matrix;
+  std::shared_ptr<const LinearOperator> relaxation;
+  double damping;
+  std::shared_ptr<const Coupling> prolongation;
+  std::shared_ptr<const LinearOperator> coarse_solver;
+};
+
+/// V(1,1) from a zero guess: relax, correct on the coarse level, relax.
+class VCycle final : public LinearOperator {
+ public:
+  /// The two names appear in the description.
+  VCycle(Level level, std::string name, std::string coarse_name);
+
+  Index size() const override { return level_.matrix->size(); }
+  void apply(ConstSpan b, Span x) const override;
+  Work work() const override;
+  Description describe() const override;
+
+ private:
+  Level level_;
+  std::string name_;
+  std::string coarse_name_;
+  mutable Vector residual_, correction_, coarse_b_, coarse_x_;
+};
+
+}  // namespace fdmstar

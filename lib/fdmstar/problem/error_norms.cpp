@@ -1,0 +1,45 @@
+#include "fdmstar/problem/error_norms.hpp"
+
+#include <cmath>
+
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/parallel/communicator.hpp"
+
+namespace fdmstar {
+
+ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
+  const Rule rule = gauss_rule(space.element().degree() + space.mesh().list().geometry_degree + 3);
+  const Team& team = Team::current();
+  const FloatingParts& floating = domain.floating;
+  const auto part_of = [&](Index base_cell) {
+    return floating.count == 0 ? -1 : floating.part_of[base_cell];
+  };
+  std::vector<double> shifts(floating.count);
+  const CellField exact = [&](const Point& x, Index base_cell) {
+    Point value = domain.model.exact(x);
+    if (part_of(base_cell) >= 0) value[0] += shifts[part_of(base_cell)];
+    return value;
+  };
+  if (floating.count > 0) {
+    const std::vector<CellError> errors = cell_errors(space, u, rule, exact);
+    std::vector<double> measures(floating.count);
+    for (Index cell = 0; cell < std::ssize(errors); ++cell) {
+      const int part = part_of(space.mesh().list().origin(cell).cell);
+      if (part < 0) continue;
+      shifts[part] += errors[cell].first_component;
+      measures[part] += errors[cell].measure;
+    }
+    for (int part = 0; part < floating.count; ++part) {
+      shifts[part] = team.sum(shifts[part]);
+      shifts[part] /= team.sum(measures[part]);
+    }
+  }
+  std::array<double, 2> squares{};
+  for (const CellError& error : cell_errors(space, u, rule, exact)) {
+    squares[0] += error.square;
+    squares[1] += error.square + error.gradient_square;
+  }
+  return {std::sqrt(team.sum(squares[0])), std::sqrt(team.sum(squares[1]))};
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "fdmstar/problem/model.hpp"
+
+namespace fdmstar {
+
+/// The motion x -> translation + rotation x (x - centre). For Poisson it is a constant.
+struct RigidMotion {
+  Point translation = {};
+  Point rotation = {};
+  Point centre = {};
+
+  Point operator()(const Point& x) const;
+};
+
+/// The constant, or the rigid motion, that best fits the Dirichlet data of each connected part of
+/// the mesh. It has no strain, so the solver works on u minus it. Otherwise data such as 300 K and
+/// 301 K would fill the residual, and its rounding errors, with a term that carries no energy.
+class Offset {
+ public:
+  /// Zero.
+  Offset() = default;
+  /// `degree` is that of the space, which holds rotations only if it holds the cells' maps.
+  Offset(const Mesh& base, const Model& model, int degree);
+
+  bool is_zero() const { return motions_.empty(); }
+  Point operator()(const Point& x, Index base_cell) const {
+    return motions_[part_of_[base_cell]](x);
+  }
+
+  /// These data on the base mesh, minus the offset.
+  std::vector<FacetData> subtracted_from(const std::vector<FacetData>& dirichlet) const;
+  /// What is left of the data is rounding if it is no larger than this.
+  double rounding() const { return rounding_; }
+
+  /// Adds the offset to a function of a continuous space.
+  void add_to(const Space& space, Span u) const;
+
+ private:
+  std::vector<RigidMotion> motions_;
+  std::vector<std::int32_t> part_of_;
+  double rounding_ = 0;
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "fdmstar/linalg/null_space.hpp"
+#include "fdmstar/measure/profile.hpp"
+#include "fdmstar/problem/domain.hpp"
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar {
+
+/// The relaxations, the levels and the cycle of a complete case, for a symmetric positive form.
+class Preconditioner : Pinned {
+ public:
+  using Operator = std::shared_ptr<const LinearOperator>;
+
+  /// Makes only the finest relaxation. That comes before all else that is large, because only then
+  /// is the size of its factors known. Throws NotApplicable.
+  Preconditioner(const Case& settings, Discretisation finest, MemoryBudget& budget,
+                 Profile& profile);
+
+  /// Makes the rest, given the finest operator, which may be singular where the form is not.
+  Operator build(const Operator& matrix, const Domain& domain, const NullSpace& null_space);
+
+  /// Over all levels of degree above 1. The flops are empty unless every level counts them.
+  double factor_bytes() const { return factor_bytes_; }
+  std::optional<double> factor_flops() const { return factor_flops_; }
+
+ private:
+  std::shared_ptr<Relaxation> make_relaxation(const Discretisation& problem);
+  Operator make_q1_solver(const Domain& domain);
+  Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation,
+                        const Domain& domain);
+
+  const Case& settings_;
+  Discretisation finest_;
+  const NullSpace* null_space_ = nullptr;
+  const RelaxationEntry& entry_;
+  MemoryBudget& budget_;
+  Profile& profile_;
+  double factor_bytes_ = 0;
+  std::optional<double> factor_flops_ = 0;
+  std::shared_ptr<Relaxation> relaxation_;
+  std::deque<Space> spaces_;  // of the degrees between the finest and 1
+  std::vector<std::unique_ptr<Space>> q1_spaces_;
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "fdmstar/linalg/krylov.hpp"
+#include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/problem/domain.hpp"
+#include "fdmstar/problem/right_hand_side.hpp"
+#include "fdmstar/solver/preconditioner.hpp"
+
+namespace fdmstar {
+
+/// The spaces, the operator and the preconditioner of a case, after choose_solver.
+/// The domain and the profile must outlive it.
+class Solver : Pinned {
+ public:
+  Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile);
+
+  const Case& settings() const { return settings_; }
+  const Domain& domain() const { return *domain_; }
+  const Space& space() const { return space_; }
+  /// Null unless the problem is mixed. Its unknowns follow those of space().
+  const Space* pressure_space() const { return pressure_space_.get(); }
+  const Discretisation& discretisation() const { return discretisation_; }
+  const LinearOperator& system() const { return *system_; }
+  const LinearOperator& preconditioner() const { return *preconditioner_; }
+  const Preconditioner& parts() const { return parts_; }
+
+  /// It is the same unless GMRES solves a mixed problem.
+  const LinearOperator& symmetric_preconditioner() const { return *symmetric_preconditioner_; }
+
+  RightSide right_side(RightSide::Shift shift = RightSide::Shift::none) const {
+    return {*domain_, discretisation_, *system_, null_space_, pressure_space_.get(), shift};
+  }
+
+  /// The same system, in a form that takes the strains first and weighs them afterwards. Its
+  /// rounding errors are then those of a slightly different u, however stiff a cell is. Null if
+  /// the element has no such operator, or the memory limit has no room for it.
+  std::shared_ptr<const LinearOperator> make_system_by_quadrature(MemoryBudget& budget,
+                                                                  Profile& profile) const;
+
+  /// The squared norm in which errors are measured is the sum of these two: x' A x for the
+  /// displacement, and (p, (1 / mu + 1 / lambda) p) for the pressure, if there is one.
+  double displacement_energy(ConstSpan x) const;
+  double pressure_energy(ConstSpan x) const;
+
+  /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
+  /// methods stop alike. A change of basis is timed in the region "basis".
+  double residual_norm(ConstSpan r) const;
+
+  /// Changes the Krylov method of a mixed problem, and with it the block preconditioner's form.
+  void use_krylov(const std::string& krylov);
+
+  KrylovResult solve(ConstSpan b, Span x) const;
+  /// By CG, or by MINRES for a mixed problem, until sqrt(r' M r) has fallen by `options.rtol`.
+  KrylovResult correct(const LinearOperator& system, ConstSpan r, Span dx,
+                       KrylovOptions options) const;
+  Description describe() const;
+
+ private:
+  void add_pressure(Profile& profile);
+
+  Case settings_;
+  const Domain* domain_;
+  Space space_;
+  Discretisation discretisation_;
+  std::unique_ptr<Space> pressure_space_;
+  Preconditioner parts_;
+  NullSpace null_space_;
+  std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
+  std::shared_ptr<const Coupling> from_fdm_;
+  mutable Vector fdm_residual_;
+  std::shared_ptr<const LinearOperator> stiffness_;
+  std::shared_ptr<const LinearOperator> system_;
+  std::shared_ptr<const LinearOperator> preconditioner_;
+  std::shared_ptr<const LinearOperator> symmetric_preconditioner_;
+  std::shared_ptr<const Coupling> divergence_;  // the rest only for a mixed problem
+  std::shared_ptr<const LinearOperator> pressure_mass_;
+  std::shared_ptr<const LinearOperator> displacement_block_;
+  std::shared_ptr<const LinearOperator> pressure_block_;
+  Vector pressure_weights_;
+};
+
+/// Gives every library that many threads, and starts MPI. Call it before anything is timed.
+void prepare_runtime(int threads);
+
+}  // namespace fdmstar

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/linalg/pattern.hpp"
+
+namespace fdmstar {
+
+/// Cholesky without fill, for matrices of one pattern: a lower triangle stored by columns.
+class IncompleteCholesky {
+ public:
+  /// `lower` must outlive this.
+  explicit IncompleteCholesky(const SparsePattern& lower);
+
+  /// Factorises `width` matrices whose values are interleaved; it is 1 or kernels::star_lanes. The
+  /// factor has the same layout, with reciprocals on the diagonal. Where a pivot turns negative,
+  /// that matrix's diagonal is raised and it starts again, so the result is always definite.
+  template <int width>
+  Vector factorise(ConstSpan values) const;
+
+  /// Of one attempt on one matrix.
+  double flops() const { return static_cast<double>(2 * std::ssize(updates_) + lower_->entries()); }
+
+ private:
+  /// Entry `target` loses the product of two entries of one column.
+  struct Update {
+    std::int32_t target;
+    std::int32_t first;
+    std::int32_t second;
+  };
+
+  const SparsePattern* lower_;
+  std::vector<Update> updates_;
+  std::vector<Index> update_offsets_{0};  // by column
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "fdmstar/space/space.hpp"
+#include "fdmstar/stars/shared_sum.hpp"
+
+namespace fdmstar {
+
+/// Moves the unknowns of overlapping patches between a global vector and SIMD lanes. Each patch
+/// has a range of slots, one for each of its unknowns.
+class PatchTransfer {
+ public:
+  /// Consecutive patches of one size, in the first lanes of an array that is `width` wide.
+  struct Group {
+    Index first_slot;
+    Index patches;
+    Index size;
+    Index width;
+  };
+
+  static constexpr double bytes_per_slot = SharedSum::bytes_per_slot + sizeof(std::int32_t) + 1;
+
+  /// Threads may then set different slots at once; `finish` ends that. A slot that is not set
+  /// reads 0 and adds nothing.
+  void resize(Index slots);
+  void set(Index slot, Unknown unknown) {
+    indices_[slot] = unknown.index;
+    signs_[slot] = static_cast<std::int8_t>(unknown.sign);
+  }
+  void finish();
+
+  void gather(const Group& group, ConstSpan x, double* lanes) const;
+  void deposit(const Group& group, const double* lanes) const;
+
+  /// Sets each entry of y that lies in a patch to the sum of what was deposited for it.
+  void sum_into(Span y) const { sum_.assign_to(y); }
+
+  /// For each of `size` unknowns, the number of patches that hold it.
+  Vector counts(Index size) const;
+
+  Work work() const { return vector_work(std::ssize(indices_), 0, 1.625) + sum_.work(); }
+
+ private:
+  std::vector<std::int32_t> indices_;
+  std::vector<std::int8_t> signs_;
+  SharedSum sum_;
+};
+
+}  // namespace fdmstar

@@ -1,0 +1,59 @@
+#include "fdmstar/stars/schur_complement.hpp"
+
+#include <cassert>
+
+#include "fdmstar/kernels/incomplete.hpp"
+
+namespace fdmstar {
+
+SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
+    : matrix_(&matrix), leading_(leading) {
+  const auto shift = static_cast<std::int32_t>(leading);
+  std::vector<SparseEntry> entries;
+  for (Index column = 0; column < leading; ++column) {
+    const auto rows = matrix.line(column).subspan(1);
+    assert(rows.empty() || rows[0] >= leading);
+    for (std::size_t a = 0; a < rows.size(); ++a) {
+      for (std::size_t b = a; b < rows.size(); ++b)
+        entries.push_back({rows[a] - shift, rows[b] - shift});
+    }
+    flops_ += static_cast<double>(rows.size() * (rows.size() + 2));
+  }
+  for (std::int32_t column = shift; column < matrix.lines(); ++column) {
+    for (const std::int32_t row : matrix.line(column))
+      entries.push_back({column - shift, row - shift});
+  }
+  pattern_ = make_pattern(matrix.lines() - leading, entries);
+  slots_.reserve(entries.size());
+  for (const SparseEntry& entry : entries)
+    slots_.push_back(static_cast<std::int32_t>(pattern_.slot(entry)));
+}
+
+template <int width>
+Vector SchurComplement::values(ConstSpan matrix_values) const {
+  Vector result(pattern_.entries() * width);
+  const std::int32_t* slot = slots_.data();
+  const auto add = [&](const std::array<double, width>& factors, Index entry) {
+    double* target = &result[Index{*slot++} * width];
+#pragma omp simd
+    for (Index l = 0; l < width; ++l) target[l] += factors[l] * matrix_values[entry * width + l];
+  };
+  std::array<double, width> factors{};
+  for (Index column = 0; column < leading_; ++column) {
+    const Index diagonal = matrix_->offsets[column];
+    const Index end = matrix_->offsets[column + 1];
+    for (Index a = diagonal + 1; a < end; ++a) {
+      for (Index l = 0; l < width; ++l)
+        factors[l] = -matrix_values[a * width + l] / matrix_values[diagonal * width + l];
+      for (Index b = a; b < end; ++b) add(factors, b);
+    }
+  }
+  factors.fill(1);
+  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k) add(factors, k);
+  return result;
+}
+
+template Vector SchurComplement::values<1>(ConstSpan) const;
+template Vector SchurComplement::values<kernels::star_lanes>(ConstSpan) const;
+
+}  // namespace fdmstar

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "fdmstar/base/aligned.hpp"
+#include "fdmstar/linalg/pattern.hpp"
+
+namespace fdmstar {
+
+/// S = A_GG - A_GI D^-1 A_IG for symmetric matrices of one pattern whose leading block D is
+/// diagonal. Both are lower triangles stored by columns.
+class SchurComplement {
+ public:
+  /// `matrix` must outlive this.
+  SchurComplement(const SparsePattern& matrix, Index leading);
+
+  const SparsePattern& pattern() const { return pattern_; }
+
+  /// Of `width` matrices at once, whose values are interleaved; 1 or kernels::star_lanes.
+  template <int width = 1>
+  Vector values(ConstSpan matrix_values) const;
+
+  double flops() const { return flops_; }
+
+ private:
+  const SparsePattern* matrix_;
+  Index leading_;
+  SparsePattern pattern_;
+  /// The target of each product of two entries of a leading column, then of each trailing entry.
+  std::vector<std::int32_t> slots_;
+  double flops_ = 0;
+};
+
+}  // namespace fdmstar

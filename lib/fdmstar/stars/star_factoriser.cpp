@@ -1,0 +1,18 @@
+#include "fdmstar/stars/star_factoriser.hpp"
+
+#include <memory>
+#include <utility>
+
+namespace fdmstar {
+
+StarSolver panel_solver(kernels::PanelPattern pattern) {
+  pattern.entries = 0;
+  for (const kernels::Panel& panel : pattern.panels) pattern.entries += panel.entries();
+  const auto shared = std::make_shared<const kernels::PanelPattern>(std::move(pattern));
+  const auto solve = [shared](const auto* factor, int vectors, double* x) {
+    kernels::solve_panels(*shared, factor, vectors, x);
+  };
+  return {shared->size, shared->entries, shared->flops(), solve, shared->size, solve};
+}
+
+}  // namespace fdmstar
