@@ -7,6 +7,7 @@ channels:
 dependencies:
   # The build. Without the lower bounds, the solver may pick builds from 2016.
   - gxx>=12,<16
+  - binutils
   - cmake>=3.21
   - ninja
   - pkg-config
