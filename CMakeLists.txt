@@ -36,6 +36,8 @@ if(FDMSTAR_SANITIZE)
   list(APPEND tuning -O1 -g1 ${sanitizers})
 endif()
 add_compile_options(-Wall -Wextra ${tuning} "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
+# Clang warns about the inside of libstdc++ 12's stable_sort.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 # The kernels keep arrays of vectors, whose size must be known when compiling.
 add_compile_definitions(
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)"
@@ -66,7 +68,7 @@ add_custom_target(fdmstar_build_info
 
 # The build tree has the layout of an installation: programs find each other from lib/.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/fdmstar/petsc/[a-z_]*\\.cpp$")
+list(FILTER library_sources EXCLUDE REGEX "/fdmstar/(petsc|runs)/[a-z_]*\\.cpp$")
 add_library(fdmstar SHARED ${library_sources} "${PROJECT_BINARY_DIR}/build_info.cpp")
 add_dependencies(fdmstar fdmstar_build_info)
 add_library(fdmstar::fdmstar ALIAS fdmstar)
@@ -93,8 +95,18 @@ add_library(fdmstar_internal INTERFACE)
 target_include_directories(fdmstar_internal INTERFACE lib)
 target_link_libraries(fdmstar_internal INTERFACE fdmstar fmt::fmt nlohmann_json::nlohmann_json)
 
+# Child processes, sweeps, result folders and configuration files, for the programs alone.
+if(FDMSTAR_COMMAND)
+  file(GLOB runs_sources CONFIGURE_DEPENDS lib/fdmstar/runs/*.cpp)
+  add_library(fdmstar_runs STATIC ${runs_sources})
+  fdmstar_unite_folders(fdmstar_runs)
+  target_compile_options(fdmstar_runs PRIVATE -O1)
+  target_link_libraries(fdmstar_runs PUBLIC fdmstar_internal ${CMAKE_DL_LIBS})
+endif()
+
 # GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
-set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp PROPERTIES
+set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp lib/fdmstar/linalg/lanczos.cpp
+  PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # All that uses PETSc. The library above loads it when it runs on several processes.

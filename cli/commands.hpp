@@ -10,6 +10,7 @@ namespace fdmstar::cli {
 using Action = std::function<int()>;
 
 Action define_solve(CLI::App& command);
+Action define_check(CLI::App& command);
 Action define_compare(CLI::App& command);
 Action define_study(CLI::App& command);
 Action define_machine(CLI::App& command);

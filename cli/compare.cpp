@@ -5,10 +5,12 @@
 
 #include "cli/commands.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
-#include "fdmstar/problem/domain.hpp"
+#include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/relaxation.hpp"
 #include "support/comparison.hpp"
 
 namespace fdmstar::cli {
@@ -23,9 +25,10 @@ struct CompareOptions {
   std::string format = "table";
 };
 
-/// One list of cases a degree. Throws InputError before any of them runs.
+/// One list of cases per degree. Throws InputError before any of them runs.
 std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   Case base = options.base;
+  for (const std::string& path : base.plugins) load_plugin(path);
   if (!base.mesh_is_file()) base.dim = base.dim.value_or(3);
   std::vector<std::vector<Case>> cases;
   for (const std::string& degree : options.degrees) {
@@ -34,18 +37,16 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
     for (const std::string& name :
          options.relaxations.empty() ? relaxation_names() : options.relaxations) {
       set_option(base, "relaxation", name);
-      cases.back().push_back(complete(base));
+      cases.back().push_back(complete(base, launched_processes()));
     }
   }
-  const Case given = std::exchange(base, complete(base));
+  const Case given = std::exchange(base, complete(base, launched_processes()));
   for (const std::string& warning : unused_option_warnings(given, base))
     note(fmt::format("fdmstar: warning: {}\n", warning));
   // The groups and the expressions, on a mesh that costs little to make.
   base.refine = 0;
   if (base.cells) base.cells = std::min(*base.cells, 6);
-  const Team alone;
-  const Team::Scope scope(alone);
-  make_domain(base, make_base_mesh(base));
+  plan_and_domain(base);
   return cases;
 }
 
@@ -68,8 +69,9 @@ std::string format_ranking(const Json& records) {
       first["problem"].get<std::string>(), first["mesh"].get<std::string>(), first["dim"].dump(),
       first["degree"].dump(), first["dofs"].is_null() ? "unavailable" : first["dofs"].dump(),
       first["threads"].dump(),
-      Team::current().alone() ? ""
-                              : fmt::format(" on each of {} processes", Team::current().size()));
+      launched_processes().alone()
+          ? ""
+          : fmt::format(" on each of {} processes", launched_processes().size()));
   const auto line = [&](const auto&... cells) {
     text += fmt::format("{:>4}  {:<15} {:<9} {:>9} {:>9} {:>9} {:>10} {:>12} {:>8} {:>9}  {}\n",
                         cells...);
@@ -101,9 +103,9 @@ std::string format_ranking(const Json& records) {
 int compare(const CompareOptions& options, bool repeats_given) {
   constexpr int survey_seconds = 8;
   const auto cases = checked_cases(options);
-  if (options.time_limit > 0 && !Team::current().alone())
+  if (options.time_limit > 0 && !launched_processes().alone())
     throw InputError("--time-limit does not work in parallel; leave it out");
-  Isolation isolation;
+  Isolation isolation{.communicator = launched_processes()};
   isolation.time_limit = options.time_limit >= 0
                              ? options.time_limit
                              : (options.relaxations.empty() ? survey_seconds : 0);
@@ -126,7 +128,8 @@ int compare(const CompareOptions& options, bool repeats_given) {
   if (options.format != "table")
     print(options.format == "csv" ? format_csv(all) : format_json(all));
   const auto skipped = [](const Json& record) { return record["status"] == "skipped"; };
-  if (!Team::current().alone() && std::all_of(all.begin(), all.end(), skipped)) return bad_input;
+  if (!launched_processes().alone() && std::all_of(all.begin(), all.end(), skipped))
+    return bad_input;
   return exit_status(all);
 }
 

@@ -23,6 +23,7 @@ int main(int argc, char** argv) {
   };
   add("solve", define_solve, "Solve one problem and print its record");
   add("compare", define_compare, "Rank the relaxations by time on one problem");
+  add("check", define_check, "Test a relaxation for symmetry, definiteness and convergence");
   add("study", define_study, "Run the standard comparison, and add it to a run's report");
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");

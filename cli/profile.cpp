@@ -9,6 +9,7 @@
 #include "cli/run_folder.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/communicator.hpp"
+#include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/runs/sweep.hpp"
 #include "support/plotting.hpp"
 
@@ -77,7 +78,7 @@ Json region_rows(const Json& record, const std::string& group) {
 
 /// Saves a case's rows, and writes profile.csv with all the cases that this build has profiled.
 void save_profile(const ResultFolder& folder, const Case& settings, const Json& rows) {
-  Json key{{"profile", to_json(settings)}, {"processes", Team::current().size()}};
+  Json key{{"profile", to_json(settings)}, {"processes", launched_processes().size()}};
   for (const char* name : {"counters", "memory-limit"}) key["profile"].erase(name);
   folder.save(key, {{"status", "ok"}, {"regions", rows}});
   std::vector<Json> all;
@@ -96,11 +97,11 @@ std::vector<Case> cases_to_profile(ProfileOptions options, bool own_case) {
   // likwid and PAPI would compete for the same counters.
   if (!options.group.empty() && options.base.counters)
     throw CLI::ValidationError("give --group or --counters, not both");
-  if (!options.group.empty() && !Team::current().alone())
+  if (!options.group.empty() && !launched_processes().alone())
     throw InputError("--group does not work under mpirun; use --counters, or likwid-mpirun -m");
   options.base.counters = options.base.counters.value_or(options.group.empty() ? "all" : "none");
   std::vector<Case> cases = own_case ? std::vector{options.base} : standard_cases(options.base);
-  for (const Case& c : cases) complete(c);
+  for (const Case& c : cases) complete(c, launched_processes());
   return cases;
 }
 
@@ -108,7 +109,7 @@ int profile(const ProfileOptions& options, bool own_case) {
   const std::vector<Case> cases = cases_to_profile(options, own_case);
   std::optional<Plotting> plotting;
   std::optional<ResultFolder> folder;
-  if (Team::current().rank() == 0) {
+  if (launched_processes().rank() == 0) {
     plotting.emplace();
     folder.emplace(options.folder.path());
   }
@@ -119,13 +120,15 @@ int profile(const ProfileOptions& options, bool own_case) {
   for (const Case& c : cases) {
     note(fmt::format("  [{}/{}] {} on {}, p = {}\n", &c - cases.data() + 1, cases.size(), c.problem,
                      c.mesh, c.degree));
-    const Json record = likwid ? likwid->run(complete(c)) : run_isolated(c);
+    const Json record = likwid ? likwid->run(complete(c, launched_processes()))
+                               : run_isolated(c, {.communicator = launched_processes()});
     const std::string message = record["message"];
     if (!message.empty() && std::exchange(last_message, message) != message)
       note(fmt::format("fdmstar: {}\n", message));
     // A few iterations are enough for a profile.
     const bool measured = !record["iterations"].is_null();
-    if (measured && folder) save_profile(*folder, complete(c), region_rows(record, options.group));
+    if (measured && folder)
+      save_profile(*folder, complete(c, launched_processes()), region_rows(record, options.group));
     if (record["status"] == "skipped" && own_case) return bad_input;
     if (record["status"] != "ok" && record["status"] != "skipped") status = not_converged;
   }

@@ -9,6 +9,7 @@
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/io/vtu.hpp"
+#include "fdmstar/parallel/mpi_job.hpp"
 #include "support/heap.hpp"
 
 namespace fdmstar::cli {
@@ -24,9 +25,9 @@ struct SolveOptions {
 };
 
 int solve(const SolveOptions& options) {
-  tune_heap(*complete(options.settings).threads);
+  tune_heap(*complete(options.settings, launched_processes()).threads);
   if (options.output) require_writable_vtu(*options.output);
-  Computation computation(options.settings);
+  Computation computation(options.settings, {}, launched_processes());
   computation.run();
   if (computation.idle()) return done;
   const Record& record = computation.record();
@@ -46,7 +47,8 @@ int solve(const SolveOptions& options) {
   print(format_object(fields, options.then_gmres ? "json" : options.format));
   if (!record.message.empty()) note(fmt::format("fdmstar: {}\n", record.message));
   if (record.status == Status::ok) {
-    if (options.output) computation.write(*options.output, computation.solution());
+    const DiscreteFunction& u = computation.solution();
+    if (options.output) u.space->write(*options.output, u.values);
     return done;
   }
   if (options.output) note(fmt::format("fdmstar: '{}' was not written\n", *options.output));

@@ -64,12 +64,12 @@ void add_size_targets(Json& rows, Solves& solve, const PeerSize& size, double pe
   };
   const Outcome fast = solve("fast", deformed);
   const Outcome box = solve("fast", size.on("cartesian"));
-  add_target(rows, "Solve, kershaw-linear: speed over MFEM's best", p,
+  add_target(rows, "Solve, kershaw-linear: speed-up over MFEM's best", p,
              peers.mfem_kershaw_seconds / fast.seconds, at_least, 5);
-  add_target(rows, "Solve, kershaw-linear: speed over our lor-amg", p,
+  add_target(rows, "Solve, kershaw-linear: speed-up over our lor-amg", p,
              solve("rival", varied(deformed, "relaxation", "lor-amg")).seconds / fast.seconds,
              at_least, 3);
-  add_target(rows, "Solve, cartesian: speed over MFEM's best", p,
+  add_target(rows, "Solve, cartesian: speed-up over MFEM's best", p,
              peers.mfem_cartesian_seconds / box.seconds, at_least, 10);
   add_target(rows, "Solve: relative difference of b.x from MFEM's", p,
              std::abs(fast.energy / size.kershaw_energy - 1) +
@@ -88,11 +88,11 @@ void add_size_targets(Json& rows, Solves& solve, const PeerSize& size, double pe
   add_target(rows, "Ten times the cells, cartesian: memory", p, large.bytes / box.bytes / excess,
              at_most, 11);
   if (p < 7) return;
-  add_target(rows, "Solve, kershaw-linear: peak bytes an unknown", p, fast.bytes / fast.dofs,
+  add_target(rows, "Solve, kershaw-linear: peak bytes per unknown", p, fast.bytes / fast.dofs,
              at_most, 300);
   const Case curved = size.on("kershaw");
   add_target(
-      rows, "Solve, kershaw: speed over --preset paper", p,
+      rows, "Solve, kershaw: speed-up over --preset paper", p,
       solve("paper", varied(curved, "preset", "paper")).seconds / solve("fast", curved).seconds,
       at_least, 5);
   if (p > 7) return;
@@ -112,11 +112,11 @@ Json operator_targets(const Json& samples, double peak_gflops) {
       return least(samples, name, "unknowns") / least(samples, name);
     };
     const double poisson = rate("poisson", 1);
-    add_target(rows, "Operator: speed over libCEED's", size.degree,
+    add_target(rows, "Operator: speed-up over libCEED's", size.degree,
                poisson / size.scaled_to(peak_gflops).libceed_rate, at_least, 2);
     add_target(rows, "Operator: two threads over one", size.degree, rate("poisson", 2) / poisson,
                at_least, 1.7);
-    add_target(rows, "Operator: elasticity's time an unknown over Poisson's", size.degree,
+    add_target(rows, "Operator: elasticity's time per unknown over Poisson's", size.degree,
                poisson / rate("elasticity", 1), at_most, 1.5);
   }
   return rows;

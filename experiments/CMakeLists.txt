@@ -7,7 +7,7 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(fdmstar_cli STATIC ${support_sources})
 fdmstar_unite_folders(fdmstar_cli)
 target_include_directories(fdmstar_cli PUBLIC . ..)
-target_link_libraries(fdmstar_cli PUBLIC fdmstar_internal CLI11::CLI11)
+target_link_libraries(fdmstar_cli PUBLIC fdmstar_runs CLI11::CLI11)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(fdmstar_cli PUBLIC -O1)
 
@@ -16,7 +16,8 @@ add_executable(fdmstar_command ${command_sources})
 fdmstar_unite_folders(fdmstar_command)
 string(JOIN "," experiment_list ${experiments})
 target_compile_definitions(fdmstar_command PRIVATE "FDMSTAR_EXPERIMENTS=\"${experiment_list}\"")
-target_link_libraries(fdmstar_command PRIVATE fdmstar_cli)
+target_link_libraries(fdmstar_command PRIVATE fdmstar_cli Eigen3::Eigen)
+target_compile_definitions(fdmstar_command PRIVATE EIGEN_DONT_VECTORIZE)
 set_target_properties(fdmstar_command PROPERTIES
   OUTPUT_NAME fdmstar RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 

@@ -58,7 +58,7 @@ void check_rows(Json& rows, int dim) {
   const auto matrix =
       free_block(*make_operator({space, Form::poisson(), gauss_rule(p + 2)}), space.size());
   Range global;
-  for (Index k = 0; k < space.own_size(); ++k)
+  for (Index k = 0; k < space.interior_size(); ++k)
     global.include(static_cast<double>((matrix.row(k).array() != 0).count()));
   report("the global matrix", global, 2 * dim + 1);
   report("a star", in_star(continuous_element(dim, p)), dim + 1);

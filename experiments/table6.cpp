@@ -14,7 +14,7 @@ Json displacement(const Case& settings) {
   beam.run();
   if (beam.record().status != Status::ok)
     throw SolverError("the beam of the picture was not solved: " + beam.record().message);
-  const auto corners = sample(beam.solver().space(), beam.solution(), lobatto_rule(2));
+  const auto corners = sample(beam.system().space(), beam.solution().values, lobatto_rule(2));
   Json rows;
   for (Index cell = 0; cell < beam.domain().finest().cells(); ++cell) {
     for (const int corner : {0, 1, 3, 2}) {

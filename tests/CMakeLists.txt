@@ -1,4 +1,4 @@
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp ../examples/surrogate_jacobi.cpp)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 list(FILTER test_sources EXCLUDE REGEX "/data/")
 add_executable(fdmstar_tests ${test_sources})
 # Most of their time goes into reading GoogleTest and Eigen, so they are compiled in large units.
@@ -13,7 +13,7 @@ target_link_libraries(fdmstar_tests PRIVATE
   fdmstar_internal GTest::gmock GTest::gtest Eigen3::Eigen OpenMP::OpenMP_CXX
   external::rapidcheck external::hwy)
 if(TARGET external::papi AND TARGET external::sde)
-  target_link_libraries(fdmstar_tests PRIVATE external::sde)
+  target_link_libraries(fdmstar_tests PRIVATE external::papi external::sde)
   set_source_files_properties(measure/counters_test.cpp PROPERTIES COMPILE_DEFINITIONS FDMSTAR_HAS_SDE)
 endif()
 

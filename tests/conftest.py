@@ -100,3 +100,10 @@ def build_examples(source, prefix, folder):
     output_of("cmake", "-S", source, "-B", folder, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
     output_of("cmake", "--build", folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def examples(prefix, tmp_path_factory):
+    """Built against the installed package, outside the checkout."""
+    source = prefix / "share" / "doc" / "fdmstar" / "examples"
+    return build_examples(source, prefix, tmp_path_factory.mktemp("examples"))

@@ -4,6 +4,7 @@
 
 #include "benchmarks/benchmarks.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/solver/system.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "support/peers.hpp"
@@ -13,17 +14,18 @@ namespace {
 
 /// A case's discretisation, with one kernel on it.
 struct Fixture : Pinned {
-  explicit Fixture(const Case& c)
-      : settings(c),
-        domain(make_domain(c, make_base_mesh(c))),
-        space(domain.finest(), solution_element(c), domain.dirichlet.back()),
-        problem{space, domain.model.form, quadrature_rule(c)},
+  explicit Fixture(std::pair<Plan, Domain> planned)
+      : plan(std::move(planned.first)),
+        domain(std::move(planned.second)),
+        space(domain.finest(), solution_element(plan, plan.relaxation->basis),
+              domain.dirichlet.back()),
+        problem{space, domain.model.form, plan.rule()},
         x(space.noise(0)),
         y(space.size()) {}
 
   std::unique_ptr<Relaxation> make_relaxation() const {
-    MemoryBudget budget(*settings.memory_limit);
-    return find_relaxation(*settings.relaxation).make({problem, budget});
+    MemoryBudget budget(plan.memory_limit);
+    return plan.relaxation->make({problem, budget});
   }
 
   void apply(const std::shared_ptr<const LinearOperator>& op) {
@@ -31,7 +33,7 @@ struct Fixture : Pinned {
     work = op->work();
   }
 
-  Case settings;
+  Plan plan;
   Domain domain;
   Space space;
   Discretisation problem;
@@ -75,7 +77,7 @@ void add_kernel(const std::string& name, const Case& settings, void (*set_kernel
       kept.clear();
       fixture.reset();
       prepare_runtime(*settings.threads);
-      fixture = std::make_unique<Fixture>(complete(settings));
+      fixture = std::make_unique<Fixture>(plan_and_domain(complete(settings)));
       set_kernel(*fixture);
       fixture->call();
       kept = name;

@@ -12,6 +12,7 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/harness/wording.hpp"
 #include "fdmstar/measure/likwid.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
@@ -64,18 +65,16 @@ void apply_config(CLI::App& app, const Config& config, const std::filesystem::pa
 
 int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()>& body) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on files is reported like a full disk
-  Team team;
-  const Team::Scope scope(team);
   const auto failure = [](int status, std::string_view text) {
-    return conclude_job(status, fmt::format("fdmstar: {}\n", printable(text)));
+    return conclude_job(status, fmt::format("fdmstar: {}\n", printable(in_command_words(text))));
   };
   try {
-    team = launched_team();
+    const Communicator& communicator = launched_processes();
     app.parse(argc, argv);
     const auto named = app.get_subcommands();
     const std::string name = named.empty() ? app.get_name() : named.front()->get_name();
     const bool parallel = name == "solve" || name == "compare" || name == "profile";
-    if (!team.alone() && !parallel)
+    if (!communicator.alone() && !parallel)
       throw InputError(
           "only solve, compare and profile run in parallel; start this without mpirun");
     if (parallel && unconnected_tasks() > 1) {
@@ -92,7 +91,7 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
     }
     return conclude_job(body(), "");
   } catch (const CLI::Success& request) {
-    return conclude_job(team.rank() == 0 ? app.exit(request) : done, "");
+    return conclude_job(launched_processes().rank() == 0 ? app.exit(request) : done, "");
   } catch (const CLI::ParseError& error) {
     return failure(bad_input,
                    fmt::format("{}\nRun with --help to see what it takes.", error.what()));
@@ -157,11 +156,11 @@ void add_size_option(CLI::App& app, std::string& size) {
 }
 
 void note(const std::string& text) {
-  if (Team::current().rank() == 0) std::fputs(text.c_str(), stderr);
+  if (launched_processes().rank() == 0) std::fputs(in_command_words(text).c_str(), stderr);
 }
 
 void print(const std::string& text) {
-  if (Team::current().rank() > 0) return;
+  if (launched_processes().rank() > 0) return;
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw InputError(fmt::format("cannot write the output: {}", std::strerror(errno)));
   }

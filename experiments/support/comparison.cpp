@@ -23,7 +23,8 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
     }
     totals.push_back(record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>());
     if (totals.back() == *std::min_element(totals.begin(), totals.end())) best = record;
-  } while (std::ssize(totals) < repeats && Team::current().max(elapsed.seconds()) < patience);
+  } while (std::ssize(totals) < repeats &&
+           isolation.communicator.max(elapsed.seconds()) < patience);
   const auto [fastest, slowest] = std::minmax_element(totals.begin(), totals.end());
   best["total_seconds"] = *fastest;
   best["repeats"] = totals.size();
@@ -34,7 +35,7 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
 
 std::vector<std::string> relaxation_names() {
   std::vector<std::string> names;
-  for (const RelaxationEntry& entry : relaxations()) names.emplace_back(entry.name);
+  for (const RelaxationEntry* entry : relaxations()) names.push_back(entry->name);
   return names;
 }
 

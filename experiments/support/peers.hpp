@@ -12,7 +12,7 @@ namespace fdmstar::cli {
 /// On one core.
 struct PeerSpeeds {
   double peak_gflops;
-  /// Unknowns a second of one operator application.
+  /// Unknowns per second of one operator application.
   double libceed_rate;
   /// With set-up.
   double mfem_cartesian_seconds;

@@ -19,16 +19,18 @@ inline constexpr const char* petsc_preconditioner = "fdmstar";
 /// A vector has the free unknowns in the solver's own basis and order, with any pressures.
 class PetscSystem {
  public:
+  /// Sets up the operator and the preconditioner, and throws as `solve` does.
   /// An option -fdmstar_NAME in PETSc's database overrides the option NAME.
   PetscSystem(MPI_Comm communicator, const Problem& problem, const Options& options = {});
 
-  /// A shell matrix and the right side. They belong to the system; do not destroy them.
+  /// A shell matrix and the right-hand side. They belong to the system; do not destroy them.
   Mat matrix() const;
   Vec right_side() const;
 
-  /// Of the solution x with its Dirichlet values, as in Solution.
+  /// Returns Solution::energy for the solution x with its Dirichlet values.
   double energy(Vec x) const;
-  /// Writes a .pvtu file, and a .vtu file beside it for each process.
+  /// Writes a .pvtu file, and a .vtu file beside it for each process. Throws InputError if it
+  /// cannot.
   void write(Vec x, const std::filesystem::path& path) const;
 
  private:

@@ -33,10 +33,11 @@ class Function {
   requires(!std::derived_from<F, Function>) Function(F f)
       : call_([f](const Point& x, const Point& normal) { return padded(f(x, normal)); }) {}
 
-  /// A scalar is the first entry.
+  /// Returns the value at x, with a scalar in the first entry. It throws what the callable throws.
   Point operator()(const Point& x, const Point& normal = {}) const {
     return constant_ ? *constant_ : call_(x, normal);
   }
+  /// The value, if it was given as a number or a vector.
   const std::optional<Point>& constant() const { return constant_; }
 
  private:

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <numeric>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
 #include "fdmstar/parallel/threads.hpp"
@@ -18,18 +18,18 @@ TEST(Dot, SumsSquaresOfIntegersExactly) {
     Vector x(n);
     std::iota(x.begin(), x.end(), 1);
     const Index expected = n * (n + 1) * (2 * n + 1) / 6;
-    EXPECT_EQ(dot(x, x), static_cast<double>(expected));
+    EXPECT_EQ(local_dot(x, x), static_cast<double>(expected));
   }
 }
 
 TEST(Dot, RoundsAlikeOnAnyNumberOfThreads) {
   Vector x(100001);
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = uniform_noise(i);
-  const double on_two = dot(x, x);
+  const double on_two = local_dot(x, x);
   EXPECT_NEAR(on_two / static_cast<double>(x.size()), 1.0 / 3, 0.01);
   for (const int threads : {1, 3}) {
     set_thread_count(threads);
-    EXPECT_EQ(dot(x, x), on_two);
+    EXPECT_EQ(local_dot(x, x), on_two);
   }
 }
 

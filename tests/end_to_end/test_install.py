@@ -6,14 +6,8 @@ import re
 import meshio
 import pytest
 
-from conftest import BUILD, ROOT, build_examples, mpirun, output_of, solve
+from conftest import BUILD, ROOT, mpirun, output_of, solve
 from gmsh_meshes import quarter_ring
-
-
-@pytest.fixture(scope="module")
-def examples(prefix, tmp_path_factory):
-    source = prefix / "share" / "doc" / "fdmstar" / "examples"
-    return build_examples(source, prefix, tmp_path_factory.mktemp("examples"))
 
 
 def test_the_installed_command_solves_compares_and_reports(prefix, tmp_path):
@@ -45,6 +39,17 @@ def test_the_heat_example_gives_what_the_command_does(examples, tmp_path):
     found, expected = (meshio.read(tmp_path / f).point_data["u"] for f in ("library.vtu", "u.vtu"))
     assert found == pytest.approx(expected, rel=1e-7) and max(found) > 30
     assert len((ROOT / "examples" / "heat.cpp").read_text().splitlines()) <= 25
+
+
+def test_the_time_steps_leave_the_slowest_mode(examples):
+    found = re.match(r"peak (\S+), of the slowest mode (\S+);", output_of(examples / "time_steps", 4, 6))
+    assert float(found[1]) == pytest.approx(float(found[2]), rel=0.01)
+
+
+def test_the_library_has_no_child_processes_or_result_folders(prefix):
+    symbols = output_of("readelf", "-W", "--dyn-syms", prefix / "lib" / "libfdmstar.so")
+    assert "register_relaxation" in symbols
+    assert not re.search(r" (fork|execvp)@|ResultFolder|run_sweep|parse_config", symbols)
 
 
 def test_the_preconditioner_serves_a_krylov_method_of_ones_own(examples):

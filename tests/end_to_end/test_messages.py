@@ -61,7 +61,7 @@ def test_a_record_has_only_the_settings_that_were_used():
 
 def test_a_condition_that_another_replaces_is_named():
     record = solve("--source=1", "--dirichlet=boundary", "--neumann=xmax=1")
-    assert "--neumann xmax=1 has no effect" in record["message"]
+    assert "--neumann on 'xmax' has no effect" in record["message"]
 
 
 def test_nearly_incompressible_elasticity_points_to_the_mixed_problem():

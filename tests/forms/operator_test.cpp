@@ -1,8 +1,11 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/assembly/q1.hpp"
+#include "fdmstar/forms/diagonal.hpp"
 #include "fdmstar/forms/functions.hpp"
+#include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/forms/loads.hpp"
+#include "fdmstar/forms/mass.hpp"
 #include "fdmstar/forms/pressure.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
@@ -23,8 +26,22 @@ void expect_dense_assembly(const Mesh& mesh, const Form& form, int p, const Rule
   const Dense found = test::to_dense(*make_operator(problem), space.free_size());
   // Coefficients at points on a facet are taken from just inside the cell.
   const double tolerance = !form.cellwise() && rule.points[0] == -1 ? 1e-8 : 1e-13;
-  EXPECT_LT(test::difference(found, test::assemble_dense(problem)), tolerance)
-      << "d = " << mesh.dim() << ", p = " << p << ", q = " << rule.size();
+  SCOPED_TRACE(testing::Message() << "d = " << mesh.dim() << ", p = " << p
+                                  << ", q = " << rule.size());
+  const Dense expected = test::assemble_dense(problem);
+  EXPECT_LT(test::difference(found, expected), tolerance);
+
+  // The tuned kernels, the description, its energy and its diagonal all agree.
+  const Vector x = space.noise(1);
+  Vector y(x.size());
+  GeneralOperator(problem).apply(x, y);
+  const auto free_part = [&](const Vector& v) {
+    return Eigen::Map<const Dense>(v.data(), space.free_size(), 1);
+  };
+  EXPECT_LT(test::difference(free_part(y), found * free_part(x)), 1e-12);
+  EXPECT_NEAR(strain_energy(problem, x) / local_dot(x, y), 1, 1e-12);
+  EXPECT_LT(test::difference(free_part(operator_diagonal(problem)), expected.diagonal()),
+            tolerance);
 }
 
 TEST(Operator, EqualsDenseAssembly) {
@@ -80,11 +97,11 @@ void check_rigid_motions(const Mesh& mesh, const Element& element) {
   Vector force(space.size());
   const Vector stretch = affine_field(space, {}, {{{1, 0, 0}, {}, {}}});
   a->apply(stretch, force);
-  EXPECT_NEAR(dot(stretch, force), 2 * 2 + 5, 1e-10);
-  const double reference = norm(force);
+  EXPECT_NEAR(local_dot(stretch, force), 2 * 2 + 5, 1e-10);
+  const double reference = local_norm(force);
   a->apply(affine_field(space, {1, -2, 3}, {{{0, 0.4, -0.9}, {-0.4, 0, 0.6}, {0.9, -0.6, 0}}}),
            force);
-  EXPECT_LT(norm(force), 1e-11 * reference);
+  EXPECT_LT(local_norm(force), 1e-11 * reference);
 }
 
 TEST(Elasticity, RigidMotionsAreInTheKernelOfTheUnconstrainedOperator) {
@@ -136,17 +153,17 @@ void check_pressure_blocks(const Mesh& mesh, const Element& element, int pressur
   }
   Vector y(pressure.size());
   divergence->apply(affine_field(space, {}, {{{2, 5, 7}, {1, 3, 4}, {6, 8, 0}}}), y);
-  EXPECT_NEAR(dot(q, y), 5 * integral, 1e-13);
+  EXPECT_NEAR(local_dot(q, y), 5 * integral, 1e-13);
 
   const Vector u = space.noise(2);
   Vector x(space.size());
   divergence->apply(u, y);
   divergence->apply_transpose(q, x);
-  EXPECT_NEAR(dot(q, y), dot(u, x), 1e-13 * norm(x));
+  EXPECT_NEAR(local_dot(q, y), local_dot(u, x), 1e-13 * local_norm(x));
 
   const auto mass = make_pressure_mass(problem, pressure, 1);
   mass->apply(q, y);
-  EXPECT_NEAR(dot(q, y), square, 1e-14);
+  EXPECT_NEAR(local_dot(q, y), square, 1e-14);
   const Vector diagonal = mass_diagonal(pressure, problem.rule);
   EXPECT_LT(test::difference(Eigen::VectorXd::Map(diagonal.data(), pressure.size()),
                              test::to_dense(*mass, pressure.size()).diagonal()),

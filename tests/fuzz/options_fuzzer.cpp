@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/problem/model.hpp"
 #include "fdmstar/runs/config.hpp"
 
 namespace fdmstar {
@@ -17,9 +17,11 @@ std::optional<Case> accepted(std::string_view text) try {
   for (const auto& [name, values] : parse_config(text).entries) {
     for (const std::string& value : values) set_option(settings, name, value);
   }
+  settings.plugins.clear();  // no input may load code
   settings = complete(settings);
   static const Mesh mesh = cartesian_mesh(2, 2);
-  const Model model = make_model(settings, mesh);
+  const Model model =
+      make_model(make_plan(request_of(settings), traits_of(mesh)), mesh, make_problem(settings, 2));
   model.form.mu({0.25, 0.5, 0}, 0);
   if (model.source) model.source({0.25, 0.5, 0}, 0);
   return settings;

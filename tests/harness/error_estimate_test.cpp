@@ -72,8 +72,8 @@ class RandomLayers {
 
   /// In the energy norm, from the values at the solver's quadrature points.
   double relative_error(const Computation& solved) const {
-    const auto& [space, form, rule] = solved.solver().discretisation();
-    const std::vector<Sample> samples = sample(space, solved.solution().first(space.size()), rule);
+    const auto& [space, form, rule] = solved.system().discretisation();
+    const std::vector<Sample> samples = sample(space, solved.solution().values, rule);
     const Shape shape = cube(rule.size(), dim_);
     double error = 0;
     double energy = 0;

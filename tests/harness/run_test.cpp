@@ -5,8 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/harness/formats.hpp"
-#include "fdmstar/problem/domain.hpp"
 #include "support/errors.hpp"
 
 namespace fdmstar {
@@ -57,7 +57,8 @@ TEST(Run, TheBeamHasThePublishedNumbersOfUnknowns) {
                                           {3, 7, 7876575},
                                           {3, 11, 31236927}}) {
     const Case c = complete({.problem = "mixed", .mesh = "beam", .dim = dim, .degree = degree});
-    EXPECT_EQ(count_unknowns(c, make_base_mesh(c)), dofs);
+    const auto [plan, domain] = plan_and_domain(c);
+    EXPECT_EQ(count_unknowns(plan, domain.finest()), dofs);
   }
 }
 

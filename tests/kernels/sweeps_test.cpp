@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/contract.hpp"
 #include "fdmstar/kernels/gradient.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar::kernels {
@@ -33,9 +33,9 @@ Vector plain_product(const std::vector<Matrix>& factors, Vector x) {
 }
 
 double distance(ConstSpan found, Vector expected) {
-  const double size = norm(expected);
-  combine(-1, found, 1, expected);
-  return norm(expected) / size;
+  const double size = local_norm(expected);
+  axpby(-1, found, 1, expected);
+  return local_norm(expected) / size;
 }
 
 /// Checks the gradient against plain products, and its transpose by (G' g) . u = g . (G u).
@@ -59,14 +59,14 @@ void check_gradient(const Basis& basis, const Rule& rule, int dim, SweepPath pat
       const Span on_plane(derivatives[a], plane);
       found[a].insert(found[a].end(), on_plane.begin(), on_plane.end());
       const Vector test = noise(plane, 2 + 3 * k + a);
-      pairing += dot(test, on_plane);
+      pairing += local_dot(test, on_plane);
       copy(test, on_plane);
     }
     gradient.close_plane(k);
   }
   Vector v(u.size());
   gradient.integrate(v.data());
-  EXPECT_NEAR(dot(u, v), pairing, 1e-13 * norm(v));
+  EXPECT_NEAR(local_dot(u, v), pairing, 1e-13 * local_norm(v));
   for (int a = 0; a < dim; ++a) {
     std::vector<Matrix> factors(dim, basis.tabulate(rule.points));
     factors[a] = basis.tabulate(rule.points, 1);

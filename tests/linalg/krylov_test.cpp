@@ -39,7 +39,7 @@ KrylovResult expect_solution(Method method, const LinearOperator& a) {
   Vector b(n);
   a.apply(expected, b);
   Vector x(n, 5);
-  KrylovResult result = method(a, InverseDiagonal(noise(3)), b, x, {1e-13, 5000});
+  KrylovResult result = method({}, a, InverseDiagonal(noise(3)), b, x, {1e-13, 5000});
   EXPECT_TRUE(result.converged);
   for (int i = 0; i < n; ++i) EXPECT_NEAR(x[i], expected[i], 1e-8);
   return result;
@@ -59,13 +59,14 @@ TEST(Krylov, ReportsTheNormOfTheTrueResidualWhenStoppedEarly) {
     Vector x(n);
     Vector r(n);
     Vector z(n);
-    const KrylovResult result = method(a, m, b, x, {1e-12, 35});
+    const KrylovResult result = method({}, a, m, b, x, {1e-12, 35});
     EXPECT_FALSE(result.converged);
     EXPECT_EQ(result.iterations(), 35);
     a.apply(x, r);
-    combine(1, b, -1, r);
+    axpby(1, b, -1, r);
     m.apply(r, z);
-    EXPECT_NEAR(result.residuals.back(), method == minres ? std::sqrt(dot(r, z)) : norm(r), 1e-9);
+    EXPECT_NEAR(result.residuals.back(),
+                method == minres ? std::sqrt(local_dot(r, z)) : local_norm(r), 1e-9);
   }
 }
 
@@ -73,10 +74,10 @@ TEST(Krylov, AZeroLoadTakesNoIterations) {
   for (const auto method : {cg, minres, gmres}) {
     Vector x(n, 1);
     const KrylovResult result =
-        method(tridiagonal(-1, 2, -1), InverseDiagonal(noise(3)), Vector(n), x, {});
+        method({}, tridiagonal(-1, 2, -1), InverseDiagonal(noise(3)), Vector(n), x, {});
     EXPECT_TRUE(result.converged);
     EXPECT_EQ(result.iterations(), 0);
-    EXPECT_EQ(norm(x), 0);
+    EXPECT_EQ(local_norm(x), 0);
   }
 }
 
@@ -93,20 +94,20 @@ TEST(Gmres, ReachesItsToleranceWithAPreconditionerInSinglePrecision) {
   const Vector b = noise(0);
   Vector x(n);
   Vector r(n);
-  EXPECT_TRUE(gmres(a, Rounding(), b, x, {1e-12, 100}).converged);
+  EXPECT_TRUE(gmres({}, a, Rounding(), b, x, {1e-12, 100}).converged);
   a.apply(x, r);
-  EXPECT_LT(add_and_measure(-1, b, r), 1.1e-12 * norm(b));
+  EXPECT_LT(axpy_norm({}, -1, b, r), 1.1e-12 * local_norm(b));
 }
 
 TEST(Cg, ReportsAnIndefiniteOperator) {
   Vector x(n);
-  EXPECT_THROW(cg(tridiagonal(-1, 0.7, -1), InverseDiagonal(noise(3)), noise(0), x, {}),
+  EXPECT_THROW(cg({}, tridiagonal(-1, 0.7, -1), InverseDiagonal(noise(3)), noise(0), x, {}),
                SolverError);
 }
 
 TEST(Lanczos, FindsTheEndsOfTheLaplaciansSpectrum) {
   const Spectrum found =
-      estimate_spectrum(tridiagonal(-1, 2, -1), InverseDiagonal(Vector(n, 2)), noise(0), n);
+      estimate_spectrum({}, tridiagonal(-1, 2, -1), InverseDiagonal(Vector(n, 2)), noise(0), n);
   EXPECT_NEAR(found.smallest, 1 - std::cos(std::numbers::pi / (n + 1)), 1e-10);
   EXPECT_NEAR(found.largest, 1 + std::cos(std::numbers::pi / (n + 1)), 1e-10);
 }

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #ifdef FDMSTAR_HAS_SDE
+#include <papi.h>
 #include <sde_lib.h>
 #endif
 
@@ -16,6 +17,8 @@ TEST(Counters, RegionsCountEventsSummedOverThreads) {
 #ifndef FDMSTAR_HAS_SDE
   GTEST_SKIP() << "this build has no PAPI with software-defined events";
 #else
+  papi::hardware_fault();  // starts PAPI
+  if (PAPI_get_component_index("sde") < 0) GTEST_SKIP() << "this PAPI has no component sde";
   static long long ticks = 100;
   papi_sde_register_counter(papi_sde_init("FDMSTAR_TEST"), "TICKS", PAPI_SDE_RO | PAPI_SDE_DELTA,
                             PAPI_SDE_long_long, &ticks);

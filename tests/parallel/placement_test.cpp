@@ -1,12 +1,13 @@
 #include "fdmstar/parallel/placement.hpp"
 
 #include <gmock/gmock.h>
+#include <malloc.h>
 #include <sys/resource.h>
 
 #include <cmath>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/fdmstar.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
@@ -50,6 +51,7 @@ TEST(Placement, EachThreadIsTheFirstToTouchItsPartOfAVector) {
     return faults;
   };
   constexpr Index huge_pages = 64;
+  malloc_trim(0);  // so that no free block has its pages already
   const auto before = page_faults();
   const Vector zeros(huge_pages << 18);
   const auto between = page_faults();

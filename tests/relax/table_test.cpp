@@ -4,6 +4,7 @@
 
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/forms/diagonal.hpp"
+#include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
@@ -17,8 +18,6 @@
 
 namespace fdmstar {
 
-MakeRelaxation make_surrogate_jacobi;  // examples/surrogate_jacobi.cpp
-
 namespace {
 
 using test::Dense;
@@ -30,11 +29,10 @@ void expect_symmetric_positive(const LinearOperator& op, Index size) {
   EXPECT_GT(test::eigenvalues(m)[0], 0);
 }
 
-class EachRelaxation : public testing::TestWithParam<RelaxationEntry> {};
-INSTANTIATE_TEST_SUITE_P(Table, EachRelaxation,
-                         testing::ValuesIn(relaxations().begin(), relaxations().end()),
+class EachRelaxation : public testing::TestWithParam<const RelaxationEntry*> {};
+INSTANTIATE_TEST_SUITE_P(Table, EachRelaxation, testing::ValuesIn(relaxations()),
                          [](const auto& info) {
-                           std::string name(info.param.name);
+                           std::string name(info.param->name);
                            std::erase(name, '-');
                            return name;
                          });
@@ -47,9 +45,9 @@ TEST_P(EachRelaxation, IsSymmetricAndPositiveAndReachesTheSameEnergy) {
       for (const char* cycle : {"hybrid", "additive", "halving", "none"}) {
         SCOPED_TRACE(testing::Message() << "d = " << dim << ", p = " << p << ", " << cycle);
         const Solved solved(
-            {.degree = p, .relaxation = std::string(GetParam().name), .cycle = cycle}, mesh);
+            {.degree = p, .relaxation = std::string(GetParam()->name), .cycle = cycle}, mesh);
         EXPECT_NEAR(solved.energy() / expected, 1, 1e-10);
-        if (cycle == GetParam().cycle || cycle == std::string("none")) {
+        if (value_of<Cycle>(cycle) == GetParam()->cycle || cycle == std::string("none")) {
           expect_symmetric_positive(solved.solver.preconditioner(),
                                     solved.solver.space().free_size());
         }
@@ -65,12 +63,12 @@ TEST_P(EachRelaxation, SolvesOrIsSkippedWithAReason) {
         Case{.problem = "mixed"}, Case{.element = "dq"}, Case{.dim = 3, .cells = 1, .degree = 1}}) {
     c.relaxation = "fdm";
     const double expected = *run(c).energy;
-    c.relaxation = GetParam().name;
+    c.relaxation = GetParam()->name;
     const Record record = run(c);
     const bool structured_only = c.relaxation == "tensor-fdm" || c.relaxation == "huismann";
     const int needed =
         c.element == "dq" ? 3 : (c.problem == "mixed" ? 2 : (c.problem == "elasticity" ? 1 : 0));
-    const bool serves = static_cast<int>(GetParam().serves) >= needed &&
+    const bool serves = static_cast<int>(GetParam()->serves) >= needed &&
                         !(structured_only && c.mesh == "unstructured");
     ASSERT_EQ(record.status, serves ? Status::ok : Status::skipped)
         << c.mesh << ": " << record.message;
@@ -222,13 +220,6 @@ TEST(Incomplete, MatchesTheMatrixOnItsPatternAndShiftsWhenAPivotTurnsNegative) {
       }
     }
   }
-}
-
-TEST(Example, SurrogateJacobiHasTheTrueDiagonalOnBoxes) {
-  Small small(test::graded(2, 3), 4);
-  EXPECT_LT(test::difference(small.dense(make_surrogate_jacobi).diagonal(),
-                             test::assemble_dense(small.problem).diagonal().cwiseInverse()),
-            1e-12);
 }
 
 }  // namespace

@@ -65,8 +65,8 @@ TEST(Restriction, GatherThenScatterCountsTheCellsOfEachUnknownOnAnyNumberOfThrea
       space.restriction().gather(batch, x, tensors);
       return tensors;
     });
-    combine(-1, expected, 1, y);
-    EXPECT_LT(norm(y), 1e-13);
+    axpby(-1, expected, 1, y);
+    EXPECT_LT(local_norm(y), 1e-13);
   }
 }
 
@@ -85,7 +85,7 @@ void check_prolongation(const Mesh& mesh, const Element& from, const Element& to
   const Vector v = fine.noise(2);
   Vector lowered(coarse.size());
   prolongation.apply_transpose(v, lowered);
-  EXPECT_NEAR(dot(lowered, u), dot(v, lifted), 1e-13 * norm(lifted));
+  EXPECT_NEAR(local_dot(lowered, u), local_dot(v, lifted), 1e-13 * local_norm(lifted));
 }
 
 TEST(Prolongation, KeepsTheFunctionAndHasItsTranspose) {
@@ -109,7 +109,7 @@ TEST(LoadVector, PairsWithAFunctionAsTheIntegralDoes) {
   for (const Sample& s : sample(space, u, gauss_rule(5))) {
     for (int c = 0; c < 3; ++c) integral += s.measure * f(s.position, 0)[c] * s.value[c];
   }
-  EXPECT_NEAR(dot(load_vector(space, gauss_rule(5), f), u), integral, 1e-14);
+  EXPECT_NEAR(local_dot(load_vector(space, gauss_rule(5), f), u), integral, 1e-14);
 }
 
 }  // namespace

@@ -2,24 +2,30 @@
 
 #include <cmath>
 
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
-#include "fdmstar/solver/presets.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {
 
-double Solved::energy() const { return dot(b, x); }
+double Solved::energy() const { return local_dot(b, x); }
 
 Case Solved::prepared(Case settings, const Mesh& mesh) {
   settings.dim = mesh.dim();
   settings.rtol = std::min(settings.rtol, 1e-11);
-  return choose_solver(
-      complete(settings),
-      {static_cast<double>(mesh.cells() << mesh.dim() * settings.refine), mesh.cartesian()});
+  return complete(settings);
 }
 
-Model Solved::model_of(const Case& settings, const Mesh& mesh, Held held, const Field& source) {
-  Model model = make_model(settings, mesh, {.source = source ? Piecewise(source) : Piecewise()});
+Vector Solved::right_hand_side() const {
+  RightHandSide right = solver.make_right_hand_side();
+  right.assemble();
+  return right.b();
+}
+
+Model Solved::model_of(const Mesh& mesh, Held held, const Field& source) const {
+  Model model = make_model(plan, mesh,
+                           make_problem(settings, mesh.dim(), true,
+                                        {.source = source ? Piecewise(source) : Piecewise()}));
   model.dirichlet = {{held == Held::everywhere ? mesh.topology().boundary() : left_side(mesh)}};
   return model;
 }

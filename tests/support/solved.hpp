@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/forms/functions.hpp"
+#include "fdmstar/harness/case.hpp"
 #include "fdmstar/solver/system.hpp"
 
 namespace fdmstar::test {
@@ -15,11 +16,12 @@ struct Solved {
   Solved(const Case& settings, const Mesh& mesh, Held held = Held::everywhere,
          const Field& source = {})
       : settings(prepared(settings, mesh)),
-        domain(this->settings, mesh, model_of(this->settings, mesh, held, source)),
-        solver(this->settings, domain, budget, profile),
-        b(solver.right_side().b()),
+        plan(make_plan(request_of(this->settings), traits_of(mesh))),
+        domain(plan, mesh, model_of(mesh, held, source)),
+        solver(plan, domain, budget, profile),
+        b(right_hand_side()),
         x(b.size()),
-        result(solver.solve(b, x)) {
+        result(solver.solve(b, x, {plan.rtol, plan.max_iterations})) {
     EXPECT_TRUE(result.converged);
   }
 
@@ -27,17 +29,19 @@ struct Solved {
   double error(const Field& exact) const;
 
   Case settings;
+  Plan plan;
   Domain domain;
   MemoryBudget budget;
   Profile profile;
-  Solver solver;
+  PreconditionedSystem solver;
   Vector b;
   Vector x;
   KrylovResult result;
 
  private:
   static Case prepared(Case settings, const Mesh& mesh);
-  static Model model_of(const Case& settings, const Mesh& mesh, Held held, const Field& source);
+  Model model_of(const Mesh& mesh, Held held, const Field& source) const;
+  Vector right_hand_side() const;
 };
 
 }  // namespace fdmstar::test

@@ -6,6 +6,7 @@
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/io/vtu.hpp"
 #include "fdmstar/mesh/frames.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/problem/right_hand_side.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/space/prolongation.hpp"
@@ -13,12 +14,12 @@
 namespace fdmstar {
 namespace {
 
-const Solver& built_solver(Computation& computation) {
+const PreconditionedSystem& built_solver(Computation& computation) {
   const Case& c = computation.record().settings;
   if (c.problem == "mixed" || c.element != "q")
     throw InputError("a LobattoSystem is for Poisson or elasticity, with the element q");
   computation.set_up_or_refuse();
-  return computation.solver();
+  return computation.system();
 }
 
 }  // namespace
@@ -70,7 +71,7 @@ struct LobattoSystem::Data {
   }
 
   Computation computation;
-  const Solver& solver;
+  const PreconditionedSystem& solver;
   int components;
   Space space;
   Discretisation discretisation;
@@ -120,7 +121,7 @@ void LobattoSystem::Data::number_nodes(std::span<const std::int64_t> given) {
 LobattoSystem::LobattoSystem(const Problem& problem, const Options& options,
                              std::span<const std::int64_t> cell_nodes) {
   const ThreadCountKeeper keeper;
-  data_ = std::make_shared<Data>(problem, options);
+  with_library_words([&] { data_ = std::make_shared<Data>(problem, options); });
   data_->number_nodes(cell_nodes);
 }
 
@@ -166,8 +167,9 @@ void LobattoSystem::multiply(std::span<const double> u, std::span<double> produc
 std::vector<double> LobattoSystem::right_side() const {
   const ThreadCountKeeper keeper = data_->use_threads();
   const Domain& domain = data_->computation.domain();
-  const RightSide right(domain, data_->discretisation, data_->matrix(),
-                        make_null_space(domain, data_->discretisation));
+  const NullSpace null_space = make_null_space(domain, data_->discretisation);
+  RightHandSide right(domain, data_->discretisation, data_->matrix(), null_space);
+  right.assemble();
   Vector b = right.b();
   right.finish(b);  // adds the Dirichlet values
   std::vector<double> result;

@@ -1,11 +1,19 @@
 #include "fdmstar/api/settings.hpp"
 
+#include <fmt/format.h>
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/harness/wording.hpp"
 
 namespace fdmstar {
 
 Case settings_of(const Problem& problem, const Options& options) {
+  if (!value_of<Equation>(problem.equation)) {
+    throw InputError(
+        fmt::format("Problem::equation cannot be '{}': it must be poisson, elasticity or mixed",
+                    problem.equation));
+  }
   Case c{.problem = problem.equation, .degree = problem.degree};
   for (const auto& [name, value] : options) set_option(c, name, value);
   if (options.contains("mesh") == (problem.mesh != nullptr)) {
@@ -29,6 +37,16 @@ Case settings_of(const Problem& problem, const Options& options) {
   mark(problem.neumann, c.neumann);
   if (problem.exact) c.exact = "given";
   return c;
+}
+
+void with_library_words(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    const std::string reworded = in_library_words(error.what());
+    if (reworded == error.what()) throw;
+    throw InputError(reworded);
+  }
 }
 
 }  // namespace fdmstar

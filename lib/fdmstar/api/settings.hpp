@@ -1,12 +1,14 @@
 #pragma once
 
 #include "fdmstar/harness/case.hpp"
-#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/problem.hpp"
 
 namespace fdmstar {
 
-/// The case of a program's problem. Its mesh and functions appear as "given". Throws InputError.
+/// The case that a record shows for a problem, with these options as text. Throws InputError.
 Case settings_of(const Problem& problem, const Options& options);
+
+/// Runs `work`, and rewords the options in any InputError that it throws.
+void with_library_words(const std::function<void()>& work);
 
 }  // namespace fdmstar

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fdmstar/forms/form.hpp"
+#include "fdmstar/forms/surrogate.hpp"
 #include "fdmstar/linalg/sparse_matrix.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
 
@@ -13,5 +14,9 @@ SparseMatrix assemble_low_order(const Space& space, const Form& form, MemoryBudg
 
 /// The true matrix, from the action of the matrix-free cell operator on unit vectors.
 SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget);
+
+/// The surrogate's matrix, and its diagonal alone.
+SparseMatrix assemble_surrogate(const Surrogate& surrogate, MemoryBudget& budget);
+Vector surrogate_diagonal(const Surrogate& surrogate);
 
 }  // namespace fdmstar

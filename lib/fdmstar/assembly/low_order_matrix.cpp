@@ -2,6 +2,7 @@
 #include <Eigen/LU>
 #include <cstdlib>
 
+#include <numeric>
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
 #include "fdmstar/parallel/threads.hpp"
@@ -13,8 +14,9 @@ namespace {
 template <int dim>
 class CellStencils {
  public:
-  CellStencils(const Form& form, int degree, Index base_cell)
+  CellStencils(const Form& form, std::span<const BlockEntry> block, int degree, Index base_cell)
       : form_(form),
+        block_(block),
         base_cell_(base_cell),
         components_(form.components(dim)),
         shape_(cube(degree + 1, dim)),
@@ -41,28 +43,38 @@ class CellStencils {
     // The coefficients come from inside the element, because they may jump at its vertices.
     Point inside = positions[node];
     for (int i = 0; i < dim; ++i) inside[i] += edges.row(i).sum() / 4;
-    const double mu = form_.mu(inside, base_cell_);
-    const double lambda = form_.lambda(inside, base_cell_);
-    const double mass = weight * form_.reaction(inside, base_cell_);
-    for (int i = 0; i < components_; ++i) at(node, reference::interior_slot(dim), i, i) += mass;
-    Eigen::Matrix<double, dim + 1, dim> g;
-    g.template bottomRows<dim>() = edges.inverse();
-    g.row(0) = -g.template bottomRows<dim>().colwise().sum();
-    for (int v = 0; v <= dim; ++v) {
-      for (int u = 0; u <= dim; ++u) {
-        double* block = &at(nodes[v], reference::interior_slot(dim) + shifts[u] - shifts[v], 0, 0);
-        for (int i = 0; i < components_; ++i)
-          block[i * components_ + i] += weight * mu * g.row(v).dot(g.row(u));
-        for (int k = 0; k < dim * dim && components_ > 1; ++k) {
-          block[k] += weight *
-                      (mu * g(v, k % dim) * g(u, k / dim) + lambda * g(v, k / dim) * g(u, k % dim));
-        }
+    std::array<double, form_coefficients> values{};
+    for (int c = 0; c < form_coefficients; ++c)
+      values[c] = weight * (*form_.coefficients()[c])(inside, base_cell_);
+
+    // Each row has a function's value, then its gradient.
+    Eigen::Matrix<double, dim + 1, dim + 1> jets =
+        Eigen::Matrix<double, dim + 1, dim + 1>::Identity();
+    jets.template bottomRightCorner<dim, dim>() = edges.inverse();
+    jets.template topRightCorner<1, dim>() =
+        -jets.template bottomRightCorner<dim, dim>().colwise().sum();
+    for (auto entry = block_.begin(); entry != block_.end();) {
+      const int i = entry->test.component;
+      const int j = entry->trial.component;
+      Eigen::Matrix<double, dim + 1, dim + 1> pair =
+          Eigen::Matrix<double, dim + 1, dim + 1>::Zero();
+      for (; entry != block_.end() && entry->test.component == i && entry->trial.component == j;
+           ++entry) {
+        const double c =
+            std::inner_product(values.begin(), values.end(), entry->weights.begin(), 0.0);
+        pair.noalias() +=
+            c * jets.col(1 + entry->test.axis) * jets.col(1 + entry->trial.axis).transpose();
+      }
+      for (int v = 0; v <= dim; ++v) {
+        for (int u = 0; u <= dim; ++u)
+          at(nodes[v], reference::interior_slot(dim) + shifts[u] - shifts[v], i, j) += pair(v, u);
       }
     }
   }
 
  private:
   const Form& form_;
+  std::span<const BlockEntry> block_;
   Index base_cell_;
   int components_;
   Shape shape_;
@@ -74,7 +86,17 @@ struct Coupled {
   int node, offset, other, i, j;
 };
 
-std::vector<Coupled> cell_pattern(const Space& space) {
+/// Along how many axes two nodes may differ and still couple components i and j.
+int reach(const Space& space, std::span<const BlockEntry> block, int i, int j) {
+  int axes = -1;
+  for (const BlockEntry& entry : block) {
+    if (entry.test.component != i || entry.trial.component != j) continue;
+    axes = std::max(axes, space.mesh().cartesian() && entry.test.axis == entry.trial.axis ? 1 : 2);
+  }
+  return axes;
+}
+
+std::vector<Coupled> cell_pattern(const Space& space, std::span<const BlockEntry> block) {
   const int dim = space.dim();
   const int components = space.element().component_count();
   const Shape& shape = space.element().components[0].shape;
@@ -88,10 +110,12 @@ std::vector<Coupled> cell_pattern(const Space& space) {
         inside &= other[a] >= 0 && other[a] < shape[a];
       }
       const int moved = dim - reference::slot_dim(offset);
-      for (int k = 0; k < components * components && inside; ++k) {
-        const bool separable = space.mesh().cartesian() && k / components == k % components;
-        if (moved <= (separable ? 1 : 2))
-          pattern.push_back({node, offset, flatten(other, shape), k / components, k % components});
+      if (inside) {
+        for (int k = 0; k < components * components; ++k) {
+          if (moved <= reach(space, block, k / components, k % components))
+            pattern.push_back(
+                {node, offset, flatten(other, shape), k / components, k % components});
+        }
       }
     }
   }
@@ -105,7 +129,8 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   const int nodes = space.element().components[0].size();
   const Matrix table = Basis::get(BasisKind::lobatto, list.geometry_degree)
                            .tabulate(lobatto_rule(degree + 1).points);
-  const std::vector<Coupled> pattern = cell_pattern(space);
+  const std::vector<BlockEntry> block = form.block(dim);
+  const std::vector<Coupled> pattern = cell_pattern(space, block);
   const Index count = space.mesh().cells() * std::ssize(pattern);
   budget.reserve(assembly_bytes_per_entry * static_cast<double>(count));
   std::vector<SparseEntry> entries(count);
@@ -113,7 +138,7 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   parallel_for(space.mesh().cells(), [&](Index cell) {
     const std::vector<Point> positions =
         evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
-    CellStencils<dim> stencils(form, degree, list.origin(cell).cell);
+    CellStencils<dim> stencils(form, block, degree, list.origin(cell).cell);
     for (int k = 0; k < nodes << dim; ++k)
       stencils.add_vertex(positions, k >> dim, k % reference::corners(dim));
     std::vector<std::int32_t> unknowns(space.element().size());

@@ -14,90 +14,118 @@ namespace {
 class CellMatrices {
  public:
   CellMatrices(int dim, const Form& form, const Rule& rule)
-      : dim_(dim), corners_(reference::corners(dim)), form_(form), lanes_(kernels::lanes()) {
+      : dim_(dim),
+        corners_(reference::corners(dim)),
+        components_(form.components(dim)),
+        lanes_(kernels::lanes()) {
+    for (const BlockEntry& entry : form.block(dim)) {
+      if (entry.trial.component <= entry.test.component) block_.push_back(entry);
+    }
     const Shape points = cube(rule.size(), dim);
     for (int point = 0; point < volume(points); ++point) {
       const Shape at = unflatten(point, points);
       for (int corner = 0; corner < corners_; ++corner) {
-        Point gradient{1, 1, 1};
-        double value = 1;
+        Hat hat{1, {1, 1, 1}};
         for (int a = 0; a < dim; ++a) {
           const double sign = (corner >> a & 1) != 0 ? 1 : -1;
-          value *= (1 + sign * rule.points[at[a]]) / 2;
-          for (int b = 0; b < dim; ++b)
-            gradient[b] *= (a == b ? sign : 1 + sign * rule.points[at[a]]) / 2;
+          const double factor = (1 + sign * rule.points[at[a]]) / 2;
+          hat.value *= factor;
+          for (int b = 0; b < dim; ++b) hat.reference_gradient[b] *= a == b ? sign / 2 : factor;
         }
-        reference_gradients_.push_back(gradient);
-        values_.push_back(value);
+        hats_.push_back(hat);
       }
     }
   }
 
-  Index size() const { return Index{corners_} * form_.components(dim_); }
+  Index size() const { return Index{corners_} * components_; }
   Index doubles() const { return size() * size() * lanes_; }
 
   void add_plane(const BatchGeometry& geometry, const FormAtPoints& at, int plane,
                  double* matrices) const {
     for (Index point = 0; point < geometry.plane_points(); ++point) {
-      Gradients gradients{};
-      const Point* reference =
-          &reference_gradients_[(plane * geometry.plane_points() + point) * corners_];
-      for (int corner = 0; corner < corners_; ++corner) {
-        for (int k = 0; k < dim_ * dim_; ++k) {
-          const double* inverse = geometry.inverse(k / dim_, k % dim_) + point * lanes_;
-          Lanes& sum = gradients[corner][k % dim_];
-          for (Index l = 0; l < lanes_; ++l) sum[l] += reference[corner][k / dim_] * inverse[l];
-        }
+      const Jets hats = physical_hats(geometry, plane, point);
+      // The entries of one pair of components follow each other.
+      for (auto first = block_.begin(); first != block_.end();) {
+        const auto last = std::find_if(first, block_.end(), [&](const BlockEntry& e) {
+          return e.test.component != first->test.component ||
+                 e.trial.component != first->trial.component;
+        });
+        add_pair(*first, hats, fluxes_of({first, last}, hats, at, point), matrices);
+        first = last;
       }
-      add_point(gradients, &at.mu[point * lanes_], &at.lambda[point * lanes_], matrices);
-      if (!form_.reaction.is(0))
-        add_mass(&values_[reference - reference_gradients_.data()], &at.reaction[point * lanes_],
-                 matrices);
     }
   }
 
  private:
+  struct Hat {
+    double value;
+    Point reference_gradient;
+  };
   using Lanes = std::array<double, kernels::max_lanes>;
-  using Gradients = std::array<std::array<Lanes, 3>, 8>;  // by corner and physical axis
+  /// By corner: the value, then the derivative along each physical axis.
+  using Jets = std::array<std::array<Lanes, 4>, 8>;
 
-  void add_mass(const double* values, const double* reaction, double* matrices) const {
-    for (Index row = 0; row < size(); ++row) {
-      for (Index col = row - row % corners_; col <= row; ++col) {
-        double* entry = matrices + (row * size() + col) * lanes_;
-        for (Index l = 0; l < lanes_; ++l)
-          entry[l] += values[row % corners_] * values[col % corners_] * reaction[l];
+  Jets physical_hats(const BatchGeometry& geometry, int plane, Index point) const {
+    const Hat* hats = &hats_[(plane * geometry.plane_points() + point) * corners_];
+    Jets jets{};
+    for (int corner = 0; corner < corners_; ++corner) {
+      jets[corner][0].fill(hats[corner].value);
+      for (int a = 0; a < dim_; ++a) {
+        for (int i = 0; i < dim_; ++i) {
+          const double* inverse = geometry.inverse(a, i) + point * lanes_;
+          for (Index l = 0; l < lanes_; ++l)
+            jets[corner][1 + i][l] += hats[corner].reference_gradient[a] * inverse[l];
+        }
       }
     }
+    return jets;
   }
 
-  void add_point(const Gradients& gradients, const double* mu, const double* lambda,
-                 double* matrices) const {
-    const double coupled = form_.kind == Form::Kind::elasticity ? 1 : 0;
-    for (Index row = 0; row < size(); ++row) {
-      const auto& v = gradients[row & (corners_ - 1)];
-      const Index i = row >> dim_;
-      for (Index col = 0; col <= row; ++col) {
-        const auto& u = gradients[col & (corners_ - 1)];
-        const Index j = col >> dim_;
-        const double laplace = i == j ? 1 : 0;
-        double* entry = matrices + (row * size() + col) * lanes_;
-#pragma omp simd
-        for (Index l = 0; l < lanes_; ++l) {
-          entry[l] +=
-              mu[l] * (laplace * (v[0][l] * u[0][l] + v[1][l] * u[1][l] + v[2][l] * u[2][l]) +
-                       coupled * v[j][l] * u[i][l]) +
-              lambda[l] * v[i][l] * u[j][l];
+  /// For each trial function, what multiplies the value and the derivatives of a test function.
+  Jets fluxes_of(std::span<const BlockEntry> entries, const Jets& hats, const FormAtPoints& at,
+                 Index point) const {
+    Jets fluxes{};
+    for (const BlockEntry& entry : entries) {
+      Lanes weight{};
+      for (int c = 0; c < form_coefficients; ++c) {
+        const double* values = at.coefficient(c) + point * lanes_;
+        if (entry.weights[c] != 0) {
+          for (Index l = 0; l < lanes_; ++l) weight[l] += entry.weights[c] * values[l];
         }
+      }
+      for (int corner = 0; corner < corners_; ++corner) {
+        Lanes& flux = fluxes[corner][1 + entry.test.axis];
+        const Lanes& trial = hats[corner][1 + entry.trial.axis];
+#pragma omp simd
+        for (Index l = 0; l < kernels::max_lanes; ++l) flux[l] += weight[l] * trial[l];
+      }
+    }
+    return fluxes;
+  }
+
+  void add_pair(const BlockEntry& pair, const Jets& hats, const Jets& fluxes,
+                double* matrices) const {
+    const bool diagonal = pair.test.component == pair.trial.component;
+    for (int row = 0; row < corners_; ++row) {
+      const auto& v = hats[row];
+      double* entry = matrices + ((pair.test.component * corners_ + row) * size() +
+                                  Index{pair.trial.component} * corners_) *
+                                     lanes_;
+      for (int col = 0; col < (diagonal ? row + 1 : corners_); ++col, entry += lanes_) {
+        const auto& f = fluxes[col];
+#pragma omp simd
+        for (Index l = 0; l < lanes_; ++l)
+          entry[l] += v[0][l] * f[0][l] + v[1][l] * f[1][l] + v[2][l] * f[2][l] + v[3][l] * f[3][l];
       }
     }
   }
 
   int dim_;
   int corners_;
-  Form form_;
+  int components_;
   Index lanes_;
-  std::vector<Point> reference_gradients_;  // by point and corner
-  std::vector<double> values_;
+  std::vector<BlockEntry> block_;
+  std::vector<Hat> hats_;  // by point and corner
 };
 
 /// In the order of their unknowns.
@@ -112,7 +140,7 @@ std::vector<std::int32_t> free_vertices(const Space& space) {
   return vertices;
 }
 
-/// Each row is summed from the cells round its vertex.
+/// Each row is summed from the cells around its vertex.
 SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
   const Topology& topology = space.mesh().topology();
   const Index lanes = space.batches().lanes;

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "fdmstar/assembly/global_matrices.hpp"
+#include "fdmstar/forms/quadrature_operator.hpp"
 
 namespace fdmstar {
 
@@ -9,11 +10,20 @@ SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) 
   const Index cells = space.mesh().cells();
   const int n = space.element().size();
   // Where the surrogate is the operator, the FDM basis leaves a few entries in each row.
-  const double per_cell = problem.separable() ? 16.0 * n : std::pow(n, 2);
+  constexpr double entries_per_sparse_row = 16;
+  const bool sparse = problem.separable() && space.element().component_count() == 1 &&
+                      space.element().components[0].basis(0).kind() == BasisKind::fdm;
+  const double per_cell = sparse ? entries_per_sparse_row * n : std::pow(n, 2);
   budget.reserve(assembly_bytes_per_entry * per_cell * static_cast<double>(cells));
 
-  const Space broken(space.mesh(), broken_element(space.dim(), space.element().degree()));
-  const auto cell_operator = make_cell_operator({broken, problem.form, problem.rule});
+  Element cell_by_cell = space.element();
+  for (Component& component : cell_by_cell.components) {
+    for (int a = 0; a < space.dim(); ++a) component.factors[a].continuous = false;
+  }
+  const Space broken(space.mesh(), cell_by_cell);
+  const Discretisation on_cells{broken, problem.form, problem.rule};
+  const std::unique_ptr<LinearOperator> cell_operator =
+      sparse ? make_cell_operator(on_cells) : std::make_unique<QuadratureOperator>(on_cells);
   std::vector<Unknown> global(broken.size());
   std::vector<std::int32_t> cell_of(broken.size());
   for (Index k = 0; k < cells * n; ++k) {
@@ -36,8 +46,8 @@ SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) 
     }
     cell_operator->apply(x, y);
     // Only the zeros of the separable form are the same on every star.
-    for (Index k = 0, keep_zeros = problem.separable() ? 0 : 1; k < broken.size(); ++k) {
-      if (y[k] == 0 && keep_zeros == 0) continue;
+    for (Index k = 0; k < broken.size(); ++k) {
+      if (sparse && y[k] == 0) continue;
       entries.push_back({rows[cell_of[k]].index, global[k].index});
       values.push_back(rows[cell_of[k]].sign * global[k].sign * y[k]);
     }

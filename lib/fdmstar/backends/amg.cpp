@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "fdmstar/backends/serial_call.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/communicator.hpp"
@@ -38,15 +39,15 @@ class HypreVector : Pinned {
 
 struct Amg::Hypre : fdmstar::Pinned {
   /// This process has the rows from `first` to `last`.
-  Hypre(MPI_Comm communicator, HYPRE_BigInt first, HYPRE_BigInt last)
-      : b(communicator, first, last), x(communicator, first, last) {
-    HYPRE_IJMatrixCreate(communicator, first, last, first, last, &owner);
+  Hypre(Communicator processes, MPI_Comm handle, HYPRE_BigInt first, HYPRE_BigInt last)
+      : communicator(std::move(processes)), b(handle, first, last), x(handle, first, last) {
+    HYPRE_IJMatrixCreate(handle, first, last, first, last, &owner);
     HYPRE_IJMatrixSetObjectType(owner, HYPRE_PARCSR);
     HYPRE_BoomerAMGCreate(&solver);
   }
 
   ~Hypre() {
-    if (team.unwinding()) return;
+    if (communicator.unwinding()) return;
     HYPRE_BoomerAMGDestroy(solver);
     HYPRE_IJMatrixDestroy(owner);
   }
@@ -56,7 +57,7 @@ struct Amg::Hypre : fdmstar::Pinned {
     const auto length = [&](Index row) { return narrow(std::ssize(from.pattern.line(row))); };
     std::vector<HYPRE_Int> lengths(order.size());
     std::transform(order.begin(), order.end(), lengths.begin(), length);
-    if (team.alone()) {
+    if (communicator.alone()) {
       HYPRE_IJMatrixSetDiagOffdSizes(owner, lengths.data(),
                                      std::vector<HYPRE_Int>(order.size()).data());
     } else {
@@ -78,7 +79,7 @@ struct Amg::Hypre : fdmstar::Pinned {
     HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
   }
 
-  Team team = Team::current();
+  Communicator communicator;
   HypreVector b;
   HypreVector x;
   HYPRE_IJMatrix owner = nullptr;
@@ -99,13 +100,15 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
       }
     }
   }
-  const Team& team = Team::current();
-  const std::vector<int> offsets = team.offsets(space.owned_size());
+  const Communicator& communicator = space.communicator();
+  const std::vector<int> offsets = communicator.offsets(space.owned_size());
   if (offsets.back() == 0) return;
-  MPI_Comm communicator = MPI_Comm_f2c(team.communicator());
+  const SerialCall turn;
+  MPI_Comm handle = MPI_Comm_f2c(communicator.fortran_handle());
   [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
-  const int first = offsets[team.rank()];
-  hypre_ = std::make_unique<Hypre>(communicator, first, offsets[team.rank() + 1] - 1);
+  const int first = offsets[communicator.rank()];
+  hypre_ =
+      std::make_unique<Hypre>(communicator, handle, first, offsets[communicator.rank() + 1] - 1);
   hypre_->set_matrix(matrix, order_, space.global_numbers(order_, first));
 
   HYPRE_Solver solver = hypre_->solver;
@@ -127,6 +130,7 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
   if (const HYPRE_Int error =
           HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
     HYPRE_ClearAllErrors();
+    hypre_.reset();
     throw SolverError(fmt::format("BoomerAMG's set-up failed with error {}", error));
   }
   const auto* levels = reinterpret_cast<const hypre_ParAMGData*>(solver);
@@ -137,7 +141,10 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
   }
 }
 
-Amg::~Amg() = default;
+Amg::~Amg() {
+  const SerialCall turn;
+  hypre_.reset();
+}
 
 void Amg::apply(ConstSpan x, Span y) const {
   fill(y.subspan(order_.size()), 0);
@@ -145,6 +152,7 @@ void Amg::apply(ConstSpan x, Span y) const {
   double* b = hypre_->b.data();
   for (const std::int32_t index : order_) *b++ = x[index];
   std::fill_n(hypre_->x.data(), order_.size(), 0.0);
+  const SerialCall turn;
   HYPRE_BoomerAMGSolve(hypre_->solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get());
   const double* solution = hypre_->x.data();
   for (const std::int32_t index : order_) y[index] = *solution++;

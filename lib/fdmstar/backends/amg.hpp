@@ -27,7 +27,9 @@ class Amg final : public LinearOperator {
   Work work() const override { return passes_ * vector_work(entries_, 2, 1.5); }
   Description describe() const override { return {"algebraic multigrid (BoomerAMG)"}; }
 
-  double bytes() const { return 12.0 * static_cast<double>(entries_); }
+  double bytes() const {
+    return (sizeof(double) + sizeof(std::int32_t)) * static_cast<double>(entries_);
+  }
 
  private:
   struct Hypre;

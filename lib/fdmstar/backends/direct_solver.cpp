@@ -6,6 +6,7 @@
 #include <new>
 
 #include "fdmstar/backends/blas.hpp"
+#include "fdmstar/backends/serial_call.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/communicator.hpp"
@@ -16,8 +17,8 @@ namespace fdmstar {
 struct DirectSolver::Instance : fdmstar::Pinned {
   enum Job { start = -1, end = -2, factorise = 2, solve = 3, analyse_and_factorise = 4 };
 
-  Instance() {
-    mumps.comm_fortran = team.communicator();
+  explicit Instance(Communicator processes) : communicator(std::move(processes)) {
+    mumps.comm_fortran = communicator.fortran_handle();
     mumps.par = 1;
     mumps.sym = 1;
     run(start);
@@ -28,7 +29,8 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   }
 
   ~Instance() {
-    if (team.unwinding()) return;
+    if (communicator.unwinding()) return;
+    const SerialCall turn;
     mumps.job = end;
     dmumps_c(&mumps);
   }
@@ -42,7 +44,8 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   }
 
   void run(Job job) {
-    const auto turn = lock_blas();
+    const SerialCall turn;
+    const auto blas_turn = lock_blas();
     mumps.job = job;
     dmumps_c(&mumps);
     // Tasks move between processes, so the workspace of the analysis can prove too small.
@@ -61,9 +64,9 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     }
   }
 
-  Team team = Team::current();
+  Communicator communicator;
   std::vector<int> offsets;
-  Vector whole;  // the right side and the solution, on the first process
+  Vector whole;  // the right-hand side and the solution, on the first process
   DMUMPS_STRUC_C mumps{};
   std::vector<MUMPS_INT> rows;
   std::vector<MUMPS_INT> cols;
@@ -71,14 +74,15 @@ struct DirectSolver::Instance : fdmstar::Pinned {
 };
 
 DirectSolver::DirectSolver(const SparseMatrix& matrix, const Space& space) : size_(matrix.rows()) {
-  const std::vector<int> offsets = Team::current().offsets(space.owned_size());
+  const std::vector<int> offsets = space.communicator().offsets(space.owned_size());
   const int free_size = offsets.back();
   if (free_size == 0) return;
-  instance_ = std::make_unique<Instance>();
+  instance_ = std::make_unique<Instance>(space.communicator());
   Instance& in = *instance_;
   in.offsets = offsets;
-  if (in.team.rank() == 0) in.whole.resize(free_size);
-  const std::vector<std::int32_t> numbers = space.global_numbers({}, offsets[in.team.rank()] + 1);
+  if (in.communicator.rank() == 0) in.whole.resize(free_size);
+  const std::vector<std::int32_t> numbers =
+      space.global_numbers({}, offsets[in.communicator.rank()] + 1);
   for (Index row = 0; row < space.free_size(); ++row) {
     for (Index k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k) {
       if (matrix.pattern.indices[k] > row) break;
@@ -105,17 +109,17 @@ void DirectSolver::apply(ConstSpan x, Span y) const {
   copy(x, y);
   if (!instance_) return;
   Instance& in = *instance_;
-  in.team.gather(x.data(), in.offsets, in.whole.data());
+  in.communicator.gather(x.data(), in.offsets, in.whole.data());
   in.mumps.rhs = in.whole.data();
   in.run(Instance::solve);
-  in.team.scatter(in.whole.data(), in.offsets, y.data());
+  in.communicator.scatter(in.whole.data(), in.offsets, y.data());
 }
 
 Work DirectSolver::work() const {
   if (!instance_) return {};
   const Index reported = instance_->information(29);  // negative for millions
   const Index entries = reported < 0 ? -reported * 1000000 : reported;
-  return vector_work(entries / instance_->team.size(), 4, 2);
+  return vector_work(entries / instance_->communicator.size(), 4, 2);
 }
 
 }  // namespace fdmstar

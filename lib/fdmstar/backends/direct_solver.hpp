@@ -8,8 +8,7 @@
 
 namespace fdmstar {
 
-/// The inverse of a symmetric positive definite matrix, by MUMPS. MUMPS is not thread-safe, even
-/// across instances.
+/// The inverse of a symmetric positive definite matrix, by MUMPS.
 class DirectSolver final : public LinearOperator {
  public:
   /// The matrix is the sum of what the processes have on their free unknowns. Throws SolverError if

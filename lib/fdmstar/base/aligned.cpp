@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "fdmstar/parallel/vector_ranges.hpp"
-
 namespace fdmstar {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
@@ -23,22 +21,6 @@ void* allocate_aligned(std::size_t bytes) {
 }
 
 void release_aligned(void* memory) noexcept { std::free(memory); }
-
-void Vector::resize(size_type size, double value) {
-  const Index kept = std::ssize(*this);
-  Buffer::resize(size);
-  if (std::ssize(*this) <= kept) return;
-  vector_ranges(std::ssize(*this), [&](Index begin, Index end) {
-    if (end > kept) std::fill(data() + std::max(begin, kept), data() + end, value);
-  });
-}
-
-void Vector::assign_copy(ConstSpan values) {
-  Buffer::resize(values.size());
-  vector_ranges(std::ssize(values), [&](Index begin, Index end) {
-    std::copy(values.begin() + begin, values.begin() + end, data() + begin);
-  });
-}
 
 double* thread_scratch(Index size) {
   thread_local std::vector<double, AlignedAllocator<double>> scratch;

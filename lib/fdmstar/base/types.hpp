@@ -18,6 +18,13 @@ using Point = std::array<double, 3>;
 /// Extents of a tensor, or a position in one. Axis 0 runs fastest; unused axes have extent 1.
 using Shape = std::array<int, 3>;
 
+/// Objects that others refer to stay where they were made.
+struct Pinned {
+  Pinned() = default;
+  Pinned(const Pinned&) = delete;
+  Pinned& operator=(const Pinned&) = delete;
+};
+
 constexpr int power(int base, int exponent) {
   int result = 1;
   for (int i = 0; i < exponent; ++i) result *= base;

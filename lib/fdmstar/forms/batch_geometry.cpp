@@ -56,8 +56,10 @@ BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, Positions
       plane_weights_(dim_ == 3 ? rule[2].weights : std::vector{1.0}) {
   const Basis& basis = Basis::get(BasisKind::lobatto, mesh.list().geometry_degree);
   for (int a = 0; a < 2; ++a) in_plane_[a] = tables(basis, rule[a].points, positions);
-  for (int k = 0; k < planes() && dim_ == 3; ++k) {
-    across_.push_back(tables(basis, std::array{rule[2].points[k]}, positions));
+  if (dim_ == 3) {
+    for (int k = 0; k < planes(); ++k) {
+      across_.push_back(tables(basis, std::array{rule[2].points[k]}, positions));
+    }
   }
   for (const double y : rule[1].weights) {
     for (const double x : rule[0].weights) point_weights_.push_back(x * y);
@@ -119,8 +121,10 @@ void BatchGeometry::invert(int plane) {
       invalid |= measure[lane] > 0 ? 0 : 1;
     }
   }
-  for (Index k = 0; k < size() && invalid != 0; ++k) {
-    if (!(measure_[k] > 0)) throw_tangled(*mesh_, batches_.cell(batch_, k % lanes));
+  if (invalid != 0) {
+    for (Index k = 0; k < size(); ++k) {
+      if (!(measure_[k] > 0)) throw_tangled(*mesh_, batches_.cell(batch_, k % lanes));
+    }
   }
 }
 

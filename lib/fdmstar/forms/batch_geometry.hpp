@@ -4,16 +4,16 @@
 #include <functional>
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/forms/coefficient.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/contract.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/space/batches.hpp"
 
 namespace fdmstar {
 
-/// A tensor-product rule, with one 1D rule an axis.
+/// A tensor-product rule, with one 1D rule per axis.
 using TensorRule = std::array<Rule, 3>;
 
 /// The rule on the two facets normal to an axis: `rule` along the others, and the ends along it.

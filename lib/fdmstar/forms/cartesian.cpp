@@ -31,6 +31,11 @@ void add_shear_remainder(const Space& space, int i, int j, double mu,
   }
 }
 
+bool is_shear(const BlockEntry& entry) {
+  return entry.test.component != entry.trial.component &&
+         entry.test.axis == entry.trial.component && entry.trial.axis == entry.test.component;
+}
+
 }  // namespace
 
 KroneckerTerm cell_integral(const Space& test, Derivative v, const Space& trial, Derivative u,
@@ -50,28 +55,26 @@ KroneckerTerm cell_integral(const Space& test, Derivative v, const Space& trial,
 }
 
 std::unique_ptr<LinearOperator> make_cartesian_operator(const Space& space, const Form& form) {
-  const int components = form.components(space.dim());
+  const std::vector<BlockEntry> block = form.block(space.dim());
   std::vector<KroneckerTerm> terms;
-  for (int i = 0; i < components; ++i) {
-    for (int a = 0; a < space.dim(); ++a) {
-      const auto diagonal = [&form, i, a](double mu, double lambda) {
-        return form.diagonal_coefficient(i, a, mu, lambda);
-      };
+  for (const BlockEntry& entry : block) {
+    if (space.element().continuous() || entry.test.component == entry.trial.component) {
       terms.push_back(
-          cell_integral(space, {i, a}, space, {i, a}, combined(form.mu, form.lambda, diagonal)));
+          cell_integral(space, entry.test, space, entry.trial, form.coefficient_of(entry)));
+      continue;
     }
-    if (!form.reaction.is(0)) terms.push_back(cell_integral(space, {i}, space, {i}, form.reaction));
-    for (int j = 0; j < components; ++j) {
-      if (j == i) continue;
-      if (space.element().continuous()) {
-        terms.push_back(cell_integral(space, {i, i}, space, {j, j}, form.lambda));
-        terms.push_back(cell_integral(space, {i, j}, space, {j, i}, form.mu));
-      } else {
-        terms.push_back(cell_integral(space, {i, i}, space, {j, j},
-                                      combined(form.lambda, form.mu, std::plus())));
-        add_shear_remainder(space, i, j, form.mu({}, 0), terms);
-      }
+    // Raviart-Thomas: by parts, a shear term joins the term with the two normal derivatives.
+    if (!is_shear(entry)) continue;
+    const int i = entry.test.component;
+    const int j = entry.trial.component;
+    BlockEntry joined{{i, i}, {j, j}};
+    for (const BlockEntry& other : block) {
+      if (other.test.component != i || other.trial.component != j) continue;
+      for (int k = 0; k < form_coefficients; ++k) joined.weights[k] += other.weights[k];
     }
+    terms.push_back(
+        cell_integral(space, joined.test, space, joined.trial, form.coefficient_of(joined)));
+    add_shear_remainder(space, i, j, form.coefficient_of(entry)({}, 0), terms);
   }
   return std::make_unique<CartesianOperator>(space, terms);
 }

@@ -6,7 +6,7 @@
 #include "fdmstar/forms/kronecker_sum.hpp"
 
 /// Forms on Cartesian meshes, as sums of Kronecker products of exact 1D matrices. In the FDM basis
-/// Poisson then costs O(p^d) a cell, and no form stores anything at points.
+/// Poisson then costs O(p^d) per cell, and no form stores anything at points.
 namespace fdmstar {
 
 class CartesianOperator final : public LinearOperator {
@@ -22,12 +22,6 @@ class CartesianOperator final : public LinearOperator {
  private:
   Index size_;
   KroneckerSum sum_;
-};
-
-/// A component, or its derivative along an axis.
-struct Derivative {
-  int component = 0;
-  int axis = -1;
 };
 
 /// The cell integral of coefficient * (test derivative) * (trial derivative). The coefficient is

@@ -4,7 +4,7 @@
 
 namespace fdmstar {
 
-/// The diagonal of the operator on a continuous nodal space, by sum factorisation.
+/// The diagonal of the operator on a continuous space, by sum factorisation.
 Vector operator_diagonal(const Discretisation& problem);
 
 }  // namespace fdmstar

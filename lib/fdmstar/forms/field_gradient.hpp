@@ -44,8 +44,9 @@ class FieldGradient {
       return kernels::Gradient(tables_, sweeps_, dim, workspace + c * share);
     };
     const std::array parts{of(0), of(1 % count), of(2 % count)};
-    for (Index c = 0; c < count && pass != Pass::integrate; ++c)
-      parts[c].evaluate(tensors + c * stride);
+    if (pass != Pass::integrate) {
+      for (Index c = 0; c < count; ++c) parts[c].evaluate(tensors + c * stride);
+    }
     for (int k = 0; k < parts[0].planes(); ++k) {
       std::array<double*, first_value + 3> gradients{};
       for (Index c = 0; c < count; ++c) {
@@ -54,17 +55,20 @@ class FieldGradient {
         if (pass == Pass::evaluate) gradients[first_value + c] = parts[c].values(k);
       }
       at_plane(k, gradients.data());
-      for (Index c = 0; c < count && pass != Pass::evaluate; ++c) {
-        if (mass == nullptr) {
-          parts[c].close_plane(k);
-        } else {
-          close_with_mass(parts[c], k, mass + k * plane_size(),
-                          workspace + count * component_workspace());
+      if (pass != Pass::evaluate) {
+        for (Index c = 0; c < count; ++c) {
+          if (mass == nullptr) {
+            parts[c].close_plane(k);
+          } else {
+            close_with_mass(parts[c], k, mass + k * plane_size(),
+                            workspace + count * component_workspace());
+          }
         }
       }
     }
-    for (Index c = 0; c < count && pass != Pass::evaluate; ++c)
-      parts[c].integrate(tensors + c * stride);
+    if (pass != Pass::evaluate) {
+      for (Index c = 0; c < count; ++c) parts[c].integrate(tensors + c * stride);
+    }
   }
 
   /// Of evaluating and integrating on one cell.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "fdmstar/forms/coefficient.hpp"
 #include "fdmstar/interval/quadrature.hpp"
@@ -9,8 +10,37 @@
 
 namespace fdmstar {
 
-/// A symmetric bilinear form: (mu grad v, grad u), or (2 mu eps(v), eps(u)) + (lambda div v, div
-/// u); plus (reaction v, u). On a broken space mu and lambda are uniform.
+/// A component, or its derivative along a physical axis.
+struct Derivative {
+  int component = 0;
+  int axis = -1;
+
+  bool is_value() const { return axis < 0; }
+  bool operator==(const Derivative&) const = default;
+};
+
+/// The integral of factor * coefficient * (D v) (D u), where D is a sum of first derivatives, or
+/// the value of one component.
+struct Square {
+  std::vector<Derivative> sum;
+  /// An index into Form::coefficients().
+  int coefficient;
+  double factor = 1;
+};
+
+constexpr int form_coefficients = 3;
+
+/// One entry of a form's coefficient block: the integral of C (test v) (trial u).
+struct BlockEntry {
+  Derivative test;
+  Derivative trial;
+  /// C is the sum of these times Form::coefficients().
+  std::array<double, form_coefficients> weights{};
+};
+
+/// A symmetric bilinear form. `squares` is its one description: the operators, the diagonal, the
+/// surrogate, the energy and the assembled matrices all follow from it. On a broken space mu and
+/// lambda are uniform.
 struct Form {
   enum class Kind { poisson, elasticity };
 
@@ -23,12 +53,17 @@ struct Form {
   static Form elasticity(double mu, double lambda) { return {Kind::elasticity, mu, lambda}; }
 
   int components(int dim) const { return kind == Kind::poisson ? 1 : dim; }
+  std::array<const Coefficient*, form_coefficients> coefficients() const {
+    return {&mu, &lambda, &reaction};
+  }
   bool cellwise() const { return mu.cellwise() && lambda.cellwise() && reaction.cellwise(); }
 
-  /// The form couples component c with itself by the sum over i of this times (d_i v, d_i u).
-  double diagonal_coefficient(int c, int i, double mu_here, double lambda_here) const {
-    return mu_here + (kind == Kind::elasticity && c == i ? mu_here + lambda_here : 0);
-  }
+  /// Those with a coefficient that is not 0.
+  std::vector<Square> squares(int dim) const;
+  /// The squares multiplied out, ordered by the test component.
+  std::vector<BlockEntry> block(int dim) const;
+  /// The C of an entry.
+  Coefficient coefficient_of(const BlockEntry& entry) const;
 };
 
 /// A form on a space, with the rule that integrates it.

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/forms/coefficient.hpp"
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/space/space.hpp"
 
 /// From vectors of a space to values and norms. Constrained unknowns may be nonzero.

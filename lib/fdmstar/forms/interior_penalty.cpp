@@ -130,7 +130,7 @@ void InteriorPenalty::combine_sides(Index batch, Index trace, double* value_test
       const CellFacet other = topology.neighbour(cell, facet);
       const double* own = stored(batch, trace) + lane;
       const Index* here = positions_of(cell, facet);
-      // DQ_p has one trace an axis, and Raviart-Thomas cells all have the same axes.
+      // DQ_p has one trace per axis, and Raviart-Thomas cells all have the same axes.
       const double* across =
           other.exists() ? stored(other.cell / batches.lanes, trace - axis + other.facet / 2) +
                                other.cell % batches.lanes
@@ -185,7 +185,8 @@ Work InteriorPenalty::work() const {
     for (const auto& product : trace.integrate) cell.flops += product.flops(true);
   }
   return cells_->work() + restriction_->gather_work() + restriction_->assemble_work() +
-         vector_work(space_->own_size(), 1, 1) + static_cast<double>(space_->mesh().cells()) * cell;
+         vector_work(space_->interior_size(), 1, 1) +
+         static_cast<double>(space_->mesh().cells()) * cell;
 }
 
 Description InteriorPenalty::describe() const {

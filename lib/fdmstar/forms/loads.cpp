@@ -1,7 +1,6 @@
 #include "fdmstar/forms/loads.hpp"
 
 #include <cmath>
-#include <unordered_map>
 
 #include "fdmstar/forms/tabulation.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
@@ -22,16 +21,16 @@ Matrix transposed_squares(const Matrix& table) {
   return squares;
 }
 
-/// f(geometry, plane, k) gives the integrand at entry k of the geometry's arrays.
+/// Adds the integrals against the basis to b. f(geometry, plane, k) gives the integrand at entry k
+/// of the geometry's arrays.
 template <class Integrand>
-Vector integrate(const Space& space, const TensorRule& rule, Positions positions, Integrand f,
-                 Matrix (*transform)(const Matrix&) = transpose) {
+void integrate(const Space& space, const TensorRule& rule, Positions positions, Integrand f, Span b,
+               Matrix (*transform)(const Matrix&) = transpose) {
   const Element& element = space.element();
   const Index components = element.component_count();
   const Tabulation tests(element, rule, transform);
   const Restriction& restriction = space.restriction();
   PerThread by_thread(BatchGeometry(space.mesh(), rule, positions));
-  Vector b(space.size());
   const auto kernel = [&](Index batch) {
     double* out =
         thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
@@ -54,32 +53,32 @@ Vector integrate(const Space& space, const TensorRule& rule, Positions positions
     }
     return out;
   };
-  restriction.assemble({}, b, kernel, Restriction::Constrained::kept);
-  return b;
-}
-
-/// The coefficients of a cell that lie on one of its facets, in the order of its tensor.
-std::vector<int> locals_on_facet(const Shape& shape, int facet) {
-  std::vector<int> locals;
-  for (int local = 0; local < volume(shape); ++local) {
-    if (unflatten(local, shape)[facet / 2] == facet % 2 * (shape[facet / 2] - 1))
-      locals.push_back(local);
-  }
-  return locals;
+  restriction.accumulate({}, b.first(space.size()), kernel, Restriction::Constrained::kept);
 }
 
 }  // namespace
 
+void add_load(const Space& space, const Rule& rule, const CellField& f, Span b) {
+  const auto integrand = [&](const BatchGeometry& geometry, int, Index k) {
+    return f(geometry.position_at(k), geometry.base_cell_at(k));
+  };
+  integrate(space, {rule, rule, rule}, Positions::inside, integrand, b);
+}
+
+void add_load(const Space& space, const Rule& rule, const Point& f, Span b) {
+  if (f == Point{}) return;
+  const auto integrand = [f](const BatchGeometry&, int, Index) { return f; };
+  integrate(space, {rule, rule, rule}, Positions::without, integrand, b);
+}
+
 Vector load_vector(const Space& space, const Rule& rule, const CellField& f) {
-  return integrate(space, {rule, rule, rule}, Positions::inside,
-                   [&](const BatchGeometry& geometry, int, Index k) {
-                     return f(geometry.position_at(k), geometry.base_cell_at(k));
-                   });
+  Vector b(space.size());
+  add_load(space, rule, f, b);
+  return b;
 }
 
 Vector load_vector(const Space& space, const Rule& rule, const Point& f) {
-  return integrate(space, {rule, rule, rule}, Positions::without,
-                   [f](const BatchGeometry&, int, Index) { return f; });
+  return load_vector(space, rule, [f](const Point&, Index) { return f; });
 }
 
 Vector mass_diagonal(const Space& space, const Rule& rule, const Coefficient& weight) {
@@ -87,9 +86,10 @@ Vector mass_diagonal(const Space& space, const Rule& rule, const Coefficient& we
     const double value = geometry.value_at(weight, k);
     return Point{value, value, value};
   };
-  return integrate(space, {rule, rule, rule},
-                   weight.cellwise() ? Positions::without : Positions::inside, f,
-                   transposed_squares);
+  Vector diagonal(space.size());
+  integrate(space, {rule, rule, rule}, weight.cellwise() ? Positions::without : Positions::inside,
+            f, diagonal, transposed_squares);
+  return diagonal;
 }
 
 void add_facet_loads(const Space& space, const Rule& rule, std::span<const FacetData> loads,
@@ -117,59 +117,8 @@ void add_facet_loads(const Space& space, const Rule& rule, std::span<const Facet
       for (double& entry : value) entry *= length;
       return value;
     };
-    combine(1, integrate(space, facet_rule(rule, axis), Positions::with, f), 1, b);
+    integrate(space, facet_rule(rule, axis), Positions::with, f, b);
   }
-}
-
-Vector boundary_values(const Space& space, std::span<const FacetData> data) {
-  const int dim = space.dim();
-  const Element& element = space.element();
-  std::vector<CellFacet> all;
-  for (const FacetData& set : data) all.insert(all.end(), set.facets.begin(), set.facets.end());
-  const Space nodal(
-      space.mesh(),
-      continuous_element(dim, element.degree(), element.component_count(), BasisKind::lobatto),
-      all);
-  const Basis& geometry = Basis::get(BasisKind::lobatto, space.mesh().list().geometry_degree);
-  const Matrix along = geometry.tabulate(lobatto_rule(element.degree() + 1).points);
-  const std::array ends{geometry.tabulate(std::array{-1.0}), geometry.tabulate(std::array{1.0})};
-  std::vector<std::vector<int>> locals(Index{2} * dim);
-  for (int facet = 0; facet < 2 * dim; ++facet)
-    locals[facet] = locals_on_facet(element.components[0].shape, facet);
-
-  // Nodal values come first, so that facets agree on the edges between them.
-  std::unordered_map<std::int32_t, Point> at_nodes;
-  for (const auto& [facets, value] : data) {
-    for (const auto& [cell, facet] : facets) {
-      std::array tables{&along, &along, &along};
-      tables[facet / 2] = &ends[facet % 2];
-      const auto positions = evaluate_map(space.mesh().list().cell_nodes(cell), dim, tables);
-      for (std::size_t k = 0; k < positions.size(); ++k) {
-        at_nodes[nodal.unknown(cell, locals[facet][k]).index] =
-            value ? value(positions[k], {}) : Point{};
-      }
-    }
-  }
-
-  const Matrix to_basis =
-      element.components[0].basis(0).expand(nodal.element().components[0].basis(0));
-  Vector result(space.size());
-  for (const FacetData& set : data) {
-    for (const auto& [cell, facet] : set.facets) {
-      std::vector<Point> values;
-      for (const int local : locals[facet])
-        values.push_back(at_nodes.at(nodal.unknown(cell, local).index));
-      values = evaluate_map(values, dim - 1, {&to_basis, &to_basis, &to_basis});
-      for (std::size_t k = 0; k < values.size(); ++k) {
-        for (int c = 0; c < element.component_count(); ++c) {
-          const Unknown unknown =
-              space.unknown(cell, element.components[c].offset + locals[facet][k]);
-          result[unknown.index] = unknown.sign * values[k][c];
-        }
-      }
-    }
-  }
-  return result;
 }
 
 Vector indicator(const Space& space, const std::function<bool(Index)>& chosen) {
@@ -179,11 +128,13 @@ Vector indicator(const Space& space, const std::function<bool(Index)>& chosen) {
   for (int local = 0; local < scalar.size(); ++local) {
     double value = 1;
     for (int a = 0; a < space.dim(); ++a) value *= one(unflatten(local, scalar.shape)[a], 0);
-    for (Index cell = 0; cell < space.mesh().cells() && value != 0; ++cell) {
-      const Unknown unknown = space.unknown(cell, local);
-      const bool ghost = unknown.index >= space.owned_size() && unknown.index < space.free_size();
-      if (!ghost && chosen(space.mesh().list().origin(cell).cell))
-        result[unknown.index] = unknown.sign * value;
+    if (value != 0) {
+      for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
+        const Unknown unknown = space.unknown(cell, local);
+        const bool ghost = unknown.index >= space.owned_size() && unknown.index < space.free_size();
+        if (!ghost && chosen(space.mesh().list().origin(cell).cell))
+          result[unknown.index] = unknown.sign * value;
+      }
     }
   }
   return result;

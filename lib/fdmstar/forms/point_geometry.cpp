@@ -25,9 +25,11 @@ Matrix monomial_coefficients(const std::vector<double>& points) {
   for (int j = 0; j < n; ++j) {
     result(0, j) = 1;
     for (int other = 0; other < n; ++other) {
-      for (int i = n - 1; i >= 0 && other != j; --i) {
-        result(i, j) = ((i > 0 ? result(i - 1, j) : 0) - points[other] * result(i, j)) /
-                       (points[j] - points[other]);
+      if (other != j) {
+        for (int i = n - 1; i >= 0; --i) {
+          result(i, j) = ((i > 0 ? result(i - 1, j) : 0) - points[other] * result(i, j)) /
+                         (points[j] - points[other]);
+        }
       }
     }
   }

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/mapped_metric.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 
 namespace fdmstar {
 
-/// Whether the metric of cells of degree g is quicker to compute at q points a direction than to
+/// Whether the metric of cells of degree g is quicker to compute at q points per direction than to
 /// load.
 constexpr bool computes_metric(int g, int q) {
   return g == 1 || (g <= kernels::max_mapped_degree && q >= g + 2);

@@ -22,8 +22,9 @@ PointValues::PointValues(const Mesh& mesh, const Rule& rule, const Coefficient& 
                  [&](const BatchGeometry& geometry, Index batch, int plane) {
                    double* out = &values_[batch * batch_step_ + plane * plane_step_];
                    geometry.write_values(coefficient, out);
-                   for (Index k = 0; k < geometry.size() && times == Times::measure; ++k)
-                     out[k] *= geometry.measure()[k];
+                   if (times == Times::measure) {
+                     for (Index k = 0; k < geometry.size(); ++k) out[k] *= geometry.measure()[k];
+                   }
                  });
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/forms/coefficient.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/pointwise.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 
 namespace fdmstar {

@@ -85,7 +85,7 @@ Work QuadratureOperator::work() const {
 }
 
 Description QuadratureOperator::describe() const {
-  return {fmt::format("sum factorisation, {} points a direction, {} kernels", rule_.size(),
+  return {fmt::format("sum factorisation, {} points per direction, {} kernels", rule_.size(),
                       gradient_.fixed_size() ? "fixed-size" : "general")};
 }
 

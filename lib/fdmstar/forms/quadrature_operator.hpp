@@ -7,7 +7,8 @@
 
 namespace fdmstar {
 
-/// The cell integrals of a form on any geometry, by sum factorisation: O(p^(d+1)) a cell.
+/// The cell integrals of Poisson or elasticity on any geometry, by sum factorisation with tuned
+/// kernels: O(p^(d+1)) per cell.
 class QuadratureOperator final : public LinearOperator {
  public:
   explicit QuadratureOperator(const Discretisation& problem,

@@ -12,6 +12,48 @@
 
 namespace fdmstar {
 
+namespace {
+
+/// In each lane, one plane's part of the mean of integrand(k) over the reference cell.
+template <class Integrand>
+std::array<double, kernels::max_lanes> lane_means(const BatchGeometry& geometry, int dim,
+                                                  Integrand integrand) {
+  const Index lanes = kernels::lanes();
+  std::array<double, kernels::max_lanes> sums{};
+  for (Index first = 0; first < geometry.size(); first += lanes) {
+#pragma omp simd
+    for (Index l = 0; l < lanes; ++l) sums[l] += integrand(first + l);
+  }
+  for (double& sum : sums) sum /= reference::corners(dim);
+  return sums;
+}
+
+}  // namespace
+
+/// The surrogate keeps what couples a component with itself along one reference axis.
+void Surrogate::add_means(const BlockEntry& entry, const BatchGeometry& geometry, FormAtPoints& at,
+                          Index batch) {
+  const int dim = space_->dim();
+  const Index components = space_->element().component_count();
+  const Batches& batches = space_->batches();
+  const int c = entry.test.component;
+  if (entry.trial.component != c || (entry.test.is_value() && c > 0)) return;
+  const double* weight = at.of(entry);
+  if (entry.test.is_value()) {
+    const auto mass = lane_means(geometry, dim, [&](Index k) { return weight[k]; });
+    for (Index l = 0; l < batches.lanes; ++l) means_[batches.first(batch) + l].mass += mass[l];
+    return;
+  }
+  for (int a = 0; a < dim; ++a) {
+    const double* first = geometry.inverse(a, entry.test.axis);
+    const double* second = geometry.inverse(a, entry.trial.axis);
+    const auto along =
+        lane_means(geometry, dim, [&](Index k) { return weight[k] * first[k] * second[k]; });
+    for (Index l = 0; l < batches.lanes; ++l)
+      mu_[(batches.first(batch) + l) * components + c][a] += along[l];
+  }
+}
+
 void Surrogate::take_means(const Discretisation& problem) {
   const Form& form = problem.form;
   const int dim = space_->dim();
@@ -20,39 +62,20 @@ void Surrogate::take_means(const Discretisation& problem) {
   const Rule rule = space_->mesh().cartesian() && form.cellwise() ? gauss_rule(1) : problem.rule;
   means_.resize(batches.count() * batches.lanes);
   mu_.resize(means_.size() * components);
+  const std::vector<BlockEntry> block = form.block(dim);
   PerThread<FormAtPoints> forms;
   const auto add = [&](const BatchGeometry& geometry, Index batch, int) {
     FormAtPoints& at = forms.local();
     at.evaluate(form, geometry);
-    const auto mean = [&](auto integrand) {
-      std::array<double, kernels::max_lanes> sums{};
-      for (Index first = 0; first < geometry.size(); first += batches.lanes) {
-#pragma omp simd
-        for (Index l = 0; l < batches.lanes; ++l) sums[l] += integrand(first + l);
-      }
-      for (double& sum : sums) sum /= reference::corners(dim);
-      return sums;
-    };
+    const auto mean = [&](auto integrand) { return lane_means(geometry, dim, integrand); };
     const auto measure = mean([&](Index k) { return geometry.measure()[k]; });
-    const auto mu = mean([&](Index k) { return at.mu[k]; });
-    const auto mass = mean([&](Index k) { return at.reaction[k]; });
+    const auto mu = mean([&, values = at.coefficient(0)](Index k) { return values[k]; });
+    Means* sums = &means_[batches.first(batch)];
     for (Index l = 0; l < batches.lanes; ++l) {
-      Means& sums = means_[batches.first(batch) + l];
-      sums = {sums.measure + measure[l], sums.mu + mu[l], sums.mass + mass[l]};
+      sums[l].measure += measure[l];
+      sums[l].mu += mu[l];
     }
-    for (int e = 0; e < dim * dim; ++e) {
-      const double* slope = geometry.inverse(e / dim, e % dim);
-      const auto of_mu = mean([&](Index k) { return at.mu[k] * slope[k] * slope[k]; });
-      const auto of_lambda =
-          components == 1 ? of_mu
-                          : mean([&](Index k) { return at.lambda[k] * slope[k] * slope[k]; });
-      for (Index l = 0; l < batches.lanes; ++l) {
-        for (int c = 0; c < components; ++c) {
-          mu_[(batches.first(batch) + l) * components + c][e / dim] +=
-              form.diagonal_coefficient(c, e % dim, of_mu[l], of_lambda[l]);
-        }
-      }
-    }
+    for (const BlockEntry& entry : block) add_means(entry, geometry, at, batch);
   };
   for_each_plane(space_->mesh(), {rule, rule, rule}, positions_for(form), add);
 }

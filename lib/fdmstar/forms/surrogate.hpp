@@ -3,15 +3,10 @@
 #include <vector>
 
 #include "fdmstar/forms/form.hpp"
+#include "fdmstar/forms/form_at_points.hpp"
+#include "fdmstar/options.hpp"
 
 namespace fdmstar {
-
-/// Where the surrogate's coefficients come from.
-enum class SurrogateKind {
-  mean,     ///< the paper's: the cell's mean of the true coefficient
-  fischer,  ///< a box with the mean separations of the cell's facets
-  witte,    ///< a box with the mean lengths of its edges
-};
 
 /// The separable stand-in for a form: on each cell, and for each component alone,
 /// the sum over the axes of mu_a (d_a v, d_a u) in reference coordinates, plus m (v, u). Broken
@@ -41,6 +36,8 @@ class Surrogate {
 
  private:
   void take_means(const Discretisation& problem);
+  void add_means(const BlockEntry& entry, const BatchGeometry& geometry, FormAtPoints& at,
+                 Index batch);
   void fetch_ghosts();
   void use_boxes(const std::vector<Point>& half_lengths);
 

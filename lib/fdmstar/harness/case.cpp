@@ -10,10 +10,10 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/expression.hpp"
+#include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/harness/options.hpp"
-#include "fdmstar/parallel/communicator.hpp"
-#include "fdmstar/parallel/control_group.hpp"
-#include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/problem/domain.hpp"
+#include "fdmstar/relaxation.hpp"
 
 namespace fdmstar {
 namespace {
@@ -27,27 +27,6 @@ void require(bool holds, std::string_view message) {
   if (!holds) throw InputError(std::string(message));
 }
 
-void check_element(const Case& c) {
-  require(c.element == "q" || Team::current().alone(),
-          "--element dq and rt do not run in parallel; use one process, or --element q");
-  require(c.element != "dq" || c.problem == "poisson",
-          "--element dq is for --problem poisson; for elasticity use --element q or rt");
-  require(c.element != "rt" || c.problem != "poisson",
-          "--element rt is for --problem mixed or elasticity; for Poisson use --element q or dq");
-  require(c.problem != "mixed" || c.element != "q" || c.degree >= 2,
-          "--problem mixed with --element q has pressures of degree p - 2; use --degree 2 or more");
-  require(c.element != "rt" || c.degree >= 2,
-          "--element rt at degree 1 holds no linear shear, so it does not converge; use --degree 2 "
-          "or more");
-  require(c.element != "rt" || c.quadrature != "collocated",
-          "--element rt is integrated exactly; use --quadrature gauss or paper");
-  require(c.surrogate.value_or("mean") == "mean" || (c.problem == "poisson" && c.element == "q"),
-          "the box surrogates are for --problem poisson with --element q; use --surrogate mean");
-  require(c.smoothing.value_or(1) == 1 || (c.cycle != "additive" && c.cycle != "none"),
-          "--smoothing needs --cycle hybrid or halving");
-  if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas(c);
-}
-
 void check_data(const Case& c) {
   require(c.problem != "poisson" || c.mu.empty(),
           "--mu is for elasticity; for Poisson use --coefficient");
@@ -57,9 +36,6 @@ void check_data(const Case& c) {
     require(find_assignment(text) != std::string::npos,
             fmt::format("--neumann '{}' must have the form GROUP=EXPR, such as xmax=1", text));
   }
-  require(c.problem != "mixed" || c.krylov != "cg",
-          "--krylov cg needs a positive definite system, and --problem mixed is a saddle point; "
-          "use --krylov minres or gmres");
   if (!c.lambda) return;
   require(c.problem != "elasticity" || std::isfinite(*c.lambda),
           "--problem elasticity needs a finite --lambda; for --lambda inf use --problem mixed");
@@ -74,15 +50,8 @@ bool Case::mesh_is_file() const {
   return std::find(names.begin(), names.end(), mesh) == names.end();
 }
 
-void refuse_raviart_thomas(const Case& settings) {
-  throw InputError(fmt::format(
-      "--element rt needs cells that are boxes along the axes, and '{}' has others. There the "
-      "Piola map couples the components, and the paper's relaxation can be indefinite; use "
-      "--element q",
-      settings.mesh));
-}
-
-Case complete(Case c) {
+Case complete(Case c, const Communicator& communicator) {
+  for (const std::string& path : c.plugins) load_plugin(path);
   check_options(c);
   const bool kershaw = c.mesh == "kershaw" || c.mesh == "kershaw-linear";
   const bool mixed = c.problem == "mixed";
@@ -92,16 +61,14 @@ Case complete(Case c) {
   if (c.problem == "poisson") c.lambda_pieces.clear();
   default_if(c.problem != "poisson" && c.lambda_pieces.empty(), c.lambda,
              mixed ? std::numeric_limits<double>::infinity() : 1);
-  default_if<std::string>(true, c.quadrature, c.preset == "paper" ? "paper" : "gauss");
   if (!c.mesh_is_file()) c.allow_cracks.reset();
-  default_if<std::string>(true, c.krylov, mixed ? "minres" : "cg");
-  const Team& team = Team::current();
-  const bool all_cores = team.alone() || std::getenv("OMP_NUM_THREADS") != nullptr;
-  if (!c.threads) c.threads = all_cores ? default_thread_count() : 1;
-  default_if(true, c.memory_limit,
-             std::min(std::floor(0.7 * usable_memory_bytes() / team.on_host()), 1e15));
-  check_element(c);
-  if (c.cycle == "none") c.coarse.reset();
+
+  const SolverOptions options = with_defaults(request_of(c), communicator).options;
+  c.quadrature = word_of(options.quadrature);
+  c.krylov = word_of(options.krylov);
+  c.threads = options.threads;
+  c.memory_limit = options.memory_limit;
+  if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas();
   check_data(c);
   return c;
 }
@@ -111,22 +78,53 @@ std::vector<std::string> unused_option_warnings(const Case& given, const Case& u
   const Json kept = to_json(used);
   std::vector<std::string> warnings;
   for (const auto& item : requested.items()) {
-    const std::string& name = item.key();
-    const bool replaced = name == "surrogate" && kept[name] != item.value();
-    if (item.value().is_null() || !(kept[name].is_null() || replaced)) continue;
-    std::string reason = "this mesh or problem";
-    if (name == "factors" || name == "surrogate") reason = "--relaxation " + *used.relaxation;
-    if (name == "smoothing" || name == "coarse") reason = "--cycle " + *used.cycle;
-    warnings.push_back(fmt::format("--{}{} does not apply to {}, and is ignored", name,
-                                   kept[name].is_null() ? "" : ' ' + *given.surrogate, reason));
+    if (!item.value().is_null() && kept[item.key()].is_null())
+      warnings.push_back(
+          fmt::format("--{} does not apply to this mesh or problem, and is ignored", item.key()));
   }
   return warnings;
 }
 
-Rule quadrature_rule(const Case& settings) {
-  const int p = settings.degree;
-  if (settings.quadrature == "gauss") return gauss_rule(p + 2);
-  return lobatto_rule(settings.quadrature == "collocated" ? p + 1 : 3 * (p + 1) / 2);
+Request request_of(const Case& c) {
+  const SolverOptions options{*value_of<Preset>(c.preset),
+                              *value_of<ElementFamily>(c.element),
+                              c.refine,
+                              value_of<Quadrature>(c.quadrature),
+                              c.relaxation,
+                              value_of<SurrogateKind>(c.surrogate),
+                              value_of<Precision>(c.factors),
+                              value_of<Cycle>(c.cycle),
+                              c.smoothing,
+                              value_of<CoarseSolver>(c.coarse),
+                              value_of<Krylov>(c.krylov),
+                              c.rtol,
+                              c.max_iterations,
+                              c.threads,
+                              c.memory_limit,
+                              c.allow_cracks == true};
+  return {*value_of<Equation>(c.problem), c.degree, options, !c.mesh_is_file(),
+          c.mesh == "beam" ? "holes" : ""};
+}
+
+Case with_plan(Case c, const Plan& plan) {
+  c.dim = plan.dim;
+  c.preset = *word_of<Preset>(plan.preset);
+  c.element = *word_of<ElementFamily>(plan.element);
+  c.refine = plan.refine;
+  c.quadrature = word_of<Quadrature>(plan.quadrature);
+  c.relaxation = plan.relaxation->name;
+  c.surrogate = word_of(plan.surrogate);
+  c.factors = word_of(plan.factors);
+  c.cycle = word_of<Cycle>(plan.cycle);
+  c.smoothing = plan.smoothing;
+  c.coarse = word_of(plan.coarse);
+  c.krylov = word_of<Krylov>(plan.krylov);
+  c.rtol = plan.rtol;
+  c.max_iterations = plan.max_iterations;
+  c.threads = plan.threads;
+  c.memory_limit = plan.memory_limit;
+  if (plan.cracks == Statement::Cracks::allowed) c.allow_cracks = true;
+  return c;
 }
 
 }  // namespace fdmstar

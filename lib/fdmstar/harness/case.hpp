@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/problem.hpp"
+#include "fdmstar/solver/plan.hpp"
 
 namespace fdmstar {
 
@@ -47,6 +48,7 @@ struct Case {
   std::optional<double> memory_limit = {};
   std::optional<std::string> counters = {};
   std::optional<bool> allow_cracks = {};
+  Pieces plugins = {};
 
   /// A program gave the mesh, and `mesh` names no file.
   bool mesh_is_given = false;
@@ -55,17 +57,18 @@ struct Case {
   bool mesh_is_file() const;
 };
 
-/// Fills in the defaults and empties what does not apply; what depends on the mesh stays open:
-/// a file's `dim`, and the settings of choose_solver.
+/// Loads the plug-ins, fills in the defaults and empties what does not apply. What depends on the
+/// mesh stays open: a file's `dim`, and what the preset chooses.
 /// Throws InputError for a value or a combination that cannot work, and names one that does.
-Case complete(Case settings);
+Case complete(Case settings, const Communicator& communicator = {});
 
-[[noreturn]] void refuse_raviart_thomas(const Case& settings);
-
-/// One for each option that was given, but has no effect among the settings that are used.
+/// One for each option of the mesh or the problem that was given, but that `complete` emptied.
 std::vector<std::string> unused_option_warnings(const Case& given, const Case& used);
 
-/// The rule that a complete case integrates with.
-Rule quadrature_rule(const Case& settings);
+/// The typed settings of a case whose words are valid.
+Request request_of(const Case& settings);
+
+/// The case with the settings that a plan chose.
+Case with_plan(Case settings, const Plan& plan);
 
 }  // namespace fdmstar

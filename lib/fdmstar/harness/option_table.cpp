@@ -1,19 +1,19 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/harness/options.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/solver/plan.hpp"
 
 namespace fdmstar {
 namespace {
 
 Option relaxation_option() {
   Option option{"relaxation", &Case::relaxation, "The relaxation [fdm in the paper preset]"};
-  for (const RelaxationEntry& entry : relaxations()) {
-    option.choices.emplace_back(entry.name);
-    option.help += fmt::format("\n  {}: {}", entry.name, entry.summary);
-  }
+  for (const RelaxationEntry* entry : relaxations())
+    option.help += fmt::format("\n  {}: {}", entry->name, entry->summary);
   return option;
 }
 
@@ -26,15 +26,13 @@ Option expression_option(std::string name, decltype(Option::member) member, std:
 std::vector<Option> make_options() {
   const std::string by_group = "[GROUP=]EXPR";
   return {
-      {"problem",
-       &Case::problem,
+      {"problem", &Case::problem,
        "poisson: -div(k grad u) + c u = f. elasticity, mixed: linear elasticity, in the "
        "displacement alone or with a pressure [poisson]",
-       {"poisson", "elasticity", "mixed"}},
-      {"element",
-       &Case::element,
+       words_of<Equation>()},
+      {"element", &Case::element,
        "Continuous, discontinuous with interior penalty, or Raviart-Thomas [q]",
-       {"q", "dq", "rt"}},
+       words_of<ElementFamily>()},
       {"mesh", &Case::mesh,
        fmt::format("{}, or a Gmsh file [cartesian]", fmt::join(generated_meshes(), ", "))},
       {"dim",
@@ -53,7 +51,7 @@ std::vector<Option> make_options() {
        &Case::refine,
        "Uniform refinements, which the Q1 multigrid descends [0]",
        {},
-       [](double v) { return v >= 0 && v <= 15; },
+       [](double v) { return v >= 0 && v <= max_refinements; },
        "from 0 to 15"},
       {"eps",
        &Case::eps,
@@ -65,7 +63,7 @@ std::vector<Option> make_options() {
        &Case::degree,
        "The polynomial degree p [3]",
        {},
-       [](double v) { return v >= 1 && v <= 63; },
+       [](double v) { return v >= 1 && v <= max_degree; },
        "from 1 to 63"},
       {"lambda",
        &Case::lambda,
@@ -93,48 +91,39 @@ std::vector<Option> make_options() {
                         "traction"),
       expression_option("exact", &Case::exact, "EXPR",
                         "The exact solution. The record then has l2_error and h1_error"),
-      {"preset",
-       &Case::preset,
+      {"preset", &Case::preset,
        "fast: the quickest robust solver for the degree and the mesh. paper: every setting of the "
        "paper. The options below override it [fast]",
-       {"fast", "paper"}},
-      {"quadrature",
-       &Case::quadrature,
-       "Points a direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [gauss; paper in its "
+       words_of<Preset>()},
+      {"quadrature", &Case::quadrature,
+       "Points per direction: 3(p+1)/2 Lobatto, p+2 Gauss, or p+1 Lobatto [gauss; paper in its "
        "preset]",
-       {"paper", "gauss", "collocated"}},
+       words_of<Quadrature>()},
       relaxation_option(),
-      {"surrogate",
-       &Case::surrogate,
+      {"surrogate", &Case::surrogate,
        "The separable coefficients: the mean of the true ones, or those of a box with the cell's "
        "mean separations or edge lengths [mean]",
-       {"mean", "fischer", "witte"}},
-      {"factors",
-       &Case::factors,
+       words_of<SurrogateKind>()},
+      {"factors", &Case::factors,
        "The precision in which fdm and fdm-weighted store their factors; single halves their "
        "memory, and all arithmetic stays in double [double]",
-       {"double", "single"}},
-      {"cycle",
-       &Case::cycle,
+       words_of<Precision>()},
+      {"cycle", &Case::cycle,
        "hybrid: the paper's V(1,1) over the Q1 level. additive: Pavarino's. halving: V-cycle over "
        "p, p/2, ..., 1. none: the relaxation alone [by the relaxation and the preset]",
-       {"hybrid", "additive", "halving", "none"}},
+       words_of<Cycle>()},
       {"smoothing",
        &Case::smoothing,
        "Relaxations before and after the coarse level; more than one form a Chebyshev polynomial "
        "[by the relaxation]",
        {},
-       [](double v) { return v >= 1 && v <= 20; },
+       [](double v) { return v >= 1 && v <= max_smoothing; },
        "from 1 to 20"},
-      {"coarse",
-       &Case::coarse,
+      {"coarse", &Case::coarse,
        "The Q1 solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. direct: "
        "MUMPS. amg: BoomerAMG [by the preset]",
-       {"geometric", "direct", "amg"}},
-      {"krylov",
-       &Case::krylov,
-       "The outer iteration [cg; minres for mixed]",
-       {"cg", "minres", "gmres"}},
+       words_of<CoarseSolver>()},
+      {"krylov", &Case::krylov, "The outer iteration [cg; minres for mixed]", words_of<Krylov>()},
       {"rtol",
        &Case::rtol,
        "Stop when the residual has fallen by this factor, and the estimated error is below 100 "
@@ -165,6 +154,8 @@ std::vector<Option> make_options() {
        "What to count: cycles, instructions, flops, flops_double, flops_single, cache_misses, "
        "memory_traffic, all of these, or PAPI events; or none. The record then has the calls, "
        "seconds, flops, bytes and counts of each region"},
+      expression_option("plugin", &Case::plugins, "FILE",
+                        "A shared library that registers relaxations of your own. Repeatable"),
       {"allow-cracks", &Case::allow_cracks,
        "Solve on a mesh with hanging nodes or unfused blocks. The facets there count as boundary"},
   };

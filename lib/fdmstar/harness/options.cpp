@@ -41,7 +41,8 @@ void parse(const Option& option, std::string_view text, std::string& value) {
   value = trimmed(text);
   const auto& keywords = option.name == "mesh" ? generated_meshes() : option.choices;
   const std::string lower = lower_case(value);
-  if (std::ranges::count(keywords, lower) > 0 || (option.name == "counters" && lower == "none"))
+  if (std::ranges::count(keywords, lower) > 0 || option.name == "relaxation" ||
+      (option.name == "counters" && lower == "none"))
     value = lower;
 }
 
@@ -139,7 +140,7 @@ void set_option(Case& settings, std::string_view name, std::string_view text) {
     if (name == "lambda") return parse_lambda(option, text, settings);
     return std::visit([&](auto member) { parse(option, text, settings.*member); }, option.member);
   }
-  throw InputError(fmt::format("there is no option --{}", name));
+  throw InputError(fmt::format("there is no option '{}'", name));
 }
 
 void check_options(const Case& settings) {

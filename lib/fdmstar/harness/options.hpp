@@ -47,7 +47,7 @@ void set_option(Case& settings, std::string_view name, std::string_view text);
 /// Throws InputError if any one setting has a value that it cannot take.
 void check_options(const Case& settings);
 
-/// One field an option. Empty settings are null, and infinity is "inf".
+/// One field per option. Empty settings are null, and infinity is "inf".
 Json to_json(const Case& settings);
 
 /// The arguments that give these settings to `fdmstar solve`.

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/harness/wording.hpp"
 
 namespace fdmstar {
 
@@ -41,7 +42,7 @@ Json to_json(const Record& record) {
   put_count("reductions", record.reductions);
   put("error_estimate", record.error_estimate);
   put("cpus", record.cpus);
-  fields["message"] = record.message;
+  fields["message"] = in_command_words(record.message);
   fields["commit"] = build_commit();
   if (!record.settings.counters) return fields;
   fields["counter_events"] = record.counter_events;

@@ -18,6 +18,7 @@ enum class Status { ok, not_converged, skipped, failed, not_run };
 struct Record {
   Case settings;
   Status status = Status::not_run;
+  /// In the library's words; see wording.hpp.
   std::string message = {};
   std::optional<Index> dofs = {};
   std::optional<int> iterations = {};

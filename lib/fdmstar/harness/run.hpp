@@ -1,19 +1,16 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
-
-#include "fdmstar/harness/record.hpp"
-#include "fdmstar/parallel/communicator.hpp"
-#include "fdmstar/solver/system.hpp"
+#include "fdmstar/harness/recorded_solver.hpp"
 
 namespace fdmstar {
 
-/// One case, from its settings to its solution, on the team that is current when it is made.
+/// One case, from its settings as text to its solution and its record.
 class Computation : Pinned {
  public:
-  /// The mesh and the functions of `given` take the place of those in the settings.
-  explicit Computation(const Case& settings, Problem given = {});
+  /// The mesh and the functions of `given` take the place of those in the settings. All processes
+  /// of the communicator make each call together. Throws InputError.
+  explicit Computation(const Case& settings, Problem given = {}, Communicator communicator = {});
 
   /// Builds the mesh and the solver. Where `run` would skip the case, it throws InputError.
   void set_up_or_refuse();
@@ -26,43 +23,38 @@ class Computation : Pinned {
   void run_again_by_gmres();
 
   /// Whether this process got no cells. It then has no results, and none of the parts below.
-  bool idle() const { return !team_; }
-  /// The processes that did.
-  const Team& team() const { return *team_; }
+  bool idle() const { return solver_->idle(); }
 
   const Record& record() const { return record_; }
-  const Domain& domain() const { return *domain_; }
-  const Solver& solver() const { return *solver_; }
-  /// With its Dirichlet values, and followed by the pressure.
-  ConstSpan solution() const { return x_; }
-  /// Writes a vector like that for ParaView.
-  void write(const std::filesystem::path& path, ConstSpan u) const;
+  const Domain& domain() const { return solver_->domain(); }
+  const PreconditionedSystem& system() const { return solver_->core().system(); }
+  const DiscreteFunction& solution() const { return solution_; }
+  DiscreteFunction take_solution() { return std::move(solution_); }
 
  private:
   /// Runs the whole case once for each group of events but the first.
   void count_other_passes();
   void run_one_pass();
-  Mesh make_planned_mesh();
-  void record_outcome(const std::function<void()>& work);
   void set_up();
-  void solve();
-  void report(const KrylovResult& result, const Traffic& sent);
+  void record_outcome(const std::function<void()>& work);
 
-  std::optional<Team> team_ = Team::current();
+  Communicator communicator_;
   Case requested_;
   Record record_;
   Problem given_;
-  MemoryBudget budget_;
-  Profile profile_;
   std::shared_ptr<const CounterPlan> counter_plan_;
   int pass_ = 0;
   std::vector<Region> other_passes_;
-  std::optional<Domain> domain_;
-  std::optional<Solver> solver_;
-  Vector x_;
+  std::optional<RecordedSolver> solver_;
+  /// The record before the first solve.
+  Record set_up_record_;
+  DiscreteFunction solution_;
 };
 
 /// The record of Computation::run.
-Record run(const Case& settings);
+Record run(const Case& settings, const Communicator& communicator = {});
+
+/// Runs `work`, and turns what would skip a case into an InputError.
+void refusing_skips(const Record& record, const std::function<void()>& work);
 
 }  // namespace fdmstar

@@ -107,7 +107,7 @@ void add_cells(const GmshFile& file, std::span<const std::int32_t> cell_of, Cell
     const GmshElement& element = file.elements[e];
     const auto indices =
         std::span(file.element_nodes).subspan(element.first_node, element.type->nodes);
-    // Gmsh goes round each quadrilateral: corners 2 and 3 change places.
+    // Gmsh goes around each quadrilateral: corners 2 and 3 change places.
     for (int corner = 0; corner < reference::corners(list.dim); ++corner)
       list.vertices.push_back(narrow(indices[corner ^ (corner >> 1 & 1)]));
     nodes.clear();

@@ -79,7 +79,9 @@ void read_nodes_v2(GmshInput& input, GmshFile& file, bool parametric) {
     if (!parametric) continue;
     const std::int64_t entity_dim = input.integer();
     input.integer();
-    for (std::int64_t u = 0; u < entity_dim && entity_dim < 3; ++u) input.any_real();
+    if (entity_dim < 3) {
+      for (std::int64_t u = 0; u < entity_dim; ++u) input.any_real();
+    }
   }
 }
 

@@ -98,9 +98,11 @@ std::vector<Shape> node_places(int dim, int order) {
   for (const auto& [from, to] : dim == 2 ? round : edges) {
     for (int i = 1; i < order; ++i) places.push_back(between(from, to, i, from, 0));
   }
-  for (int f = 0; f < 6 && dim == 3; ++f) {
-    for (const Shape& at : node_places(2, order - 2))
-      places.push_back(between(faces[f][0], faces[f][1], at[0] + 1, faces[f][2], at[1] + 1));
+  if (dim == 3) {
+    for (int f = 0; f < 6; ++f) {
+      for (const Shape& at : node_places(2, order - 2))
+        places.push_back(between(faces[f][0], faces[f][1], at[0] + 1, faces[f][2], at[1] + 1));
+    }
   }
   for (const Shape& at : node_places(dim, order - 2))
     places.push_back({at[0] + 1, at[1] + 1, at[2] + dim - 2});

@@ -37,7 +37,7 @@ const GmshElementType* find_gmsh_type(std::int64_t id);
 /// Takes a quadrilateral's or a hexahedron's nodes from Gmsh's order to a Gauss-Lobatto grid.
 class GmshNodeMap {
  public:
-  /// The grid has degree + 1 points a direction, and is no coarser than the element.
+  /// The grid has degree + 1 points per direction, and is no coarser than the element.
   GmshNodeMap(const GmshElementType& type, int degree);
 
   std::vector<Point> operator()(std::span<const Point> nodes) const;

@@ -195,7 +195,7 @@ std::string index_of_pieces(const std::filesystem::path& path,
     text += array("Float64", function.name, written_components(function));
   text += "</PPointData>\n<PCellData>\n" + array("Int64", "element", 1) +
           "</PCellData>\n<PPoints>\n" + array("Float64", "Points", 3) + "</PPoints>\n";
-  for (int process = 0; process < Team::current().size(); ++process) {
+  for (int process = 0; process < functions[0].space->communicator().size(); ++process) {
     text += "<Piece Source=\"";
     for (const char c : piece_path(path, process).filename().string())
       text +=
@@ -225,11 +225,11 @@ void require_writable_vtu(const std::filesystem::path& path) {
 
 void write_vtu(const std::filesystem::path& path, std::span<const NamedFunction> functions) {
   require_writable_vtu(path);
-  const Team& team = Team::current();
-  if (team.alone() && path.extension() == ".vtu") return write_file(path, piece(functions));
-  write_file(piece_path(path, team.rank()), piece(functions));
-  team.wait_for_all();
-  if (team.rank() == 0)
+  const Communicator& communicator = functions[0].space->communicator();
+  if (communicator.alone() && path.extension() == ".vtu") return write_file(path, piece(functions));
+  write_file(piece_path(path, communicator.rank()), piece(functions));
+  communicator.barrier();
+  if (communicator.rank() == 0)
     write_file(std::filesystem::path(path).replace_extension(".pvtu"),
                index_of_pieces(path, functions));
 }

@@ -59,8 +59,9 @@ struct Contraction {
       int k = offsets[row];
       const int end = offsets[row + 1];
       if (k == end) {
-        for (int l = 0; l < count && !weighted; ++l)
-          S::store(S::broadcast(0), out + l * steps.out_line);
+        if (!weighted) {
+          for (int l = 0; l < count; ++l) S::store(S::broadcast(0), out + l * steps.out_line);
+        }
         continue;
       }
       V sums[count];

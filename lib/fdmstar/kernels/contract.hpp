@@ -30,7 +30,7 @@ Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const dou
 /// The flops of that for one cell. `shape` becomes the shape of the result.
 double contract_flops(const LineMatrix& matrix, int axis, Shape& shape, bool weighted = false);
 
-/// A Kronecker product, with one matrix an axis.
+/// A Kronecker product, with one matrix per axis.
 class TensorProduct {
  public:
   TensorProduct(int dim, const std::array<Matrix, 3>& factors);

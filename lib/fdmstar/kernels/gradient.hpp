@@ -43,7 +43,7 @@ class Gradient {
   /// The values on plane k. Closing the plane replaces them by what multiplies the test functions.
   double* values(int k) const { return values_ + k * plane_; }
 
-  /// Writes where the derivatives on plane k lie, one pointer an axis.
+  /// Writes where the derivatives on plane k lie, one pointer per axis.
   void locate(int k, double** derivatives) const {
     derivatives[0] = dx_;
     derivatives[1] = dy_;

@@ -27,8 +27,8 @@ struct ColumnPattern {
 /// x <- (L L')^-1 x. The diagonal of `factor` holds reciprocals.
 void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* x);
 
-/// Gathers `size` signed entries a lane into x, and sets `moments` to their sums with `profile`,
-/// which has one number an entry.
+/// Gathers `size` signed entries per lane into x, and sets `moments` to their sums with `profile`,
+/// which has one number per entry.
 void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
                   float* x, float* moments);
 

@@ -7,7 +7,7 @@
 /// point, with w the quadrature weight and J the Jacobian.
 namespace fdmstar::kernels {
 
-/// A coefficient on a plane: one vector a point, `step` doubles apart. The step may be 0.
+/// A coefficient on a plane: one vector per point, `step` doubles apart. The step may be 0.
 struct Values {
   const double* first;
   Index step;

@@ -54,7 +54,7 @@ struct Runs {
                                   const std::int32_t* straight, Entry* vector, Tensor* tensors) {
     for (Index l = 0; l < w; ++l) {
       const Index offset = runs.offsets[l];
-      Entry* start = offset < 0 ? runs.aside + ~offset : vector + offset;
+      Entry* start = offset < 0 ? runs.buffer + ~offset : vector + offset;
       const std::int32_t* positions = straight + runs.orientations[l] * table.entries;
       const double* signs = table.signs.data() + (positions - table.positions.data());
       for (Index k = 0; k < length; ++k) {

@@ -21,12 +21,12 @@ struct RunTable {
 };
 
 /// The runs of one batch, by run and lane. One with the offset k starts at entry k of the vector,
-/// or at entry ~k of `aside` if k is negative. The offsets of another batch follow, to be
+/// or at entry ~k of `buffer` if k is negative. The offsets of another batch follow, to be
 /// prefetched.
 struct BatchRuns {
   const std::int32_t* offsets;
   const std::uint8_t* orientations;
-  double* aside;
+  double* buffer;
 };
 
 void gather_runs(const RunTable& table, const BatchRuns& runs, const double* x, double* tensors);

@@ -56,6 +56,7 @@ class TrilinearMetric {
   static constexpr Index w = S::width;
 
   /// The coefficients of xi^i eta^j, for i < m and j < n.
+  /// Initialise it with braces: on NEON, its implicit constructor lacks the instruction set.
   template <int m, int n = 1>
   struct Polynomial {
     V c[m][n];
@@ -76,9 +77,9 @@ class TrilinearMetric {
   };
 
   static HWY_INLINE Plane on_plane(const double* map, V zeta) {
-    Polynomial<1, 2> t0[3];
-    Polynomial<2, 1> t1[3];
-    Polynomial<2, 2> t2[3];
+    Polynomial<1, 2> t0[3]{};
+    Polynomial<2, 1> t1[3]{};
+    Polynomial<2, 2> t2[3]{};
 #pragma GCC unroll 3
     for (int c = 0; c < 3; ++c) {
       const auto load = [&](Index m, Index i, Index j)
@@ -88,7 +89,7 @@ class TrilinearMetric {
       t0[c] = {{{S::fma(zeta, t2[c].c[1][0], load(0, 1, 0)), twist}}};
       t1[c] = {{{S::fma(zeta, t2[c].c[0][1], load(0, 0, 1))}, {twist}}};
     }
-    Polynomial<2, 2> normal[3];
+    Polynomial<2, 2> normal[3]{};
 #pragma GCC unroll 3
     for (int c = 0; c < 3; ++c) {
       normal[c] = zero<2, 2>();
@@ -114,7 +115,7 @@ class TrilinearMetric {
 
   template <int m, int n>
   static HWY_INLINE Polynomial<m, n> zero() {
-    Polynomial<m, n> p;
+    Polynomial<m, n> p{};
 #pragma GCC unroll 9
     for (int e = 0; e < m * n; ++e) p.c[e / n][e % n] = S::broadcast(0);
     return p;
@@ -151,7 +152,7 @@ class TrilinearMetric {
 
   template <int m, int n>
   static HWY_INLINE Polynomial<m> at_eta(const Polynomial<m, n>& p, V eta) {
-    Polynomial<m> result;
+    Polynomial<m> result{};
 #pragma GCC unroll 3
     for (int i = 0; i < m; ++i) {
       V& sum = result.c[i][0] = p.c[i][n - 1];

@@ -1,9 +1,9 @@
 #include <cmath>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/krylov.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
 
@@ -29,23 +29,24 @@ bool KrylovResult::record(double norm, const KrylovOptions& options) {
   if (!std::isfinite(norm)) throw SolverError("the residual is not finite");
   residuals.push_back(norm);
   converged = norm <= options.rtol * residuals.front();
-  return !converged && iterations() < options.max_iterations;
+  const bool allowed = !options.monitor || options.monitor(residuals);
+  return allowed && !converged && iterations() < options.max_iterations;
 }
 
-KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                const KrylovOptions& options) {
-  Vector r(b.begin(), b.end());
-  Vector p(b.size());
-  Vector z(b.size());  // M r, then A p
+KrylovResult cg(const Communicator& communicator, const LinearOperator& a, const LinearOperator& m,
+                ConstSpan b, Span x, const KrylovOptions& options) {
+  auto r = options.workspace.copy_of(b);
+  auto p = options.workspace.zeros(std::ssize(b));
+  auto z = options.workspace.zeros(std::ssize(b));  // M r, then A p
   std::vector<double> alphas;
   std::vector<double> betas;
   KrylovResult result;
   fill(x, 0);
-  double length = norm(r);
+  double length = norm(communicator, r);
   double rho = 0;  // r' M r
   const auto precondition = [&] {
     m.apply(r, z);
-    rho = dot(r, z);
+    rho = dot(communicator, r, z);
     if (rho <= 0 && length > 0)
       throw SolverError("CG broke down: the preconditioner is not positive definite");
   };
@@ -60,13 +61,14 @@ KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, S
     // x takes its last step now, while p is loaded anyway.
     advance(alphas.empty() ? 0 : alphas.back(), x, z, betas.back(), p);
     a.apply(p, z);
-    const double curvature = dot(p, z);
+    const double curvature = dot(communicator, p, z);
     if (curvature <= 0) throw SolverError("CG broke down: the operator is not positive definite");
     alphas.push_back(rho / curvature);
-    length = add_and_measure(-alphas.back(), z, r);
+    length = axpy_norm(communicator, -alphas.back(), z, r);
   }
   if (!alphas.empty()) {
-    combine(alphas.back(), p, 1, x);
+    axpby(alphas.back(), p, 1, x);
+    result.preconditioned_norm = std::sqrt(rho);
     result.spectrum = ritz_values(alphas, betas);
     result.smallest_eigenvalue = std::abs(result.spectrum->smallest);
   }

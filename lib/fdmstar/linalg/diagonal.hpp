@@ -3,8 +3,8 @@
 #include <string>
 #include <utility>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar {

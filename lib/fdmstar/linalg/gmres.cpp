@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/givens.hpp"
 #include "fdmstar/linalg/krylov.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar {
@@ -50,41 +50,41 @@ double eigenvalue_from_rate(const KrylovResult& result) {
 
 }  // namespace
 
-KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                   const KrylovOptions& options) {
-  std::vector<Vector> basis;  // grows as needed
-  Vector w(b.begin(), b.end());
-  Vector z(b.size());
+KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
+                   const LinearOperator& m, ConstSpan b, Span x, const KrylovOptions& options) {
+  std::vector<Workspace::Loan> basis;  // grows as needed
+  auto w = options.workspace.copy_of(b);
+  auto z = options.workspace.zeros(std::ssize(b));
   KrylovResult result;
   fill(x, 0);
-  double length = norm(w);
+  double length = norm(communicator, w);
   for (bool more = result.record(length, options); more;) {
     const double start = length;
     Hessenberg problem(length);
     for (Index j = 0; j < gmres_restart && more; ++j) {
-      if (j == std::ssize(basis)) basis.emplace_back(b.size());
+      if (j == std::ssize(basis)) basis.push_back(options.workspace.zeros(std::ssize(b)));
       scale(1 / length, w, basis[j]);
       m.apply(basis[j], z);
       a.apply(z, w);
       std::vector<double> column(j + 1);
       for (Index i = 0; i <= j; ++i) {  // modified Gram-Schmidt
-        column[i] = dot(basis[i], w);
-        combine(-column[i], basis[i], 1, w);
+        column[i] = dot(communicator, basis[i], w);
+        axpby(-column[i], basis[i], 1, w);
       }
-      length = norm(w);
+      length = norm(communicator, w);
       more = result.record(problem.append(std::move(column), length), options);
       result.work = result.work + a.work() + m.work() + vector_work(a.size(), 3, 3) +
                     vector_work(a.size() * (j + 1), 4, 5);
     }
     const std::vector<double> y = problem.solve();
-    for (Index j = 0; j < problem.size(); ++j) combine(y[j], basis[j], j == 0 ? 0 : 1, w);
+    for (Index j = 0; j < problem.size(); ++j) axpby(y[j], basis[j], j == 0 ? 0 : 1, w);
     m.apply(w, z);
-    combine(1, z, 1, x);
+    axpby(1, z, 1, x);
     result.work = result.work + m.work() + vector_work(a.size() * (problem.size() + 1), 2, 3);
     if (!more && (!result.converged || result.iterations() == options.max_iterations)) break;
     a.apply(x, w);
-    combine(1, b, -1, w);
-    length = norm(w);
+    axpby(1, b, -1, w);
+    length = norm(communicator, w);
     result.work = result.work + a.work() + vector_work(a.size(), 3, 4);
     // A preconditioner in single precision is linear to seven digits only, so the true residual
     // can lag behind the recurrence. Then go on, for as long as that gains.

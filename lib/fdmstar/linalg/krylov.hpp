@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/workspace.hpp"
+#include "fdmstar/parallel/communicator.hpp"
 
 /// Krylov methods for A x = b with a preconditioner M, an approximate inverse. They start from
 /// x = 0, and throw SolverError when they break down.
@@ -18,6 +20,10 @@ struct KrylovOptions {
   std::function<double(ConstSpan)> norm = {};
   /// For CG: watch sqrt(r' M r), which does not depend on the scaling of the rows.
   bool preconditioned_norm = false;
+  /// Called with the watched norms so far, whenever there is a new one. It returns false to stop.
+  std::function<bool(ConstSpan residuals)> monitor = {};
+  /// Where the method's vectors come from.
+  Workspace workspace = {};
 };
 
 /// The extreme Ritz values of M A.
@@ -35,6 +41,8 @@ struct KrylovResult {
   /// From every method: an estimate of the eigenvalue of M A that is nearest to 0, in absolute
   /// value. It is infinite before the first iteration.
   double smallest_eigenvalue = HUGE_VAL;
+  /// From CG: sqrt(r' M r) of the last iterate to which it applied M.
+  std::optional<double> preconditioned_norm;
   Work work;
 
   int iterations() const { return static_cast<int>(residuals.size()) - 1; }
@@ -44,18 +52,18 @@ struct KrylovResult {
 };
 
 /// A and M are symmetric positive definite. Watches the Euclidean norm of the residual.
-KrylovResult cg(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                const KrylovOptions& options);
+KrylovResult cg(const Communicator& communicator, const LinearOperator& a, const LinearOperator& m,
+                ConstSpan b, Span x, const KrylovOptions& options);
 
 /// A is symmetric and M is symmetric positive definite. Watches sqrt(r' M r).
-KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                    const KrylovOptions& options);
+KrylovResult minres(const Communicator& communicator, const LinearOperator& a,
+                    const LinearOperator& m, ConstSpan b, Span x, const KrylovOptions& options);
 
 constexpr int gmres_restart = 30;
 
 /// Preconditioned on the right, and restarted. Watches the Euclidean norm of the residual. It also
 /// counts as converged when rounding has stopped the true residual.
-KrylovResult gmres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                   const KrylovOptions& options);
+KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
+                   const LinearOperator& m, ConstSpan b, Span x, const KrylovOptions& options);
 
 }  // namespace fdmstar

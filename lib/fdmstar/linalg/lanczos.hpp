@@ -9,8 +9,8 @@ namespace fdmstar {
 Spectrum ritz_values(ConstSpan alphas, ConstSpan betas);
 
 /// The spectrum of M A from that many steps of CG on `noise`; [1, 1] if that is zero.
-Spectrum estimate_spectrum(const LinearOperator& a, const LinearOperator& m, ConstSpan noise,
-                           int steps = 8);
+Spectrum estimate_spectrum(const Communicator& communicator, const LinearOperator& a,
+                           const LinearOperator& m, ConstSpan noise, int steps = 8);
 
 /// The paper's damping, 2 / ((1 + 1/4) largest + (1 - 1/4) smallest).
 inline double schwarz_damping(const Spectrum& s) {

@@ -30,13 +30,6 @@ struct Description {
   std::vector<Description> parts = {};
 };
 
-/// Objects that others refer to stay where they were made.
-struct Pinned {
-  Pinned() = default;
-  Pinned(const Pinned&) = delete;
-  Pinned& operator=(const Pinned&) = delete;
-};
-
 /// A square matrix known by its action: a form, a relaxation, a cycle.
 ///
 /// Constrained unknowns are zero in every result, and in x unless stated otherwise. An operator

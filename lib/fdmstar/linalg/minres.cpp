@@ -2,19 +2,19 @@
 #include <cmath>
 #include <utility>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/givens.hpp"
 #include "fdmstar/linalg/krylov.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar {
 namespace {
 
 /// Sets z = M v, scales both so that v' z = 1, and returns the norm that v had.
-double normalise(const LinearOperator& m, Span v, Span z) {
+double normalise(const Communicator& communicator, const LinearOperator& m, Span v, Span z) {
   m.apply(v, z);
-  const double square = dot(v, z);
+  const double square = dot(communicator, v, z);
   if (square < 0)
     throw SolverError("MINRES broke down: the preconditioner is not positive definite");
   if (square == 0) return 0;
@@ -49,41 +49,41 @@ double smallest_singular_value(const std::vector<std::array<double, 3>>& columns
 }  // namespace
 
 // Lanczos in the inner product of M, with the QR factorisation of its tridiagonal matrix updated
-// by one rotation a step (Paige and Saunders, 1975).
-KrylovResult minres(const LinearOperator& a, const LinearOperator& m, ConstSpan b, Span x,
-                    const KrylovOptions& options) {
-  Vector v(b.begin(), b.end());
-  Vector v_old(b.size());
-  Vector z(b.size());
-  Vector z_next(b.size());
-  Vector w(b.size());
-  Vector w_old(b.size());
+// by one rotation per step (Paige and Saunders, 1975).
+KrylovResult minres(const Communicator& communicator, const LinearOperator& a,
+                    const LinearOperator& m, ConstSpan b, Span x, const KrylovOptions& options) {
+  auto v = options.workspace.copy_of(b);
+  auto v_old = options.workspace.zeros(std::ssize(b));
+  auto z = options.workspace.zeros(std::ssize(b));
+  auto z_next = options.workspace.zeros(std::ssize(b));
+  auto w = options.workspace.zeros(std::ssize(b));
+  auto w_old = options.workspace.zeros(std::ssize(b));
   Givens rotation;
   Givens rotation_old;
   KrylovResult result;
   fill(x, 0);
-  double residual = normalise(m, v, z);
+  double residual = normalise(communicator, m, v, z);
   std::vector<std::array<double, 3>> triangle;
   double beta = 0;
   bool more = result.record(residual, options);
   while (more) {
     a.apply(z, z_next);
-    const double alpha = dot(z, z_next);
-    combine(1, z_next, -beta, v_old);
-    combine(-alpha, v, 1, v_old);
+    const double alpha = dot(communicator, z, z_next);
+    axpby(1, z_next, -beta, v_old);
+    axpby(-alpha, v, 1, v_old);
     std::swap(v, v_old);
 
     std::array column{0.0, beta, alpha};
-    beta = normalise(m, v, z_next);
+    beta = normalise(communicator, m, v, z_next);
     rotation_old.apply(column[0], column[1]);
     rotation.apply(column[1], column[2]);
     rotation_old = std::exchange(rotation, Givens::annihilate(column[2], beta));
     triangle.push_back(column);
 
-    combine(1 / column[2], z, -column[0] / column[2], w_old);
-    combine(-column[1] / column[2], w, 1, w_old);
+    axpby(1 / column[2], z, -column[0] / column[2], w_old);
+    axpby(-column[1] / column[2], w, 1, w_old);
     std::swap(w, w_old);
-    combine(rotation.cosine * residual, w, 1, x);
+    axpby(rotation.cosine * residual, w, 1, x);
     residual *= -rotation.sine;
     std::swap(z, z_next);
     more = result.record(std::abs(residual), options);

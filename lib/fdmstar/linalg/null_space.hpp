@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar {
@@ -12,33 +12,46 @@ namespace fdmstar {
 /// with its integrals m against the basis functions.
 class NullSpace {
  public:
+  explicit NullSpace(Communicator communicator) : communicator_(std::move(communicator)) {}
+
   void add(Vector n, Vector m) {
-    scale(1 / dot(n, m), m, m);
-    modes_.push_back({std::move(n), std::move(m)});
+    scale(1 / dot(communicator_, n, m), m, m);
+    const double m_norm = norm(communicator_, m);
+    modes_.push_back({std::move(n), std::move(m), m_norm});
   }
   Index dimension() const { return std::ssize(modes_); }
 
-  /// Takes a uniform source from b, so that n . b = 0. Returns the n . b of greatest size.
-  double balance(Span b) const {
+  struct Imbalance {
+    /// The n . b of greatest size.
     double largest = 0;
-    for (const auto& [n, m] : modes_) {
-      const double net = dot(n, b);
-      combine(-net, m, 1, b);
-      if (std::abs(net) > std::abs(largest)) largest = net;
+    /// The Euclidean norm of what was taken from b.
+    double removed_norm = 0;
+  };
+
+  /// Takes a uniform source from b, so that n . b = 0.
+  Imbalance balance(Span b) const {
+    Imbalance found;
+    for (const Mode& mode : modes_) {
+      const double net = dot(communicator_, mode.n, b);
+      axpby(-net, mode.m, 1, b);
+      if (std::abs(net) > std::abs(found.largest)) found.largest = net;
+      found.removed_norm = std::hypot(found.removed_norm, net * mode.m_norm);
     }
-    return largest;
+    return found;
   }
 
   /// Its transpose, which gives x zero mean.
   void centre(Span x) const {
-    for (const auto& [n, m] : modes_) combine(-dot(m, x), n, 1, x);
+    for (const Mode& mode : modes_) axpby(-dot(communicator_, mode.m, x), mode.n, 1, x);
   }
 
  private:
   struct Mode {
     Vector n;
     Vector m;
+    double m_norm;
   };
+  Communicator communicator_;
   std::vector<Mode> modes_;
 };
 

@@ -5,7 +5,7 @@
 
 namespace fdmstar {
 
-Index SparsePattern::slot(SparseEntry entry) const {
+Index SparsePattern::position(SparseEntry entry) const {
   // A binary search with no branch on the data, which could not be predicted.
   Index first = offsets[entry.line];
   for (Index count = offsets[entry.line + 1] - first; count > 1; count -= count / 2) {

@@ -26,7 +26,7 @@ struct SparsePattern {
   }
 
   /// Where an entry that exists is stored.
-  Index slot(SparseEntry entry) const;
+  Index position(SparseEntry entry) const;
 };
 
 /// The pattern of these entries, which may repeat.

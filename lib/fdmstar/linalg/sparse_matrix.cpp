@@ -22,7 +22,7 @@ Work SparseMatrix::work() const {
 Vector SparseMatrix::diagonal() const {
   Vector entries(rows());
   for (std::int32_t row = 0; row < rows(); ++row) {
-    if (!pattern.line(row).empty()) entries[row] = values[pattern.slot({row, row})];
+    if (!pattern.line(row).empty()) entries[row] = values[pattern.position({row, row})];
   }
   return entries;
 }
@@ -39,7 +39,7 @@ SparseMatrix make_matrix(Index rows, std::span<const SparseEntry> entries, Const
   SparseMatrix matrix{make_pattern(rows, entries), {}};
   matrix.values.resize(matrix.pattern.entries());
   for (Index k = 0; k < std::ssize(entries); ++k)
-    matrix.values[matrix.pattern.slot(entries[k])] += values[k];
+    matrix.values[matrix.pattern.position(entries[k])] += values[k];
   return matrix;
 }
 

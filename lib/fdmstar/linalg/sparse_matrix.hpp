@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/linalg/pattern.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 namespace fdmstar {
 

@@ -45,7 +45,9 @@ double reduce(Index size, Term term) {
 
 }  // namespace
 
-double dot(ConstSpan x, ConstSpan y) { return Team::current().sum(local_dot(x, y)); }
+double dot(const Communicator& communicator, ConstSpan x, ConstSpan y) {
+  return communicator.sum(local_dot(x, y));
+}
 
 double local_dot(ConstSpan x, ConstSpan y) {
   assert(x.size() == y.size());
@@ -53,22 +55,26 @@ double local_dot(ConstSpan x, ConstSpan y) {
                 [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
 }
 
-double add_and_measure(double a, ConstSpan x, Span y) {
+double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y) {
   const double square = reduce(std::ssize(x), [=](Index first, Index count) {
     const double factor = a;
 #pragma omp simd
     for (Index i = first; i < first + count; ++i) y[i] += factor * x[i];
     return block_dot(&y[first], &y[first], count);
   });
-  return std::sqrt(Team::current().sum(square));
+  return std::sqrt(communicator.sum(square));
 }
 
-double norm(ConstSpan x) { return std::sqrt(dot(x, x)); }
+double norm(const Communicator& communicator, ConstSpan x) {
+  return std::sqrt(dot(communicator, x, x));
+}
 
-double largest_entry(ConstSpan x) {
+double local_norm(ConstSpan x) { return std::sqrt(local_dot(x, x)); }
+
+double largest_entry(const Communicator& communicator, ConstSpan x) {
   double largest = 0;
   for (const double entry : x) largest = std::max(largest, std::abs(entry));
-  return Team::current().max(largest);
+  return communicator.max(largest);
 }
 
 void fill(Span y, double value) {
@@ -83,7 +89,7 @@ void scale(double a, ConstSpan x, Span y) {
   assign(y, [=](Index i) { return a * x[i]; });
 }
 
-void combine(double a, ConstSpan x, double b, Span y) {
+void axpby(double a, ConstSpan x, double b, Span y) {
   assign(y, [=](Index i) { return a * x[i] + b * y[i]; });
 }
 

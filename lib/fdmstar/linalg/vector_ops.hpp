@@ -3,17 +3,20 @@
 #include <cstdint>
 
 #include "fdmstar/base/types.hpp"
+#include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
 
-/// Reductions over unknowns are all made in this file, and are over all processes of the current
-/// team. Their rounding does not depend on the number of threads.
-double dot(ConstSpan x, ConstSpan y);
-double norm(ConstSpan x);
+/// Reductions over the unknowns of all processes. Their rounding does not depend on the number of
+/// threads.
+double dot(const Communicator& communicator, ConstSpan x, ConstSpan y);
+double norm(const Communicator& communicator, ConstSpan x);
 /// In absolute value.
-double largest_entry(ConstSpan x);
-/// For arrays that are not shared out.
+double largest_entry(const Communicator& communicator, ConstSpan x);
+
+/// The same over this process's entries alone.
 double local_dot(ConstSpan x, ConstSpan y);
+double local_norm(ConstSpan x);
 
 void fill(Span y, double value);
 void copy(ConstSpan x, Span y);
@@ -22,10 +25,10 @@ void copy(ConstSpan x, Span y);
 void scale(double a, ConstSpan x, Span y);
 
 /// y = a x + b y.
-void combine(double a, ConstSpan x, double b, Span y);
+void axpby(double a, ConstSpan x, double b, Span y);
 
 /// y += a x, and returns the new norm of y.
-double add_and_measure(double a, ConstSpan x, Span y);
+double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y);
 
 /// y_i = d_i x_i.
 void multiply(ConstSpan d, ConstSpan x, Span y);

@@ -18,20 +18,22 @@ void evaluate_counts(const CounterPlan& plan, std::span<const Region> other_pass
   }
 }
 
-std::vector<Region> total_over(const Team& team, const std::vector<Region>& regions) {
-  if (team.alone()) return regions;
+std::vector<Region> total_over(const Communicator& communicator,
+                               const std::vector<Region>& regions) {
+  if (communicator.alone()) return regions;
   std::string names;
   for (const Region& region : regions) names += (names.empty() ? "" : ",") + region.name;
-  team.broadcast(names);
+  communicator.broadcast(names);
   std::vector<Region> totals;
   for (const std::string& name : split(names, ',')) {
     const auto found = std::ranges::find(regions, name, &Region::name);
     Region total = found != regions.end() ? *found : Region{name, 0, 0, {}, regions[0].events};
-    total.seconds = team.max(total.seconds);
+    total.seconds = communicator.max(total.seconds);
     const Work own = total.work.value_or(Work{});
-    if (team.max(total.work ? 1 : 0) > 0) total.work = {team.sum(own.flops), team.sum(own.bytes)};
+    if (communicator.max(total.work ? 1 : 0) > 0)
+      total.work = {communicator.sum(own.flops), communicator.sum(own.bytes)};
     for (auto& [event, count] : total.events) {
-      const double sum = team.sum(found == regions.end() ? 0 : count.value_or(NAN));
+      const double sum = communicator.sum(found == regions.end() ? 0 : count.value_or(NAN));
       count = std::isnan(sum) ? std::nullopt : std::optional(sum);
     }
     totals.push_back(total);

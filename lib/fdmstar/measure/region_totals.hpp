@@ -15,6 +15,7 @@ void evaluate_counts(const CounterPlan& plan, std::span<const Region> other_pass
 
 /// The first process's regions, with the longest time of any process, and with work and counts
 /// summed over all of them.
-std::vector<Region> total_over(const Team& team, const std::vector<Region>& regions);
+std::vector<Region> total_over(const Communicator& communicator,
+                               const std::vector<Region>& regions);
 
 }  // namespace fdmstar

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/kernels/cpu.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/parallel/control_group.hpp"
 #include "fdmstar/parallel/hardware.hpp"

@@ -19,8 +19,10 @@ std::vector<Point> box_half_lengths(const Mesh& mesh, LengthRule rule) {
   const Rule along = arcs ? fine : gauss_rule(1);
   const Matrix values = basis.tabulate(across.points);
   Matrix vectors = basis.tabulate(along.points, 1);
-  for (int j = 0; j < basis.size() && !arcs; ++j)
-    vectors(0, j) = j == 0 ? -0.5 : (j == basis.degree() ? 0.5 : 0);
+  if (!arcs) {
+    for (int j = 0; j < basis.size(); ++j)
+      vectors(0, j) = j == 0 ? -0.5 : (j == basis.degree() ? 0.5 : 0);
+  }
 
   std::vector<Point> lengths(mesh.cells(), {0, 0, dim == 2 ? 1.0 : 0.0});
   parallel_for(mesh.cells(), [&](Index cell) {

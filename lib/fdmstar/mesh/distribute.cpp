@@ -1,50 +1,14 @@
 #include "fdmstar/mesh/distribute.hpp"
 
-#include <metis.h>
-
 #include <algorithm>
 
-#include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/exchange.hpp"
 
 namespace fdmstar {
 
-std::vector<std::int32_t> partition(const Mesh& mesh, int processes) {
-  std::vector<idx_t> offsets{0};
-  std::vector<idx_t> neighbours;
-  for (Index cell = 0; cell < mesh.cells(); ++cell) {
-    for (int facet = 0; facet < 2 * mesh.dim(); ++facet) {
-      const idx_t other = mesh.topology().neighbour(cell, facet).cell;
-      if (other >= 0 &&
-          std::count(neighbours.begin() + offsets.back(), neighbours.end(), other) == 0)
-        neighbours.push_back(other);
-    }
-    offsets.push_back(narrow(std::ssize(neighbours)));
-  }
-  std::array<idx_t, METIS_NOPTIONS> options{};
-  METIS_SetDefaultOptions(options.data());
-  options[METIS_OPTION_UFACTOR] = 5;  // thousandths of imbalance
-  idx_t cells = narrow(mesh.cells());
-  idx_t constraints = 1;
-  idx_t parts = processes;
-  idx_t cut = 0;
-  std::vector<idx_t> part_of(cells);
-  // METIS prints complaints about parts of a cell or two, and leaves some empty.
-  if (cells >= 4 * parts &&
-      METIS_PartGraphRecursive(&cells, &constraints, offsets.data(), neighbours.data(), nullptr,
-                               nullptr, nullptr, &parts, nullptr, nullptr, options.data(), &cut,
-                               part_of.data()) != METIS_OK) {
-    throw SolverError("METIS could not partition the mesh");
-  }
-  std::vector<bool> used(parts);
-  for (const idx_t part : part_of) used[part] = true;
-  if (std::count(used.begin(), used.end(), false) > 0) {
-    for (Index cell = 0; cell < cells; ++cell) part_of[cell] = narrow(cell * parts / cells);
-  }
-  return {part_of.begin(), part_of.end()};
-}
-
-Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of, int process) {
+Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of,
+              const Communicator& communicator) {
+  const int process = communicator.rank();
   const CellList& whole = base.list();
   const int corners = reference::corners(whole.dim);
   const auto vertices = [&](Index cell) {
@@ -73,7 +37,7 @@ Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of, int pr
       share.ghosts += ghost ? 1 : 0;
     }
   }
-  return {std::move(share), base};
+  return {std::move(share), base, communicator};
 }
 
 void fetch_ghost_cells(const Mesh& mesh, Index width, Span values) {
@@ -83,7 +47,7 @@ void fetch_ghost_cells(const Mesh& mesh, Index width, Span values) {
     for (Index k = 0; k < width; ++k)
       sources.push_back({home.process, narrow(home.index * width + k)});
   }
-  const auto exchange = exchange_library().make(Team::current(), mesh.cells() * width, sources);
+  const auto exchange = exchange_library().make(mesh.communicator(), mesh.cells() * width, sources);
   exchange->begin_fetch(values.data(), values.data() + mesh.cells() * width);
   exchange->end_fetch();
 }

@@ -2,14 +2,12 @@
 
 #include "fdmstar/mesh/mesh.hpp"
 
-/// A mesh in shares, one for each process of a team.
+/// A mesh in shares, one for each process of a communicator.
 namespace fdmstar {
 
-/// The process of each cell, by METIS. Each gets some, so there must be as many cells.
-std::vector<std::int32_t> partition(const Mesh& mesh, int processes);
-
 /// One process's cells of a base mesh, and as ghosts the others that have a vertex of them.
-Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of, int process);
+Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of,
+              const Communicator& communicator);
 
 /// `values` has `width` numbers for each cell. This sets those of the ghosts to their owners'.
 void fetch_ghost_cells(const Mesh& mesh, Index width, Span values);

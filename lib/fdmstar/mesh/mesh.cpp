@@ -41,10 +41,11 @@ Mesh::Mesh(CellList cells)
       cartesian_(align_boxes(list_)),
       topology_(list_.dim, list_.vertices, list_.labels, order_in_whole(list_)) {}
 
-Mesh::Mesh(CellList children, const Mesh& parent)
+Mesh::Mesh(CellList children, const Mesh& parent, Communicator communicator)
     : list_(std::move(children)),
       cartesian_(parent.cartesian()),
-      topology_(list_.dim, list_.vertices, list_.labels, order_in_whole(list_)) {}
+      topology_(list_.dim, list_.vertices, list_.labels, order_in_whole(list_)),
+      communicator_(std::move(communicator)) {}
 
 std::vector<CellCorner> owned_vertices(const Mesh& mesh) {
   std::vector<CellCorner> vertices;

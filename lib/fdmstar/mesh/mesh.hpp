@@ -8,6 +8,7 @@
 
 #include "fdmstar/base/types.hpp"
 #include "fdmstar/mesh/topology.hpp"
+#include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
 
@@ -43,9 +44,9 @@ struct CellList {
   int dim = 2;
   /// The degree g of each cell's map.
   int geometry_degree = 1;
-  /// 2^dim vertex numbers a cell, by corner.
+  /// 2^dim vertex numbers per cell, by corner.
   std::vector<std::int32_t> vertices;
-  /// (g + 1)^dim positions a cell: the map's values on the Gauss-Lobatto grid.
+  /// (g + 1)^dim positions per cell: the map's values on the Gauss-Lobatto grid.
   std::vector<Point> nodes;
   /// The file's element tags, for messages. May be empty.
   std::vector<std::int64_t> labels;
@@ -95,11 +96,13 @@ class Mesh {
   explicit Mesh(CellList cells);
 
   /// Some cells of `parent`, or their children. They keep their axes.
-  Mesh(CellList children, const Mesh& parent);
+  Mesh(CellList children, const Mesh& parent, Communicator communicator);
 
   int dim() const { return list_.dim; }
   /// Without the ghosts, which the list and the topology have too.
   Index cells() const { return list_.cells() - list_.ghosts; }
+  /// The processes that have the other shares of the mesh.
+  const Communicator& communicator() const { return communicator_; }
   const CellList& list() const { return list_; }
   const Topology& topology() const { return topology_; }
 
@@ -113,6 +116,7 @@ class Mesh {
   CellList list_;
   bool cartesian_;
   Topology topology_;
+  Communicator communicator_;
 };
 
 /// An entity belongs to the process of its first cell. These are this one's vertices, each as a

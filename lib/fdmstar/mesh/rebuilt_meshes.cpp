@@ -30,7 +30,7 @@ struct Sketch {
     return {vertex(i, j), vertex(i + 1, j), vertex(i, j + 1), vertex(i + 1, j + 1)};
   }
 
-  /// Copies the vertices round the block of size x size cells at (i, j), and joins them to their
+  /// Copies the vertices around the block of size x size cells at (i, j), and joins them to their
   /// copies by cells whose facet 3 lies on the copies. Returns each vertex's copy.
   std::map<int, int> add_ring(int i, int j, int size) {
     std::vector<int> loop;

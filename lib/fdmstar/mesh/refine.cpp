@@ -54,7 +54,7 @@ Mesh refine(const Mesh& mesh) {
       for (int a = 0; a < fine.dim; ++a) origin.facets &= ~(1 << (2 * a + 1 - (child >> a & 1)));
     }
   }
-  return Mesh(std::move(fine), mesh);
+  return {std::move(fine), mesh, mesh.communicator()};
 }
 
 MeshHierarchy make_hierarchy(Mesh base, int refinements) {

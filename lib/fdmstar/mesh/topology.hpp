@@ -38,7 +38,7 @@ struct CellCorner {
 /// them. An entity takes its axes from that first cell.
 class Topology {
  public:
-  /// `cell_vertices` has 2^dim non-negative numbers a cell, by corner. `labels` are the cells'
+  /// `cell_vertices` has 2^dim non-negative numbers per cell, by corner. `labels` are the cells'
   /// names in messages, and may be empty. `order` lists the cells from the first to the last.
   /// Throws InputError unless the cells fit together.
   Topology(int dim, std::span<const std::int32_t> cell_vertices,
@@ -58,7 +58,7 @@ class Topology {
   /// The cell across a facet, and its number for that facet. It does not exist on the boundary.
   CellFacet neighbour(Index cell, int facet) const { return neighbours_[cell * 2 * dim_ + facet]; }
 
-  /// The cells round a vertex, in order. Empty for an entity that is not a vertex.
+  /// The cells around a vertex, in order. Empty for an entity that is not a vertex.
   std::span<const CellCorner> star(Index entity) const {
     return {stars_.data() + star_offsets_[entity], stars_.data() + star_offsets_[entity + 1]};
   }

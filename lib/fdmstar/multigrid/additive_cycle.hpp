@@ -23,7 +23,7 @@ class AdditiveCycle final : public LinearOperator {
     level_.prolongation->apply_transpose(b, coarse_b_);
     level_.coarse_solver->apply(coarse_b_, coarse_x_);
     level_.prolongation->apply(coarse_x_, correction_);
-    combine(1, correction_, level_.damping, x);
+    axpby(1, correction_, level_.damping, x);
   }
 
   Work work() const override {

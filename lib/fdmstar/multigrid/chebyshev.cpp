@@ -24,17 +24,21 @@ void Chebyshev::apply(ConstSpan b, Span x) const {
   for (int k = 0; k < steps_; ++k) {
     if (k > 0) {
       matrix_->apply(x, residual_);
-      combine(1, b, -1, residual_);
+      axpby(1, b, -1, residual_);
     }
     relaxation_->apply(k == 0 ? b : residual_, product_);
     const double kept = (2.0 * k - 1) / (2 * k + 3);
     const double added = (8.0 * k + 4) / ((2 * k + 3) * bound_);
     vector_ranges(size(),
                   [=, step = step_.data(), product = product_.data()](Index begin, Index end) {
-                    for (Index i = begin; i < end && k == 0; ++i)
-                      x[i] = step[i] = added * product[i];
-                    for (Index i = begin; i < end && k > 0; ++i)
-                      x[i] += step[i] = kept * step[i] + added * product[i];
+                    if (k == 0) {
+                      for (Index i = begin; i < end; ++i) x[i] = step[i] = added * product[i];
+                      return;
+                    }
+                    for (Index i = begin; i < end; ++i) {
+                      step[i] = kept * step[i] + added * product[i];
+                      x[i] += step[i];
+                    }
                   });
   }
 }

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 namespace fdmstar {
 

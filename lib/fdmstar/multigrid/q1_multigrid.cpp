@@ -18,7 +18,8 @@ std::shared_ptr<const LinearOperator> make_q1_multigrid(
     const Space& fine = *spaces[level];
     const auto matrix = std::make_shared<SparseOperator>(assemble_q1(fine, form), fine.cell_halo());
     const auto jacobi = std::make_shared<InverseDiagonal>(matrix->diagonal());
-    const double damping = jacobi_damping(estimate_spectrum(*matrix, *jacobi, fine.noise(level)));
+    const double damping =
+        jacobi_damping(estimate_spectrum(fine.communicator(), *matrix, *jacobi, fine.noise(level)));
     const auto prolongation = std::make_shared<SparseCoupling>(q1_refinement(coarse, fine),
                                                                coarse.size(), coarse.cell_halo());
     solver = std::make_shared<VCycle>(Level{matrix, jacobi, damping, prolongation, solver},

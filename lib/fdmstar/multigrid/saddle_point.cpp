@@ -20,11 +20,11 @@ void SaddlePoint::apply(ConstSpan x, Span y) const {
   const Span term(term_);
   a_->apply(x.first(n), y.first(n));
   b_->apply_transpose(x.subspan(n), term.first(n));
-  combine(1, term.first(n), 1, y.first(n));
+  axpby(1, term.first(n), 1, y.first(n));
   b_->apply(x.first(n), y.subspan(n));
   if (!mass_) return;
   mass_->apply(x.subspan(n), term.first(pressures_));
-  combine(-1, term.first(pressures_), 1, y.subspan(n));
+  axpby(-1, term.first(pressures_), 1, y.subspan(n));
 }
 
 Work SaddlePoint::work() const {
@@ -38,17 +38,17 @@ BlockPreconditioner::BlockPreconditioner(std::shared_ptr<const LinearOperator> d
     : displacement_(std::move(displacement)),
       pressure_(std::move(pressure)),
       b_(std::move(b)),
-      right_side_(b_ ? displacement_->size() : 0) {}
+      right_hand_side_(b_ ? displacement_->size() : 0) {}
 
 void BlockPreconditioner::apply(ConstSpan r, Span x) const {
   const Index n = displacement_->size();
   pressure_->apply(r.subspan(n), x.subspan(n));
   if (b_) {
     scale(-1, x.subspan(n), x.subspan(n));
-    b_->apply_transpose(x.subspan(n), right_side_);
-    combine(1, r.first(n), -1, right_side_);
+    b_->apply_transpose(x.subspan(n), right_hand_side_);
+    axpby(1, r.first(n), -1, right_hand_side_);
   }
-  displacement_->apply(b_ ? ConstSpan(right_side_) : r.first(n), x.first(n));
+  displacement_->apply(b_ ? ConstSpan(right_hand_side_) : r.first(n), x.first(n));
 }
 
 Work BlockPreconditioner::work() const {

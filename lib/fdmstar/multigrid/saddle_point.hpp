@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 /// The mixed problem. Its vectors hold the displacement, then the pressure.
 namespace fdmstar {
@@ -43,7 +43,7 @@ class BlockPreconditioner final : public LinearOperator {
   std::shared_ptr<const LinearOperator> displacement_;
   std::shared_ptr<const LinearOperator> pressure_;
   std::shared_ptr<const Coupling> b_;
-  mutable Vector right_side_;
+  mutable Vector right_hand_side_;
 };
 
 }  // namespace fdmstar

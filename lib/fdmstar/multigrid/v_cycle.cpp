@@ -18,7 +18,7 @@ VCycle::VCycle(Level level, std::string name, std::string coarse_name)
 void VCycle::apply(ConstSpan b, Span x) const {
   const auto update_residual = [&] {
     level_.matrix->apply(x, residual_);
-    combine(1, b, -1, residual_);
+    axpby(1, b, -1, residual_);
   };
   level_.relaxation->apply(b, x);
   scale(level_.damping, x, x);
@@ -26,10 +26,10 @@ void VCycle::apply(ConstSpan b, Span x) const {
   level_.prolongation->apply_transpose(residual_, coarse_b_);
   level_.coarse_solver->apply(coarse_b_, coarse_x_);
   level_.prolongation->apply(coarse_x_, correction_);
-  combine(1, correction_, 1, x);
+  axpby(1, correction_, 1, x);
   update_residual();
   level_.relaxation->apply(residual_, correction_);
-  combine(level_.damping, correction_, 1, x);
+  axpby(level_.damping, correction_, 1, x);
 }
 
 Work VCycle::work() const {

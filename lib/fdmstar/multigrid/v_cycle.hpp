@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 namespace fdmstar {
 

@@ -13,12 +13,6 @@
 namespace fdmstar {
 namespace {
 
-const Team*& innermost_team() {
-  static const Team alone;
-  static const Team* team = &alone;
-  return team;
-}
-
 void release(const int* handle) {
   int finished = 0;
   MPI_Finalized(&finished);
@@ -29,10 +23,11 @@ void release(const int* handle) {
   delete handle;
 }
 
-double reduce_over(const Team& team, MPI_Op operation, double value) {
-  if (team.alone()) return value;
-  ++traffic().reductions;
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, MPI_Comm_f2c(team.communicator()));
+double reduce_over(const Communicator& communicator, MPI_Op operation, double value) {
+  if (communicator.alone()) return value;
+  ++communicator.traffic().reductions;
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation,
+                MPI_Comm_f2c(communicator.fortran_handle()));
   return value;
 }
 
@@ -44,10 +39,10 @@ std::vector<int> counts_of(const std::vector<int>& offsets) {
 
 }  // namespace
 
-Team::Team(int communicator) {
+Communicator::Communicator(int fortran_handle) {
   MPI_Comm own = MPI_COMM_NULL;
-  MPI_Comm_dup(MPI_Comm_f2c(communicator), &own);
-  communicator_ = {new int(MPI_Comm_c2f(own)), release};
+  MPI_Comm_dup(MPI_Comm_f2c(fortran_handle), &own);
+  handle_ = {new int(MPI_Comm_c2f(own)), release};
   MPI_Comm_rank(own, &rank_);
   MPI_Comm_size(own, &size_);
   MPI_Comm host = MPI_COMM_NULL;
@@ -56,74 +51,65 @@ Team::Team(int communicator) {
   MPI_Comm_free(&host);
 }
 
-const Team& Team::current() { return *innermost_team(); }
-
-Team::Scope::Scope(const Team& team) : outer_(std::exchange(innermost_team(), &team)) {}
-
-Team::Scope::~Scope() { innermost_team() = outer_; }
-
-int Team::communicator() const {
-  if (communicator_) return *communicator_;
+int Communicator::fortran_handle() const {
+  if (handle_) return *handle_;
   start_mpi();
   return MPI_Comm_c2f(MPI_COMM_SELF);
 }
 
-std::optional<Team> Team::first(int count) const {
+std::optional<Communicator> Communicator::first(int count) const {
   if (count >= size_) return *this;
   MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split(MPI_Comm_f2c(communicator()), rank_ < count ? 0 : MPI_UNDEFINED, rank_, &part);
+  MPI_Comm_split(MPI_Comm_f2c(fortran_handle()), rank_ < count ? 0 : MPI_UNDEFINED, rank_, &part);
   if (rank_ >= count) return {};
-  Team team(MPI_Comm_c2f(part));
+  Communicator communicator(MPI_Comm_c2f(part));
   MPI_Comm_free(&part);
-  return team;
+  return communicator;
 }
 
-double Team::sum(double value) const { return reduce_over(*this, MPI_SUM, value); }
+double Communicator::sum(double value) const { return reduce_over(*this, MPI_SUM, value); }
 
-double Team::max(double value) const { return reduce_over(*this, MPI_MAX, value); }
+double Communicator::max(double value) const { return reduce_over(*this, MPI_MAX, value); }
 
-void Team::broadcast(std::string& text) const {
+void Communicator::broadcast(std::string& text) const {
   if (alone()) return;
   text.resize(static_cast<std::size_t>(sum(rank_ == 0 ? static_cast<double>(text.size()) : 0)));
-  MPI_Bcast(text.data(), narrow(std::ssize(text)), MPI_CHAR, 0, MPI_Comm_f2c(communicator()));
+  MPI_Bcast(text.data(), narrow(std::ssize(text)), MPI_CHAR, 0, MPI_Comm_f2c(fortran_handle()));
 }
 
-std::vector<int> Team::offsets(Index count) const {
+std::vector<int> Communicator::offsets(Index count) const {
   if (sum(static_cast<double>(count)) > INT32_MAX)
     throw InputError("an assembled matrix has more rows than MUMPS and hypre can number");
   std::vector<int> result(size_ + 1);
   result[rank_ + 1] = narrow(count);
   if (!alone())
-    MPI_Allgather(MPI_IN_PLACE, 1, MPI_INT, &result[1], 1, MPI_INT, MPI_Comm_f2c(communicator()));
+    MPI_Allgather(MPI_IN_PLACE, 1, MPI_INT, &result[1], 1, MPI_INT, MPI_Comm_f2c(fortran_handle()));
   std::partial_sum(result.begin(), result.end(), result.begin());
   return result;
 }
 
-void Team::gather(const double* part, const std::vector<int>& offsets, double* row) const {
+void Communicator::gather(const double* part, const std::vector<int>& offsets,
+                          double* whole) const {
   const std::vector<int> counts = counts_of(offsets);
   if (alone()) {
-    std::copy_n(part, counts[0], row);
+    std::copy_n(part, counts[0], whole);
     return;
   }
-  MPI_Gatherv(part, counts[rank_], MPI_DOUBLE, row, counts.data(), offsets.data(), MPI_DOUBLE, 0,
-              MPI_Comm_f2c(communicator()));
+  MPI_Gatherv(part, counts[rank_], MPI_DOUBLE, whole, counts.data(), offsets.data(), MPI_DOUBLE, 0,
+              MPI_Comm_f2c(fortran_handle()));
 }
 
-void Team::scatter(const double* row, const std::vector<int>& offsets, double* part) const {
+void Communicator::scatter(const double* whole, const std::vector<int>& offsets,
+                           double* part) const {
   const std::vector<int> counts = counts_of(offsets);
   if (alone()) {
-    std::copy_n(row, counts[0], part);
+    std::copy_n(whole, counts[0], part);
     return;
   }
-  MPI_Scatterv(row, counts.data(), offsets.data(), MPI_DOUBLE, part, counts[rank_], MPI_DOUBLE, 0,
-               MPI_Comm_f2c(communicator()));
+  MPI_Scatterv(whole, counts.data(), offsets.data(), MPI_DOUBLE, part, counts[rank_], MPI_DOUBLE, 0,
+               MPI_Comm_f2c(fortran_handle()));
 }
 
-bool Team::unwinding() const { return !alone() && std::uncaught_exceptions() > 0; }
-
-Traffic& traffic() {
-  static Traffic totals;
-  return totals;
-}
+bool Communicator::unwinding() const { return !alone() && std::uncaught_exceptions() > 0; }
 
 }  // namespace fdmstar

@@ -2,12 +2,12 @@
 
 #include <memory>
 
-#include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/base/types.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
 
-/// An entry of an array on some process of a team.
+/// An entry of an array on some process of a communicator.
 struct Remote {
   std::int32_t process;
   std::int32_t index;
@@ -29,7 +29,8 @@ class Exchange : Pinned {
 /// dependencies would slow every start. This is what that library offers.
 struct ExchangeLibrary {
   void (*start)();
-  std::unique_ptr<Exchange> (*make)(const Team& team, Index owned, std::span<const Remote> copies);
+  std::unique_ptr<Exchange> (*make)(const Communicator& communicator, Index owned,
+                                    std::span<const Remote> copies);
 };
 
 /// Loads it. Every process of the job must call `start` before any calls `make`.

@@ -10,8 +10,8 @@ class Halo {
  public:
   Halo() = default;
   /// Entry first + k is a ghost of `sources[k]`. The entries before `owned` are this process's.
-  Halo(Index owned, Index first, std::span<const Remote> sources)
-      : exchange_(exchange_library().make(Team::current(), owned, sources)),
+  Halo(const Communicator& communicator, Index owned, Index first, std::span<const Remote> sources)
+      : exchange_(exchange_library().make(communicator, owned, sources)),
         first_(first),
         size_(std::ssize(sources)) {}
 

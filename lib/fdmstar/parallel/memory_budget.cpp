@@ -12,19 +12,18 @@ namespace fdmstar {
 
 MemoryLimitError::MemoryLimitError(double estimate_bytes, double limit_bytes)
     : std::runtime_error(
-          fmt::format("needs an estimated {} of memory or more; --memory-limit is {}",
+          fmt::format("needs an estimated {} of memory or more; SolverOptions::memory_limit is {}",
                       format_bytes(estimate_bytes), format_bytes(limit_bytes))),
       estimate(estimate_bytes) {}
 
 void MemoryBudget::reserve(double bytes) {
   estimate_ += bytes;
-  const Team& team = Team::current();
-  if (team.max(estimate_ - limit_) > 0)
-    throw MemoryLimitError(team.max(estimate_), -team.max(-limit_));
+  if (communicator_.max(estimate_ - limit_) > 0)
+    throw MemoryLimitError(communicator_.max(estimate_), communicator_.min(limit_));
 }
 
 bool MemoryBudget::try_reserve(double bytes) {
-  if (Team::current().max(estimate_ + bytes - limit_) > 0) return false;
+  if (communicator_.max(estimate_ + bytes - limit_) > 0) return false;
   estimate_ += bytes;
   return true;
 }

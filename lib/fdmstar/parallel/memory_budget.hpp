@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 #include <vector>
+#include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
 
@@ -16,11 +17,15 @@ struct MemoryLimitError : std::runtime_error {
 /// A running estimate of peak memory. Set-up reserves what it needs before it allocates.
 class MemoryBudget {
  public:
-  explicit MemoryBudget(double limit_bytes = std::numeric_limits<double>::infinity())
-      : limit_(limit_bytes) {}
+  explicit MemoryBudget(double limit_bytes = std::numeric_limits<double>::infinity(),
+                        Communicator communicator = {})
+      : limit_(limit_bytes), communicator_(std::move(communicator)) {}
+
+  /// From now on only these processes take part.
+  void restrict_to(Communicator communicator) { communicator_ = std::move(communicator); }
 
   /// Adds to the estimate, and throws MemoryLimitError if it then exceeds the limit. All processes
-  /// of the team call it, and all throw if one must.
+  /// of the communicator call it, and all throw if one must.
   void reserve(double bytes);
 
   /// The same for something that is optional: says whether it fits, and adds it only then.
@@ -30,6 +35,7 @@ class MemoryBudget {
 
  private:
   double limit_;
+  Communicator communicator_;
   double estimate_ = 0;
 };
 

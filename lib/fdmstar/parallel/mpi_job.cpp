@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include <mutex>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 
@@ -16,34 +17,37 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Apart from the team's, so that a failed process's messages match nothing that others wait for.
-std::optional<Team> last_words;
+/// Apart from the communicator's, so that a failed process's messages match nothing that others
+/// wait for.
+std::optional<Communicator> last_words;
 
-bool completes_within(MPI_Request& request, std::chrono::hours::rep milliseconds) {
-  int done = 0;
-  for (; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0 && milliseconds > 0;
-       --milliseconds)
+bool completes_within(MPI_Request& request, std::int64_t milliseconds) {
+  for (; milliseconds > 0; --milliseconds) {
+    int done = 0;
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    if (done != 0) return true;
     std::this_thread::sleep_for(1ms);
-  return done != 0;
+  }
+  return false;
 }
 
 /// Among the processes that failed, whether this one speaks. Each tells the others, unless it has
 /// been told; of those that tell at the same time, the lowest wins.
-bool elected(const Team& team) {
-  MPI_Comm communicator = MPI_Comm_f2c(team.communicator());
+bool elected(const Communicator& communicator) {
+  MPI_Comm handle = MPI_Comm_f2c(communicator.fortran_handle());
   const auto told_by = [&](int rank) {
     int found = 0;
-    MPI_Iprobe(rank, 0, communicator, &found, MPI_STATUS_IGNORE);
+    MPI_Iprobe(rank, 0, handle, &found, MPI_STATUS_IGNORE);
     return found != 0;
   };
   if (told_by(MPI_ANY_SOURCE)) return false;
-  std::vector<MPI_Request> requests(team.size(), MPI_REQUEST_NULL);
-  for (int rank = 0; rank < team.size(); ++rank) {
-    if (rank != team.rank())
-      MPI_Isend(nullptr, 0, MPI_CHAR, rank, 0, communicator, &requests[rank]);
+  std::vector<MPI_Request> requests(communicator.size(), MPI_REQUEST_NULL);
+  for (int rank = 0; rank < communicator.size(); ++rank) {
+    if (rank != communicator.rank())
+      MPI_Isend(nullptr, 0, MPI_CHAR, rank, 0, handle, &requests[rank]);
   }
   for (int poll = 0; poll < 500; ++poll, std::this_thread::sleep_for(1ms)) told_by(MPI_ANY_SOURCE);
-  for (int rank = 0; rank < team.rank(); ++rank) {
+  for (int rank = 0; rank < communicator.rank(); ++rank) {
     if (told_by(rank)) return false;
   }
   return true;
@@ -52,6 +56,8 @@ bool elected(const Team& team) {
 }  // namespace
 
 void start_mpi() {
+  static std::mutex starting;
+  const std::scoped_lock lock(starting);
   int started = 0;
   MPI_Initialized(&started);
   if (started != 0) return;
@@ -67,7 +73,7 @@ void start_mpi() {
     setenv("HWLOC_COMPONENTS", "-gl,-opencl,-pci,-linuxio", 0);
   }
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   for (const auto& [name, value] : hidden) setenv(name.c_str(), value.c_str(), 1);
   std::atexit([] {
     int finished = 0;
@@ -89,7 +95,9 @@ std::string mpi_library() {
   return name;
 }
 
-Team launched_team() {
+namespace {
+
+Communicator join_launched_processes() {
   if (!launched_with_others()) return {};
   start_mpi();
   int size = 0;
@@ -101,25 +109,32 @@ Team launched_team() {
         mpi_library() + ", which fdmstar was built with");
   }
   last_words.emplace(MPI_Comm_c2f(MPI_COMM_WORLD));
-  return Team(MPI_Comm_c2f(MPI_COMM_WORLD));
+  return Communicator(MPI_Comm_c2f(MPI_COMM_WORLD));
+}
+
+}  // namespace
+
+const Communicator& launched_processes() {
+  static const Communicator all = join_launched_processes();
+  return all;
 }
 
 int conclude_job(int status, const std::string& error) {
   const auto speak = [&] { std::fputs(error.c_str(), stderr); };
   std::fflush(stdout);
   if (!last_words) return speak(), status;
-  const Team& team = *last_words;
-  MPI_Comm communicator = MPI_Comm_f2c(team.communicator());
+  const Communicator& communicator = *last_words;
+  MPI_Comm handle = MPI_Comm_f2c(communicator.fortran_handle());
   // The lowest process with an error, and its status; with none, the highest status.
-  std::array verdict{error.empty() ? team.size() : team.rank(), -status};
+  std::array verdict{error.empty() ? communicator.size() : communicator.rank(), -status};
   MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Iallreduce(MPI_IN_PLACE, verdict.data(), 1, MPI_2INT, MPI_MINLOC, communicator, &request);
+  MPI_Iallreduce(MPI_IN_PLACE, verdict.data(), 1, MPI_2INT, MPI_MINLOC, handle, &request);
   if (!completes_within(request, error.empty() ? INT64_MAX : 2000)) {
-    if (!elected(team)) std::this_thread::sleep_for(60s);  // until the speaker ends the job
+    if (!elected(communicator)) std::this_thread::sleep_for(60s);  // until the speaker ends the job
     speak();
     MPI_Abort(MPI_COMM_WORLD, status);
   }
-  if (verdict[0] == team.rank()) speak();
+  if (verdict[0] == communicator.rank()) speak();
   return -verdict[1];
 }
 

@@ -12,7 +12,8 @@ namespace fdmstar {
 void start_mpi();
 
 /// All the processes that mpirun or srun started. Only if they are several does this start MPI.
-Team launched_team();
+/// Throws InputError if the launcher belongs to another MPI library.
+const Communicator& launched_processes();
 
 /// Every launched process calls this last, with its exit status and any error. One error is
 /// printed, and all get one status. If the others do not follow a failed process within seconds,

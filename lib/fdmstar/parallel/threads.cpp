@@ -17,7 +17,7 @@ void limit_threads(int threads) {
   omp_set_dynamic(0);
   omp_set_num_threads(threads);
   // CHOLMOD asks for 4 threads whatever the setting. It only runs inside our loops, so a limit on
-  // nesting stops it; a team of one does not count as a level.
+  // nesting stops it; a communicator of one does not count as a level.
   omp_set_max_active_levels(threads > 1 ? 1 : 0);
 }
 

@@ -62,7 +62,7 @@ void on_each_thread(const std::function<void()>& body);
 /// the exception of the lowest index is thrown again after the loop.
 void parallel_for(Index count, const std::function<void(Index)>& body);
 
-/// Cuts [0, count) into one contiguous range a thread and calls body(begin, end) on each.
+/// Cuts [0, count) into one contiguous range per thread and calls body(begin, end) on each.
 /// A thread gets at least `grain` indices. The body must not throw.
 void parallel_ranges(Index count, Index grain, const std::function<void(Index, Index)>& body);
 

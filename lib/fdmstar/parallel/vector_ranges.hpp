@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/base/types.hpp"
 
 namespace fdmstar {
 

@@ -16,12 +16,14 @@ constexpr const char* context_key = "fdmstar context";
 /// What the matrix and the preconditioner share. It lives as long as the matrix.
 class Context : Pinned {
  public:
-  Context(const Case& settings, const Problem& problem) : computation_(settings, problem) {
+  Context(const Case& settings, const Problem& problem, const Communicator& communicator)
+      : computation_(settings, problem, communicator) {
     computation_.set_up_or_refuse();
     if (computation_.idle()) return;
-    const Team::Scope scope(computation_.team());
-    right_.emplace(solver().right_side());
-    in_.resize(solver().system().size());
+    // NOLINTNEXTLINE(modernize-make-unique): it cannot be moved
+    right_.reset(new RightHandSide(solver().make_right_hand_side()));
+    right_->assemble();
+    in_.resize(solver().matrix().size());
     out_.resize(in_.size());
     pressures_ = std::ssize(in_) - solver().space().size();
     owned_ = solver().space().owned_size();
@@ -30,16 +32,15 @@ class Context : Pinned {
   PetscInt size() const { return narrow(owned_ + pressures_); }
   const Computation& computation() const { return computation_; }
 
-  /// Runs `action` on the processes that have cells, with the solver's team and threads.
+  /// Runs `action` on the processes that have cells, with the solver's threads.
   template <class Action>
   void work(Action action) const {
     if (computation_.idle()) return;
     const ThreadCountKeeper keeper(computation_.record().settings.threads);
-    const Team::Scope scope(computation_.team());
     action();
   }
 
-  void apply(const LinearOperator& (Solver::*part)() const, Vec x, Vec y) {
+  void apply(const LinearOperator& (PreconditionedSystem::*part)() const, Vec x, Vec y) {
     work([&] {
       load(x, in_);
       (solver().*part)().apply(in_, out_);
@@ -58,7 +59,7 @@ class Context : Pinned {
   }
 
  private:
-  const Solver& solver() const { return computation_.solver(); }
+  const PreconditionedSystem& solver() const { return computation_.system(); }
 
   void load(Vec from, Vector& to) const {
     const PetscScalar* entries = nullptr;
@@ -77,7 +78,7 @@ class Context : Pinned {
   }
 
   Computation computation_;
-  std::optional<RightSide> right_;
+  std::unique_ptr<RightHandSide> right_;
   Index owned_ = 0;
   Index pressures_ = 0;
   Vector in_, out_;
@@ -102,14 +103,16 @@ PetscErrorCode with_context(Mat matrix, Action action) {
 }
 
 PetscErrorCode multiply_shell(Mat matrix, Vec x, Vec y) {
-  return with_context(matrix, [&](Context& context) { context.apply(&Solver::system, x, y); });
+  return with_context(
+      matrix, [&](Context& context) { context.apply(&PreconditionedSystem::matrix, x, y); });
 }
 
 PetscErrorCode create_preconditioner(PC created) {
   created->ops->setup = [](PC pc) { return with_context(pc->pmat, [](Context&) {}); };
   created->ops->apply = [](PC pc, Vec r, Vec z) {
-    return with_context(pc->pmat,
-                        [&](Context& context) { context.apply(&Solver::preconditioner, r, z); });
+    return with_context(pc->pmat, [&](Context& context) {
+      context.apply(&PreconditionedSystem::preconditioner, r, z);
+    });
   };
   created->ops->view = [](PC pc, PetscViewer viewer) {
     PetscBool text = PETSC_FALSE;
@@ -117,7 +120,7 @@ PetscErrorCode create_preconditioner(PC created) {
     if (text == PETSC_FALSE || pc->pmat == nullptr) return 0;
     return with_context(pc->pmat, [&](const Context& context) {
       if (context.computation().idle()) return;
-      const Description tree = context.computation().solver().preconditioner().describe();
+      const Description tree = context.computation().system().preconditioner().describe();
       check_petsc(PetscViewerASCIIPrintf(viewer, "%s", format_tree(tree).c_str()));
     });
   };
@@ -154,7 +157,7 @@ PetscErrorCode destroy_context_with(PetscContainer container) {
 
 struct PetscSystem::Data : fdmstar::Pinned {
   ~Data() {
-    if (PetscFinalizeCalled == PETSC_TRUE || team.unwinding()) return;
+    if (PetscFinalizeCalled == PETSC_TRUE || processes.unwinding()) return;
     VecDestroy(&right_side);
     MatDestroy(&matrix);
   }
@@ -176,7 +179,7 @@ struct PetscSystem::Data : fdmstar::Pinned {
     check_petsc(PetscContainerDestroy(&container));
   }
 
-  Team team;
+  Communicator processes;
   Context* context = nullptr;
   Mat matrix = nullptr;
   Vec right_side = nullptr;
@@ -187,16 +190,19 @@ PetscSystem::PetscSystem(MPI_Comm communicator, const Problem& problem, const Op
   if (PetscInitializeCalled == PETSC_FALSE)
     throw InputError("call PetscInitialize before making a PetscSystem");
   check_petsc(PCRegister(petsc_preconditioner, create_preconditioner));
-  const Case settings = settings_of(problem, with_database(options));
+  Case settings;
+  with_library_words([&] { settings = settings_of(problem, with_database(options)); });
   if (settings.element != "q") throw InputError("a PetscSystem needs the element q");
 
   [[maybe_unused]] PetscLogEvent event = 0;
   check_petsc(PetscLogEventRegister("FdmstarSetUp", PC_CLASSID, &event));
   check_petsc(PetscLogEventBegin(event, 0, 0, 0, 0));
   const ThreadCountKeeper keeper;
-  data_->team = Team(MPI_Comm_c2f(communicator));
-  const Team::Scope scope(data_->team);
-  data_->make_matrix(communicator, std::make_unique<Context>(settings, problem));
+  data_->processes = Communicator(MPI_Comm_c2f(communicator));
+  with_library_words([&] {
+    data_->make_matrix(communicator,
+                       std::make_unique<Context>(settings, problem, data_->processes));
+  });
   check_petsc(MatCreateVecs(data_->matrix, nullptr, &data_->right_side));
   data_->context->store_right_side(data_->right_side);
   check_petsc(PetscLogEventEnd(event, 0, 0, 0, 0));
@@ -210,14 +216,15 @@ double PetscSystem::energy(Vec x) const {
   double energy = 0;
   Vector u;
   data_->context->work([&] { energy = data_->context->complete(x, u); });
-  return data_->team.sum(data_->team.rank() == 0 ? energy : 0);  // for the idle processes too
+  return data_->processes.sum(data_->processes.rank() == 0 ? energy
+                                                           : 0);  // for the idle processes too
 }
 
 void PetscSystem::write(Vec x, const std::filesystem::path& path) const {
   data_->context->work([&] {
     Vector u;
     data_->context->complete(x, u);
-    data_->context->computation().write(path, u);
+    data_->context->computation().system().solution_space()->write(path, u);
   });
 }
 

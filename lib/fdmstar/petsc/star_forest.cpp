@@ -11,8 +11,8 @@ namespace {
 
 class StarForest final : public Exchange {
  public:
-  StarForest(const Team& team, Index owned, std::span<const Remote> copies)
-      : team_(team), bytes_(static_cast<double>(copies.size() * sizeof(double))) {
+  StarForest(const Communicator& communicator, Index owned, std::span<const Remote> copies)
+      : communicator_(communicator), bytes_(static_cast<double>(copies.size() * sizeof(double))) {
     std::vector<PetscSFNode> roots;
     std::set<int> owners;
     for (const auto& [process, index] : copies) {
@@ -20,14 +20,14 @@ class StarForest final : public Exchange {
       owners.insert(process);
     }
     messages_ = static_cast<double>(owners.size());
-    check_petsc(PetscSFCreate(MPI_Comm_f2c(team.communicator()), &forest_));
+    check_petsc(PetscSFCreate(MPI_Comm_f2c(communicator.fortran_handle()), &forest_));
     check_petsc(PetscSFSetGraph(forest_, narrow(owned), narrow(std::ssize(roots)), nullptr,
                                 PETSC_COPY_VALUES, roots.data(), PETSC_COPY_VALUES));
     check_petsc(PetscSFSetUp(forest_));
   }
 
   ~StarForest() override {
-    if (!team_.unwinding() && PetscFinalizeCalled == PETSC_FALSE) PetscSFDestroy(&forest_);
+    if (!communicator_.unwinding() && PetscFinalizeCalled == PETSC_FALSE) PetscSFDestroy(&forest_);
   }
 
   void begin_fetch(const double* owned, double* copies) override {
@@ -50,11 +50,11 @@ class StarForest final : public Exchange {
  private:
   /// Each message is counted by the process that has its copies.
   void count() const {
-    traffic().messages += messages_;
-    traffic().bytes += bytes_;
+    communicator_.traffic().messages += messages_;
+    communicator_.traffic().bytes += bytes_;
   }
 
-  Team team_;
+  Communicator communicator_;
   double messages_ = 0;
   double bytes_;
   PetscSF forest_ = nullptr;
@@ -69,9 +69,9 @@ void start_petsc() {
   std::atexit([] { PetscFinalize(); });
 }
 
-std::unique_ptr<Exchange> make_star_forest(const Team& team, Index owned,
+std::unique_ptr<Exchange> make_star_forest(const Communicator& communicator, Index owned,
                                            std::span<const Remote> copies) {
-  return std::make_unique<StarForest>(team, owned, copies);
+  return std::make_unique<StarForest>(communicator, owned, copies);
 }
 
 }  // namespace

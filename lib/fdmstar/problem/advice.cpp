@@ -13,35 +13,34 @@
 namespace fdmstar {
 namespace {
 
-std::string default_source_warning(const Case& c, int dim) {
-  if (c.problem == "poisson") {
-    return "no --source was given, so the paper's load f = 1 still applies; for none, use "
-           "--source 0";
-  }
+std::string default_source_warning(const Statement& statement) {
+  const char* load =
+      statement.scalar() ? "f = 1" : (statement.dim == 2 ? "(0, -0.02)" : "(0, -0.02, 0)");
   return fmt::format(
-      "no --body-force was given, so the paper's load (0, -0.02{}) still applies; for none, use "
-      "--body-force 0,0{}",
-      dim == 3 ? ", 0" : "", dim == 3 ? ",0" : "");
+      "no Problem::source was given, so the paper's load {} still applies; for none, use "
+      "Problem::source = 0",
+      load);
 }
 
 /// A Dirichlet condition replaces a Neumann one, and a later condition an earlier one of its kind.
-void warn_of_replaced_conditions(const Case& c, const Mesh& base, const Model& model,
+void warn_of_replaced_conditions(const Problem& problem, const Mesh& base, const Model& model,
                                  std::vector<std::string>& warnings) {
   std::set<std::int32_t> taken;
-  const auto check = [&](const char* option, const Pieces& texts,
+  const auto check = [&](const char* member, const std::vector<OnGroup>& given,
                          const std::vector<FacetData>& sets, const char* replacement) {
     for (Index k = std::ssize(sets) - 1; k >= 0; --k) {
       const std::size_t before = taken.size();
       for (const auto& [cell, facet] : sets[k].facets)
         taken.insert(base.topology().entity(cell, reference::facet_slot(base.dim(), facet)));
-      if (taken.size() > before || texts.size() != sets.size()) continue;
-      warnings.push_back(fmt::format("--{} {} has no effect: all its facets have {}", option,
-                                     texts[k], replacement));
+      if (taken.size() > before) continue;
+      warnings.push_back(fmt::format("{} on '{}' has no effect: all its facets have {}", member,
+                                     given[k].group, replacement));
     }
   };
-  if (c.dirichlet.size() + c.neumann.size() < 2) return;
-  check("dirichlet", c.dirichlet, model.dirichlet, "a later --dirichlet");
-  check("neumann", c.neumann, model.neumann, "a Dirichlet condition or a later --neumann");
+  if (problem.dirichlet.size() + problem.neumann.size() < 2) return;
+  check("Problem::dirichlet", problem.dirichlet, model.dirichlet, "a later Dirichlet condition");
+  check("Problem::neumann", problem.neumann, model.neumann,
+        "a Dirichlet condition or a later Neumann one");
 }
 
 double largest_lambda_over_mu(const Mesh& base, const Form& form) {
@@ -77,35 +76,39 @@ std::string describe(const CellList& cells, const Contact& contact) {
 
 }  // namespace
 
-std::vector<std::string> model_warnings(const Case& c, const Mesh& base, const Model& model) {
+std::vector<std::string> model_warnings(const Statement& statement, const Problem& problem,
+                                        const Mesh& base, const Model& model) {
   std::vector<std::string> warnings;
-  if (c.source.empty() && (!c.dirichlet.empty() || !c.neumann.empty()))
-    warnings.push_back(default_source_warning(c, base.dim()));
-  warn_of_replaced_conditions(c, base, model, warnings);
-  // The paper's Table 3 goes up to 1000 on purpose, to show what then happens.
-  const double limit = c.preset == "paper" ? 1000 : 100;
-  if (const double ratio = largest_lambda_over_mu(base, model.form); ratio > limit) {
+  if (problem.source.pieces.empty() && (!problem.dirichlet.empty() || !problem.neumann.empty()))
+    warnings.push_back(default_source_warning(statement));
+  if (statement.scalar() && !problem.lambda.pieces.empty())
+    warnings.emplace_back("Problem::lambda does not apply to Poisson, and is ignored");
+  warn_of_replaced_conditions(problem, base, model, warnings);
+  const double ratio = largest_lambda_over_mu(base, model.form);
+  if (ratio > statement.nearly_incompressible) {
     warnings.push_back(
         fmt::format("lambda / mu reaches {:.3g}: for a nearly incompressible material the "
-                    "iterations grow and low degrees lock; use --problem mixed",
+                    "iterations grow and low degrees lock; use Problem::equation = \"mixed\"",
                     ratio));
   }
   return warnings;
 }
 
-std::vector<std::string> check_conformity(const Case& c, const Mesh& base) {
-  if (!c.mesh_is_file()) return {};
+std::vector<std::string> check_conformity(const Statement& statement, const Mesh& base) {
+  if (statement.cracks == Statement::Cracks::impossible) return {};
+  const bool allowed = statement.cracks == Statement::Cracks::allowed;
   const CellList& cells = base.list();
   const Contacts found = find_contacts(base);
   if (found.crack) {
     const std::string fault =
         fmt::format("the mesh is not conforming: {}. {} facets inside the domain {} boundary",
                     describe(cells, *found.crack), found.cracked_facets,
-                    c.allow_cracks == true ? "are treated as" : "would be treated as");
-    if (c.allow_cracks == true) return {fault + ", so the mesh has a crack there"};
+                    allowed ? "are treated as" : "would be treated as");
+    if (allowed) return {fault + ", so the mesh has a crack there"};
     throw InputError(fault +
                      ". Mesh both sides with the same nodes: in Gmsh, join the parts with "
-                     "BooleanFragments or Coherence. To solve with the crack, use --allow-cracks");
+                     "BooleanFragments or Coherence. To solve with the crack, use "
+                     "SolverOptions::allow_cracks = true");
   }
   if (!found.slit || cells.has_coincident_vertices) return {};
   return {describe(cells, *found.slit) +

@@ -1,21 +1,22 @@
 #pragma once
 
+#include <memory>
 #include <vector>
-
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/problem/contrast.hpp"
 #include "fdmstar/problem/offset.hpp"
 #include "fdmstar/problem/supports.hpp"
 
-/// From the settings of a complete case to its meshes and elements.
 namespace fdmstar {
 
 /// A problem on a mesh and its refinements. Of those it keeps only this process's share.
 struct Domain {
+  /// All processes of the communicator make it together, each with the whole base mesh.
   /// Throws InputError for a body that is not held.
-  Domain(const Case& settings, Mesh base, Model data);
+  Domain(const Statement& statement, Mesh base, Model data, const Communicator& communicator = {});
 
-  const Mesh& finest() const { return meshes.back(); }
+  const Mesh& finest() const { return meshes->back(); }
+  const Communicator& communicator() const { return finest().communicator(); }
 
   Model model;
   FloatingParts floating;
@@ -24,24 +25,26 @@ struct Domain {
   Contrast contrast;
   /// Whether the whole boundary is Dirichlet.
   bool enclosed = false;
-  MeshHierarchy meshes;
+  /// Solutions keep them alive.
+  std::shared_ptr<const MeshHierarchy> meshes;
   /// The Dirichlet facets of each mesh.
   std::vector<std::vector<CellFacet>> dirichlet;
   std::vector<std::string> warnings;
 };
 
-/// Generates or reads the mesh.
-Mesh make_base_mesh(const Case& settings);
+/// Checks that the problem suits the mesh, and makes its model. Throws InputError.
+Domain make_domain(const Statement& statement, Mesh base, const Problem& problem = {},
+                   const Communicator& communicator = {});
 
-/// Checks that the case can use the mesh, and makes its model.
-Domain make_domain(const Case& settings, Mesh base, const Problem& given = {});
+[[noreturn]] void refuse_raviart_thomas();
 
-Element solution_element(const Case& settings);
+/// `basis` is that of a continuous element.
+Element solution_element(const Statement& statement, BasisKind basis = BasisKind::fdm);
 
 /// Of the mixed problem.
-Element pressure_element(const Case& settings);
+Element pressure_element(const Statement& statement);
 
-/// All unknowns, Dirichlet ones and the pressure included.
-double count_unknowns(const Case& settings, const Mesh& finest);
+/// The unknowns of all processes of the mesh, with the Dirichlet ones and the pressure.
+double count_unknowns(const Statement& statement, const Mesh& finest);
 
 }  // namespace fdmstar

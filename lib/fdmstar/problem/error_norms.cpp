@@ -9,7 +9,7 @@ namespace fdmstar {
 
 ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
   const Rule rule = gauss_rule(space.element().degree() + space.mesh().list().geometry_degree + 3);
-  const Team& team = Team::current();
+  const Communicator& communicator = space.communicator();
   const FloatingParts& floating = domain.floating;
   const auto part_of = [&](Index base_cell) {
     return floating.count == 0 ? -1 : floating.part_of[base_cell];
@@ -30,8 +30,8 @@ ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
       measures[part] += errors[cell].measure;
     }
     for (int part = 0; part < floating.count; ++part) {
-      shifts[part] = team.sum(shifts[part]);
-      shifts[part] /= team.sum(measures[part]);
+      shifts[part] = communicator.sum(shifts[part]);
+      shifts[part] /= communicator.sum(measures[part]);
     }
   }
   std::array<double, 2> squares{};
@@ -39,7 +39,7 @@ ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
     squares[0] += error.square;
     squares[1] += error.square + error.gradient_square;
   }
-  return {std::sqrt(team.sum(squares[0])), std::sqrt(team.sum(squares[1]))};
+  return {std::sqrt(communicator.sum(squares[0])), std::sqrt(communicator.sum(squares[1]))};
 }
 
 }  // namespace fdmstar

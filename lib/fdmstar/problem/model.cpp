@@ -5,17 +5,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include <set>
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/expression.hpp"
 #include "fdmstar/mesh/groups.hpp"
 
 namespace fdmstar {
 namespace {
 
-/// What an option's values must be.
+/// What the values of a member of Problem or SolveData must be.
 struct Datum {
-  std::string option;
+  std::string name;
   std::string_view range = "finite";
   bool (*accepts)(double) = [](double v) { return std::isfinite(v); };
 
@@ -27,8 +27,8 @@ struct Datum {
         const std::string where =
             x == nullptr ? ""
                          : fmt::format(" at ({:.6g}, {:.6g}, {:.6g})", (*x)[0], (*x)[1], (*x)[2]);
-        throw InputError(fmt::format("--{} is {:.6g}{}; it must be {}", self.option, value[c],
-                                     where, self.range));
+        throw InputError(
+            fmt::format("{} is {:.6g}{}; it must be {}", self.name, value[c], where, self.range));
       }
       return value;
     };
@@ -41,45 +41,16 @@ struct Datum {
     try {
       return find(mesh, group);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("--{}: {}", option, error.what()));
+      throw InputError(fmt::format("{}: {}", name, error.what()));
     }
   }
 };
 
-Datum positive(const char* option) {
-  return {option, "positive and finite", [](double v) { return v > 0 && std::isfinite(v); }};
+Datum positive(const char* name) {
+  return {name, "positive and finite", [](double v) { return v > 0 && std::isfinite(v); }};
 }
-Datum not_negative(const char* option) {
-  return {option, "finite and not negative", [](double v) { return v >= 0 && std::isfinite(v); }};
-}
-
-/// Fills the members of a problem that are empty from the case's expressions.
-void add_expressions(const Case& c, const Mesh& mesh, Problem& problem) {
-  const int components = c.problem == "poisson" ? 1 : mesh.dim();
-  const bool has_z = mesh.list().plane.normal == 2;
-  const auto add = [&](const char* option, const Pieces& texts, int count, bool on_facets,
-                       std::vector<OnGroup>& pieces) {
-    if (!pieces.empty()) return;
-    const ExpressionRules rules{option, count, &pieces == &problem.neumann, has_z};
-    for (const std::string& text : texts) {
-      const std::size_t at = find_assignment(text);
-      if (at != std::string::npos) {
-        pieces.push_back(
-            {trimmed(text.substr(0, at)), parse_expression(text.substr(at + 1), rules)});
-      } else {
-        pieces.push_back(on_facets ? OnGroup{text} : OnGroup{"", parse_expression(text, rules)});
-      }
-    }
-  };
-  add("coefficient", c.coefficient, 1, false, problem.coefficient.pieces);
-  add("mu", c.mu, 1, false, problem.mu.pieces);
-  add("lambda", c.lambda_pieces, 1, false, problem.lambda.pieces);
-  add("reaction", c.reaction, 1, false, problem.reaction.pieces);
-  add("source", c.source, components, false, problem.source.pieces);
-  add("dirichlet", c.dirichlet, components, true, problem.dirichlet);
-  add("neumann", c.neumann, components, true, problem.neumann);
-  if (c.exact && !problem.exact)
-    problem.exact = parse_expression(*c.exact, {"exact", components, false, has_z});
+Datum not_negative(const char* name) {
+  return {name, "finite and not negative", [](double v) { return v >= 0 && std::isfinite(v); }};
 }
 
 /// The piece of each cell of the base mesh.
@@ -103,8 +74,8 @@ class Pieced {
     if (!piece_of_.empty() && left_out == piece_of_.end()) return;
     if (!everywhere) {
       throw InputError(fmt::format(
-          "--{0} has no value on element {1}; add its group, or a plain --{0} for all other cells",
-          datum.option, cell_label(mesh.list().labels, left_out - piece_of_.begin())));
+          "{0} has no value on element {1}; add its group, or a plain {0} for all other cells",
+          datum.name, cell_label(mesh.list().labels, left_out - piece_of_.begin())));
     }
     std::replace(piece_of_.begin(), piece_of_.end(), -1, narrow(std::ssize(functions_)));
     functions_.push_back(*everywhere);
@@ -148,22 +119,36 @@ std::vector<FacetData> make_conditions(const Datum& datum, const std::vector<OnG
   return conditions;
 }
 
-/// The paper's: the whole boundary for Poisson; for elasticity the beam's holes, or else x = 0.
-std::vector<CellFacet> default_dirichlet(const Case& c, const Mesh& mesh) {
-  if (c.problem == "poisson") return mesh.topology().boundary();
-  return c.mesh == "beam" ? facet_group(mesh, "holes") : facets_in_plane(mesh, 0, 0);
+/// The paper's: the whole boundary for Poisson, and one support for elasticity.
+std::vector<CellFacet> default_dirichlet(const Statement& statement, const Mesh& mesh) {
+  if (statement.scalar()) return mesh.topology().boundary();
+  return statement.default_support.empty() ? facets_in_plane(mesh, 0, 0)
+                                           : facet_group(mesh, statement.default_support);
 }
 
-void require_served_by_broken_element(const Case& c, const Model& model, const Mesh& mesh) {
+void set_source(const Datum& datum, const Piecewise& given, const Mesh& mesh, Model& model) {
+  const Pieced source(datum, given, mesh, 0.0);
+  const bool uniform = source.varies() == Coefficient::Varies::nowhere;
+  model.uniform_source = uniform ? source({}, 0) : Point{};
+  model.source = uniform ? CellField() : source;
+}
+
+std::int32_t facet_entity(const Mesh& mesh, CellFacet at) {
+  return mesh.topology().entity(at.cell, reference::facet_slot(mesh.dim(), at.facet));
+}
+
+void require_served_by_broken_element(ElementFamily element, const Model& model, const Mesh& mesh) {
+  const bool raviart_thomas = element == ElementFamily::raviart_thomas;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds)
       throw InputError(
-          fmt::format("--element {} does not take {}; use --element q", c.element, what));
+          fmt::format("SolverOptions::element = ElementFamily::{} does not take {}; use "
+                      "SolverOptions::element = ElementFamily::continuous",
+                      raviart_thomas ? "raviart_thomas" : "discontinuous", what));
   };
   require(model.form.mu.uniform() && model.form.lambda.uniform() && model.compliance.uniform(),
           "a coefficient that varies");
-  require(c.element != "rt" || model.form.reaction.cellwise(),
-          "a reaction that varies within cells");
+  require(!raviart_thomas || model.form.reaction.cellwise(), "a reaction that varies within cells");
   for (const auto& [facets, value] : model.dirichlet) {
     require(!value, "Dirichlet values other than 0");
     for (const CellFacet& at : facets)
@@ -185,35 +170,61 @@ bool Model::has_dirichlet_values() const {
   return std::ranges::any_of(dirichlet, [](const FacetData& set) { return set.value != nullptr; });
 }
 
-Model make_model(const Case& c, const Mesh& base, Problem given) {
-  add_expressions(c, base, given);
-  if (given.lambda.pieces.empty() && c.lambda) given.lambda = *c.lambda;
-  const bool poisson = c.problem == "poisson";
-  Model model{{poisson ? Form::Kind::poisson : Form::Kind::elasticity}};
-  model.form.mu = make_coefficient(positive(poisson ? "coefficient" : "mu"),
-                                   poisson ? given.coefficient : given.mu, base, 1);
-  model.form.reaction = make_coefficient(not_negative("reaction"), given.reaction, base, 0);
-  if (c.problem == "elasticity")
-    model.form.lambda = make_coefficient(not_negative("lambda"), given.lambda, base, 1);
-  if (c.problem == "mixed") {
-    const Datum lambda{"lambda", "positive, or inf", [](double v) { return v > 0; }};
-    model.compliance = combined(1, make_coefficient(lambda, given.lambda, base, 1), std::divides());
+Model make_model(const Statement& statement, const Mesh& base, Problem problem) {
+  const bool scalar = statement.scalar();
+  if (scalar && !problem.mu.pieces.empty())
+    throw InputError("Problem::mu is for elasticity; for Poisson use Problem::coefficient");
+  if (!scalar && !problem.coefficient.pieces.empty()) {
+    throw InputError(
+        "Problem::coefficient is for Poisson; for elasticity use Problem::mu and Problem::lambda");
+  }
+  Model model{{scalar ? Form::Kind::poisson : Form::Kind::elasticity}};
+  model.form.mu = make_coefficient(positive(scalar ? "Problem::coefficient" : "Problem::mu"),
+                                   scalar ? problem.coefficient : problem.mu, base, 1);
+  model.form.reaction =
+      make_coefficient(not_negative("Problem::reaction"), problem.reaction, base, 0);
+  if (statement.equation == Equation::elasticity)
+    model.form.lambda = make_coefficient(not_negative("Problem::lambda"), problem.lambda, base, 1);
+  if (statement.mixed()) {
+    const Datum lambda{"Problem::lambda", "positive, or inf", [](double v) { return v > 0; }};
+    model.compliance =
+        combined(1, make_coefficient(lambda, problem.lambda, base, HUGE_VAL), std::divides());
   }
 
-  if (given.source.pieces.empty()) given.source = poisson ? Point{1, 0, 0} : Point{0, -0.02, 0};
-  const Pieced source({"source"}, given.source, base, 0.0);
-  if (source.varies() == Coefficient::Varies::nowhere) {
-    model.uniform_source = source({}, 0);
-  } else {
-    model.source = source;
-  }
-
-  model.dirichlet = make_conditions({"dirichlet"}, given.dirichlet, base);
-  model.neumann = make_conditions({"neumann"}, given.neumann, base);
+  if (problem.source.pieces.empty()) problem.source = scalar ? Point{1, 0, 0} : Point{0, -0.02, 0};
+  set_source({"Problem::source"}, problem.source, base, model);
+  model.dirichlet = make_conditions({"Problem::dirichlet"}, problem.dirichlet, base);
+  model.neumann = make_conditions({"Problem::neumann"}, problem.neumann, base);
   if (model.dirichlet.empty() && model.neumann.empty())
-    model.dirichlet = {{default_dirichlet(c, base)}};
-  if (given.exact) model.exact = Datum{"exact"}.checked(*given.exact);
-  if (c.element != "q") require_served_by_broken_element(c, model, base);
+    model.dirichlet = {{default_dirichlet(statement, base)}};
+  if (problem.exact) model.exact = Datum{"Problem::exact"}.checked(*problem.exact);
+  if (!statement.continuous()) require_served_by_broken_element(statement.element, model, base);
+  return model;
+}
+
+Model with_changes(Model model, const Statement& statement, const Mesh& base,
+                   const DataChanges& changes) {
+  if (!changes.source.pieces.empty())
+    set_source({"SolveData::source"}, changes.source, base, model);
+  std::ranges::move(make_conditions({"SolveData::neumann"}, changes.neumann, base),
+                    std::back_inserter(model.neumann));
+  if (changes.dirichlet.empty()) return model;
+
+  std::set<std::int32_t> held;
+  for (const CellFacet& at : model.dirichlet_facets()) held.insert(facet_entity(base, at));
+  const auto is_held = [&](CellFacet at) { return held.contains(facet_entity(base, at)); };
+  const auto conditions = make_conditions({"SolveData::dirichlet"}, changes.dirichlet, base);
+  for (std::size_t k = 0; k < conditions.size(); ++k) {
+    if (!std::ranges::all_of(conditions[k].facets, is_held)) {
+      throw InputError(
+          fmt::format("SolveData::dirichlet: '{}' has facets with no Dirichlet condition in the "
+                      "problem; add it to "
+                      "Problem::dirichlet, and make a new Solver",
+                      changes.dirichlet[k].group));
+    }
+    model.dirichlet.push_back(conditions[k]);
+  }
+  if (!statement.continuous()) require_served_by_broken_element(statement.element, model, base);
   return model;
 }
 

@@ -2,8 +2,8 @@
 
 #include "fdmstar/forms/form.hpp"
 #include "fdmstar/forms/loads.hpp"
-#include "fdmstar/harness/case.hpp"
 #include "fdmstar/problem.hpp"
+#include "fdmstar/problem/statement.hpp"
 
 namespace fdmstar {
 
@@ -26,9 +26,20 @@ struct Model {
   bool has_dirichlet_values() const;
 };
 
-/// Takes each datum from `given` if it is there, else from the expressions of the complete case,
-/// else from the paper. Throws InputError for a group, an expression or a combination that is
-/// wrong.
-Model make_model(const Case& settings, const Mesh& base, Problem given = {});
+/// What the problem leaves empty is the paper's. Throws InputError for a group, a value or a
+/// combination that is wrong.
+Model make_model(const Statement& statement, const Mesh& base, Problem problem = {});
+
+/// New data for one solve, as in SolveData.
+struct DataChanges {
+  Piecewise source = {};
+  std::vector<OnGroup> dirichlet = {};
+  std::vector<OnGroup> neumann = {};
+};
+
+/// The same model with those data. Throws InputError as make_model does, and for Dirichlet values
+/// on a facet that has none in the model.
+Model with_changes(Model model, const Statement& statement, const Mesh& base,
+                   const DataChanges& changes);
 
 }  // namespace fdmstar

@@ -147,8 +147,7 @@ std::vector<FacetData> Offset::subtracted_from(const std::vector<FacetData>& dir
   return shifted;
 }
 
-void Offset::add_to(const Space& space, Span u) const {
-  if (is_zero()) return;
+void Offset::interpolate(const Space& space, Span offset) const {
   const CellList& cells = space.mesh().list();
   const Element& element = space.element();
   const Basis& basis = element.components[0].basis(0);
@@ -156,7 +155,6 @@ void Offset::add_to(const Space& space, Span u) const {
   const Matrix table =
       basis.expand(holds_map ? Basis::get(BasisKind::lobatto, cells.geometry_degree)
                              : Basis::get(BasisKind::gauss, 0));
-  Vector offset(space.size());
   for (Index cell = 0; cell < space.mesh().cells(); ++cell) {
     std::vector<Point> values;
     for (const Point& x : cells.cell_nodes(cell).first(power(table.cols(), space.dim())))
@@ -170,7 +168,6 @@ void Offset::add_to(const Space& space, Span u) const {
       }
     }
   }
-  combine(1, offset, 1, u.first(space.size()));
 }
 
 }  // namespace fdmstar

@@ -35,8 +35,8 @@ class Offset {
   /// What is left of the data is rounding if it is no larger than this.
   double rounding() const { return rounding_; }
 
-  /// Adds the offset to a function of a continuous space.
-  void add_to(const Space& space, Span u) const;
+  /// Writes the coefficients of a nonzero offset in a continuous space, but for the ghosts.
+  void interpolate(const Space& space, Span offset) const;
 
  private:
   std::vector<RigidMotion> motions_;

@@ -1,49 +1,45 @@
 #include "fdmstar/problem/right_hand_side.hpp"
 
 #include <fmt/format.h>
-
 #include <cmath>
-
-#include "fdmstar/base/points.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/mesh/groups.hpp"
 
 namespace fdmstar {
 namespace {
-
-/// An imbalance below this share of the load comes from quadrature or interpolation.
-constexpr double slight = 1e-4;
 
 std::vector<FacetData> on_mesh(const Mesh& mesh, std::vector<FacetData> data) {
   for (FacetData& set : data) set.facets = facets_from_base(mesh, set.facets);
   return data;
 }
 
-/// Returns the net load, if it was more than slight.
-std::optional<double> remove_net_load(const NullSpace& null_space, Span b) {
+/// Returns the net load, unless it is so slight that it comes from quadrature or interpolation.
+std::optional<double> remove_net_load(const Communicator& communicator, const NullSpace& null_space,
+                                      Span b) {
+  constexpr double slight = 1e-4;
+  constexpr double rounding = 1e-12;
   if (null_space.dimension() == 0) return {};
-  Vector removed(b.begin(), b.end());
-  const double before = norm(b);
-  const double net = null_space.balance(b);
-  if (norm(b) < 1e-12 * before) fill(b, 0);  // only rounding is left
-  combine(-1, b, 1, removed);
-  return norm(removed) > slight * before ? std::optional(net) : std::nullopt;
+  const double before = norm(communicator, b);
+  const auto [net, removed_norm] = null_space.balance(b);
+  if (norm(communicator, b) < rounding * before) fill(b, 0);
+  return removed_norm > slight * before ? std::optional(net) : std::nullopt;
 }
 
 /// The solvers square the load, and then reduce it by many orders of magnitude.
-void require_measurable(ConstSpan b) {
-  const double size = norm(b);
+void require_measurable(const Communicator& communicator, ConstSpan b, double size) {
+  constexpr double smallest_norm = 1e-130;
   if (!std::isfinite(size))
     throw InputError(
         "the data are so large that the norm of the load is not finite; use other units");
-  if (size < 1e-130 && largest_entry(b) > 0)
+  if (size < smallest_norm && largest_entry(communicator, b) > 0)
     throw InputError("the data are so small that the norm of the load underflows; use other units");
 }
 
 }  // namespace
 
 NullSpace make_null_space(const Domain& domain, const Discretisation& problem) {
-  NullSpace null_space;
+  NullSpace null_space(domain.communicator());
   for (int part = 0; part < domain.floating.count; ++part) {
     const auto inside = [&](Index cell) { return domain.floating.part_of[cell] == part; };
     const CellField one = [&](const Point&, Index cell) { return Point{inside(cell) ? 1.0 : 0.0}; };
@@ -52,92 +48,159 @@ NullSpace make_null_space(const Domain& domain, const Discretisation& problem) {
   return null_space;
 }
 
-RightSide::RightSide(const Domain& domain, const Discretisation& problem,
-                     const LinearOperator& system, const NullSpace& null_space,
-                     const Space* pressure, Shift shift)
-    : problem_(&problem), null_space_(&null_space) {
-  const Model& model = domain.model;
-  const Space& space = problem.space;
-  if (shift == Shift::by_offset && !domain.offset.is_zero()) offset_ = &domain.offset;
-  if (pressure != nullptr && domain.enclosed && model.compliance.is(0)) {
+RightHandSide::RightHandSide(const Domain& domain, const Discretisation& problem,
+                             const LinearOperator& matrix, const NullSpace& null_space,
+                             const Space* pressure)
+    : domain_(&domain),
+      problem_(&problem),
+      matrix_(&matrix),
+      null_space_(&null_space),
+      communicator_(domain.communicator()),
+      pressure_null_space_(communicator_) {
+  if (pressure != nullptr && domain.enclosed && domain.model.compliance.is(0)) {
     pressure_null_space_.add(Vector(pressure->size(), 1),
                              load_vector(*pressure, problem.rule, Point{1}));
   }
-  b_ = model.source ? load_vector(space, problem.rule, model.source)
-                    : load_vector(space, problem.rule, model.uniform_source);
-  add_facet_loads(space, problem.rule, on_mesh(space.mesh(), model.neumann), b_);
-  b_.resize(system.size());
-  if (model.has_dirichlet_values()) {
-    loads_ = b_;
-    lift(model);
-    subtract_reaction_of_offset();
-    if (has_lifting()) system.apply(lifting_, b_);
-    combine(1, shifted_loads_.empty() ? loads_ : shifted_loads_, has_lifting() ? -1 : 0, b_);
+}
+
+void RightHandSide::assemble() {
+  set_loads(domain_->model);
+  set_boundary_values(domain_->model, {});
+  form(false);
+}
+
+void RightHandSide::clear(Vector& vector) const {
+  fill(vector, 0);
+  vector.resize(matrix_->size());
+}
+
+void RightHandSide::set_loads(const Model& model) {
+  const Space& space = problem_->space;
+  clear(given_loads_);
+  if (model.source) add_load(space, problem_->rule, model.source, given_loads_);
+  add_load(space, problem_->rule, model.uniform_source, given_loads_);
+  add_facet_loads(space, problem_->rule, on_mesh(space.mesh(), model.neumann), given_loads_);
+}
+
+void RightHandSide::set_boundary_values(const Model& model, const Offset& offset) {
+  const Space& space = problem_->space;
+  has_lifting_ = has_offset_ = false;
+  lifting_energy_.reset();
+  offset_norm_ = 0;
+  if (!model.has_dirichlet_values()) return;
+  if (!interpolation_) interpolation_.emplace(space, domain_->dirichlet.back());
+  lifting_.resize(matrix_->size());
+  interpolation_->interpolate(on_mesh(space.mesh(), offset.subtracted_from(model.dirichlet)),
+                              lifting_);
+  const ConstSpan values = ConstSpan(lifting_).first(space.size()).subspan(space.free_size());
+  has_lifting_ = offset.is_zero() || largest_entry(communicator_, values) > offset.rounding();
+  has_offset_ = !offset.is_zero();
+  if (!has_offset_) return;
+
+  offset_.resize(matrix_->size());
+  offset.interpolate(space, offset_);
+  offset_norm_ = norm(communicator_, offset_);
+  const Coefficient& reaction = problem_->form.reaction;
+  if (reaction.is(0)) return;
+  clear(offset_loads_);
+  const auto density = [&](const Point& x, Index cell) {
+    return reaction(x, cell) * offset(x, cell);
+  };
+  add_load(space, problem_->rule, density, offset_loads_);
+}
+
+void RightHandSide::form(bool keep_loads, const std::function<void(Span)>& add_more) {
+  Vector& loads = has_boundary_values() ? loads_ : b_;
+  if (keep_loads) {
+    loads.resize(given_loads_.size());
+    copy(given_loads_, loads);
+  } else {
+    loads = std::move(given_loads_);
+  }
+  if (add_more) add_more(loads);
+  if (has_boundary_values()) {
+    b_.resize(loads.size());
+    if (has_lifting_) matrix_->apply(lifting_, b_);
+    if (has_lifting_) axpby(1, loads, -1, b_);
+    if (!has_lifting_) copy(loads, b_);
+    if (has_offset_ && !offset_loads_.empty()) axpby(-1, offset_loads_, 1, b_);
   }
   zero_constrained(b_);
-  require_measurable(b_);
+  b_norm_ = norm(communicator_, b_);
+  require_measurable(communicator_, b_, b_norm_);
   balance();
 }
 
-void RightSide::lift(const Model& model) {
-  const Space& space = problem_->space;
-  lifting_ = boundary_values(
-      space, on_mesh(space.mesh(),
-                     has_offset() ? offset_->subtracted_from(model.dirichlet) : model.dirichlet));
-  lifting_.resize(b_.size());
-  if (has_offset() && largest_entry(lifting_) <= offset_->rounding()) lifting_ = Vector();
-}
-
-void RightSide::subtract_reaction_of_offset() {
-  const Coefficient& reaction = problem_->form.reaction;
-  if (!has_offset() || reaction.is(0)) return;
-  shifted_loads_ = load_vector(problem_->space, problem_->rule, [&](const Point& x, Index cell) {
-    return reaction(x, cell) * (*offset_)(x, cell);
-  });
-  shifted_loads_.resize(loads_.size());
-  combine(1, loads_, -1, shifted_loads_);
-}
-
-void RightSide::zero_constrained(Span r) const {
+void RightHandSide::zero_constrained(Span r) const {
   fill(r.first(problem_->space.size()).subspan(problem_->space.free_size()), 0);
 }
 
-void RightSide::balance() {
-  if (const auto net =
-          remove_net_load(pressure_null_space_, Span(b_).subspan(problem_->space.size()))) {
+void RightHandSide::balance() {
+  warnings_.clear();
+  if (pressure_null_space_.dimension() + null_space_->dimension() == 0) return;
+  if (const auto net = remove_net_load(communicator_, pressure_null_space_,
+                                       Span(b_).subspan(problem_->space.size()))) {
     warnings_.push_back(
         fmt::format("the body is incompressible, but the Dirichlet values carry a net volume of "
                     "{:.3g} into it; it was compressed uniformly by that amount",
                     *net));
   }
-  if (const auto net = remove_net_load(*null_space_, b_)) {
+  if (const auto net = remove_net_load(communicator_, *null_space_, b_)) {
     warnings_.push_back(
         fmt::format("with no Dirichlet condition the source and the Neumann data must add up to 0, "
                     "but they add up to {:.3g}; a uniform source of that amount was taken off",
                     *net));
   }
+  b_norm_ = norm(communicator_, b_);
 }
 
-void RightSide::add_lifting(Span u) const {
-  if (has_lifting()) combine(1, lifting_, 1, u);
+void RightHandSide::add_lifting(Span u) const {
+  if (has_lifting_) axpby(1, lifting_, 1, u);
 }
 
-void RightSide::add_offset(Span u) const {
-  if (has_offset()) offset_->add_to(problem_->space, u);
+void RightHandSide::add_offset(Span u) const {
+  if (has_offset_) axpby(1, offset_, 1, u);
 }
 
-void RightSide::residual(const LinearOperator& system, ConstSpan u, Span r) const {
-  system.apply(u, r);
-  combine(1, has_lifting() ? (shifted_loads_.empty() ? loads_ : shifted_loads_) : b_, -1, r);
+void RightHandSide::make_homogeneous(Span u) const {
+  if (has_offset_) axpby(-1, offset_, 1, u);
+  zero_constrained(u);
+  pressure_null_space_.centre(u.subspan(problem_->space.size()));
+  null_space_->centre(u);
+}
+
+void RightHandSide::residual(const LinearOperator& matrix, ConstSpan u, Span r) const {
+  matrix.apply(u, r);
+  axpby(1, has_lifting_ ? loads_ : b_, -1, r);
+  if (has_lifting_ && has_offset_ && !offset_loads_.empty()) axpby(-1, offset_loads_, 1, r);
   zero_constrained(r);
   pressure_null_space_.balance(r.subspan(problem_->space.size()));
   null_space_->balance(r);
 }
 
-double RightSide::finish(Span x) const {
+// With A x = b, and A g = loads - A offset - b on the free unknowns:
+// a(x + g, x + g) = a(g, g) + 2 x . (loads - A offset) - x . b.
+std::optional<double> RightHandSide::quick_energy(ConstSpan x) const {
+  constexpr double least_remainder = 1e-3;
+  const double work = dot(communicator_, x, b_);
+  if (!has_lifting_) return std::abs(work);
+  if (!lifting_energy_) lifting_energy_ = strain_energy(*problem_, lifting_);
+  double loads = dot(communicator_, x, loads_);
+  if (has_offset_ && !offset_loads_.empty()) loads -= dot(communicator_, x, offset_loads_);
+  const double energy = *lifting_energy_ + 2 * loads - work;
+  if (energy > least_remainder * (*lifting_energy_ + std::abs(work))) return energy;
+  return {};
+}
+
+double RightHandSide::offset_energy(ConstSpan u) const {
+  if (!has_offset_ || offset_loads_.empty()) return 0;
+  return 2 * dot(communicator_, u, offset_loads_) + dot(communicator_, offset_, offset_loads_);
+}
+
+double RightHandSide::finish(Span x) const {
   add_lifting(x);
   add_offset(x);
-  return dot(loads_.empty() ? b_ : loads_, x);
+  return dot(communicator_, has_boundary_values() ? loads_ : b_, x);
 }
 
 }  // namespace fdmstar

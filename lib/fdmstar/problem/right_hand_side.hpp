@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
+#include "fdmstar/forms/boundary_values.hpp"
 #include "fdmstar/linalg/null_space.hpp"
+#include "fdmstar/linalg/workspace.hpp"
 #include "fdmstar/problem/domain.hpp"
 
 namespace fdmstar {
@@ -8,53 +11,84 @@ namespace fdmstar {
 /// The constants of the domain's floating parts, in a space on its finest mesh.
 NullSpace make_null_space(const Domain& domain, const Discretisation& problem);
 
-/// The solution is u = x + g + offset, where A x = b, and g has the Dirichlet values that the
-/// offset leaves.
-class RightSide {
+/// The vector b for which the solution is u = x + g + offset, with A x = b. The lifting g has the
+/// Dirichlet values that the offset leaves. New data reuse the vectors of the old.
+class RightHandSide : Pinned {
  public:
-  /// Whether to split off the domain's offset. Without it, x is zero on the Dirichlet boundary and
-  /// equal to u elsewhere.
-  enum class Shift { none, by_offset };
+  /// `matrix` is the operator of `problem`, or the saddle point that has it and `pressure`. All
+  /// the arguments must outlive this. It has no data yet.
+  RightHandSide(const Domain& domain, const Discretisation& problem, const LinearOperator& matrix,
+                const NullSpace& null_space, const Space* pressure = nullptr);
 
-  /// `system` is the operator of `problem`, or the saddle point that has it and `pressure`.
-  /// The domain, the problem and the null space must outlive the result.
-  RightSide(const Domain& domain, const Discretisation& problem, const LinearOperator& system,
-            const NullSpace& null_space, const Space* pressure = nullptr,
-            Shift shift = Shift::none);
+  /// Does all three steps below for the domain's own data, with no offset.
+  void assemble();
+
+  /// Integrates the source and the Neumann data.
+  void set_loads(const Model& model);
+  /// Interpolates the Dirichlet values.
+  void set_boundary_values(const Model& model, const Offset& offset);
+  /// Makes b of those two, and of any loads that `add_more` adds to a vector. Unless `keep_loads`,
+  /// it saves a vector, and the next call needs set_loads again. Throws InputError if b is not
+  /// finite.
+  void form(bool keep_loads, const std::function<void(Span)>& add_more = {});
 
   const Vector& b() const { return b_; }
+  /// Its Euclidean norm.
+  double b_norm() const { return b_norm_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
-  bool has_lifting() const { return !lifting_.empty(); }
-  bool has_offset() const { return offset_ != nullptr; }
+  bool has_lifting() const { return has_lifting_; }
+  bool has_offset() const { return has_offset_; }
+  /// The Euclidean norm of the offset's coefficients.
+  double offset_norm() const { return offset_norm_; }
 
   /// u += g, and u += offset.
   void add_lifting(Span u) const;
   void add_offset(Span u) const;
+  /// Makes x of a function u, whose own Dirichlet values are dropped.
+  void make_homogeneous(Span u) const;
 
   /// r = b - A x, given u = x + g. It is formed from u, so the large terms in b and A x that cancel
   /// next to thin cells never arise.
-  void residual(const LinearOperator& system, ConstSpan u, Span r) const;
+  void residual(const LinearOperator& matrix, ConstSpan u, Span r) const;
+
+  /// a(x + g, x + g) from dot products, for a definite problem and an x that nearly solves it.
+  /// Empty if those cancel.
+  std::optional<double> quick_energy(ConstSpan x) const;
+  /// What adding the offset to u = x + g adds to its energy.
+  double offset_energy(ConstSpan u) const;
 
   /// Makes u of x, and returns the work of the loads on it.
   double finish(Span x) const;
 
  private:
-  void lift(const Model& model);
-  void subtract_reaction_of_offset();
+  void clear(Vector& vector) const;
   void zero_constrained(Span r) const;
   void balance();
+  bool has_boundary_values() const { return has_lifting_ || has_offset_; }
 
+  const Domain* domain_;
   const Discretisation* problem_;
+  const LinearOperator* matrix_;
   const NullSpace* null_space_;
+  const Communicator& communicator_;
   /// The constant, if it can be added to the pressure.
   NullSpace pressure_null_space_;
-  const Offset* offset_ = nullptr;
-  Vector b_;
-  /// These two are empty if there are no Dirichlet values; g is also empty if it is 0.
-  Vector lifting_;
+  std::optional<BoundaryInterpolation> interpolation_;
+
+  Vector given_loads_;
+  /// With the added ones. Without boundary values, b takes its place.
   Vector loads_;
-  /// The loads minus A offset, if that is not zero.
-  Vector shifted_loads_;
+  Vector b_;
+  double b_norm_ = 0;
+
+  bool has_lifting_ = false;
+  Vector lifting_;
+  mutable std::optional<double> lifting_energy_;
+  bool has_offset_ = false;
+  Vector offset_;
+  double offset_norm_ = 0;
+  /// A offset, which is the integral of the reaction times it. Empty if there is no reaction.
+  Vector offset_loads_;
   std::vector<std::string> warnings_;
 };
 

@@ -27,8 +27,8 @@ std::vector<std::int32_t> flood(const Topology& topology, Joined joined,
   for (std::size_t next = 0; next < reached.size(); ++next) {
     const Index cell = reached[next];
     for (int f = 0; f < 2 * topology.dim(); ++f) reach(topology.neighbour(cell, f).cell);
-    for (int corner = 0;
-         corner < reference::corners(topology.dim()) && joined == Joined::by_vertices; ++corner) {
+    if (joined == Joined::by_facets) continue;
+    for (int corner = 0; corner < reference::corners(topology.dim()); ++corner) {
       for (const CellCorner& other :
            topology.star(topology.entity(cell, reference::corner_slot(corner))))
         reach(other.cell);
@@ -55,10 +55,10 @@ void require_held(const Mesh& base, const Model& model) {
   const std::vector<bool> held = held_cells(base, model, Joined::by_facets);
   const auto loose = std::find(held.begin(), held.end(), false);
   if (loose == held.end()) return;
-  throw InputError(
-      fmt::format("the body is not held: element {} is not joined to a clamped facet. Name one "
-                  "with --dirichlet; with no boundary condition at all, it is clamped at x = 0",
-                  cell_label(base.list().labels, loose - held.begin())));
+  throw InputError(fmt::format(
+      "the body is not held: element {} is not joined to a clamped facet. Name one "
+      "with Problem::dirichlet; with no boundary condition at all, it is clamped at x = 0",
+      cell_label(base.list().labels, loose - held.begin())));
 }
 
 std::vector<std::int32_t> connected_parts(const Mesh& base) {

@@ -20,7 +20,7 @@ struct FloatingParts {
   Form anchored = {};
 };
 
-/// The reaction is sampled at `points` Gauss points a direction.
+/// The reaction is sampled at `points` Gauss points per direction.
 FloatingParts find_floating_parts(const Mesh& base, const Model& model, int points);
 
 }  // namespace fdmstar

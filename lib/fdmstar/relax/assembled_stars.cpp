@@ -17,11 +17,14 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
   };
   const double row_entries =
       static_cast<double>(matrix.pattern.entries()) / static_cast<double>(matrix.rows());
-  return make_schwarz(
-      label, space,
-      StarSolves(Surrogate(input.problem),
-                 {factoriser, 300 + 15 * row_entries, !surrogate_decides(input.problem)},
-                 input.budget));
+  // The analysis keeps the unknowns, and a few copies of the pattern of their rows.
+  constexpr double bytes_per_unknown = 300;
+  constexpr double bytes_per_entry = 15;
+  return make_schwarz(label, space,
+                      StarSolves(Surrogate(input.problem),
+                                 {factoriser, bytes_per_unknown + bytes_per_entry * row_entries,
+                                  !surrogate_decides(input.problem)},
+                                 input.budget));
 }
 
 }  // namespace

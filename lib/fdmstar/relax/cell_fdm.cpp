@@ -46,12 +46,14 @@ SeparablePatch extended_cell(const Surrogate& surrogate, const std::vector<Point
           0, {{other.cell, continued_frame(topology, {cell, {Frame().axes, side << axis}}, axis)}}};
       Shape layer = cube(p + 1, dim);
       layer[axis] = 1;
-      for (int k = 0; k < volume(layer) && p > 1; ++k) {
-        Shape there = unflatten(k, layer);
-        Shape here = there;
-        there[axis] = 1;
-        here[axis] = end + 2 * side - 1;
-        set(here, neighbour.unknown(space, {0, there}));
+      if (p > 1) {
+        for (int k = 0; k < volume(layer); ++k) {
+          Shape there = unflatten(k, layer);
+          Shape here = there;
+          there[axis] = 1;
+          here[axis] = end + 2 * side - 1;
+          set(here, neighbour.unknown(space, {0, there}));
+        }
       }
     }
     patch.lines[axis].push_back(own);

@@ -14,11 +14,12 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
     return std::make_unique<CondensingFactoriser>(
         surrogate, star, condensed ? StarPart::interface : StarPart::whole);
   };
-  StarSolves stars(surrogate,
-                   {.factoriser = factoriser,
-                    .analysis_bytes = condensed ? 200.0 : 900.0,
-                    .single = input.single_factors},
-                   input.budget);
+  // A broken space has facet terms too, and keeps the interiors in its factors.
+  const double analysis_bytes = condensed ? 200 : 900;
+  StarSolves stars(
+      surrogate,
+      {.factoriser = factoriser, .analysis_bytes = analysis_bytes, .single = input.single_factors},
+      input.budget);
   return make_schwarz(label, input.problem.space, std::move(stars),
                       {condensed ? &surrogate : nullptr, weighted});
 }

@@ -12,10 +12,11 @@ std::unique_ptr<Relaxation> make_femsem_ilu(const RelaxationInput& input) {
   const auto factoriser = [&](const Star& star) {
     return make_star_multigrid(space, star, submatrix_source(space, matrix, star));
   };
+  constexpr double analysis_bytes = 1500;  // the patterns of all levels, and their updates
   return make_schwarz(
       "FEM-SEM/multigrid with ILU", space,
-      StarSolves(Surrogate(input.problem), {factoriser, 1500, !surrogate_decides(input.problem)},
-                 input.budget));
+      StarSolves(Surrogate(input.problem),
+                 {factoriser, analysis_bytes, !surrogate_decides(input.problem)}, input.budget));
 }
 
 }  // namespace fdmstar

@@ -10,8 +10,9 @@ std::unique_ptr<Relaxation> make_hierarchical(const RelaxationInput& input) {
   const auto factoriser = [&](const Star& star) {
     return std::make_unique<SparseFactoriser>(surrogate_source(surrogate, star));
   };
+  constexpr double analysis_bytes = 1200;  // its rows are longer than in the FDM basis
   return make_schwarz("hierarchical/sparse", input.problem.space,
-                      StarSolves(surrogate, {factoriser, 1200}, input.budget));
+                      StarSolves(surrogate, {factoriser, analysis_bytes}, input.budget));
 }
 
 }  // namespace fdmstar

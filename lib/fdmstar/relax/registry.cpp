@@ -1,35 +1,37 @@
 #include <fmt/format.h>
-
-#include <vector>
-
+#include <fmt/ranges.h>
+#include <algorithm>
+#include <deque>
+#include <mutex>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/relax/methods.hpp"
 
 namespace fdmstar {
+namespace {
 
-std::span<const RelaxationEntry> relaxations() {
+std::deque<RelaxationEntry> built_in_relaxations() {
   using enum BasisKind;
   using enum RelaxationEntry::Serves;
   using enum RelaxationEntry::Surrogates;
   using enum RelaxationEntry::Runs;
-  static const std::vector<RelaxationEntry> table{
+  return {
       {"fdm", "the paper's: sparse Cholesky on vertex stars", make_fdm, fdm, everything, all,
-       on_many},
+       on_many, Cycle::hybrid, 1, false, true},
       {"fdm-weighted", "the same, condensed and weighted", make_fdm_weighted, fdm, continuous, all,
-       on_many, "hybrid", 1, true},
+       on_many, Cycle::hybrid, 1, true, true},
       {"fdm-incomplete", "fdm-weighted with no fill, in single precision", make_fdm_incomplete, fdm,
-       continuous, all, on_many, "hybrid", 1, true},
+       continuous, all, on_many, Cycle::hybrid, 1, true},
       {"jacobi", "damped point-Jacobi", make_jacobi, lobatto, continuous_primal, none, on_many},
       {"chebyshev", "p-multigrid with Chebyshev-Jacobi smoothing", make_jacobi, lobatto,
-       continuous_primal, none, on_many, "halving", 3},
+       continuous_primal, none, on_many, Cycle::halving, 3},
       {"femsem", "low-order matrix, Cholesky on each star", make_femsem, lobatto, continuous_primal,
        none},
       {"femsem-ilu", "low-order matrix, multigrid with ILU on each star", make_femsem_ilu, lobatto,
        continuous_poisson, none},
       {"lor-amg", "global low-order matrix, one cycle of BoomerAMG", make_lor_amg, lobatto,
-       continuous_primal, none, on_many, "none"},
+       continuous_primal, none, on_many, Cycle::none},
       {"cell-fdm", "p-multigrid with FDM on overlapping cells", make_cell_fdm, lobatto,
-       continuous_poisson, all, on_one_process, "halving"},
+       continuous_poisson, all, on_one_process, Cycle::halving},
       {"tensor-fdm", "classical FDM on structured stars", make_tensor_fdm, fdm, continuous_poisson,
        boxes},
       {"huismann", "the same on their interfaces alone, in O(p^3)", make_huismann, fdm,
@@ -39,14 +41,42 @@ std::span<const RelaxationEntry> relaxations() {
       {"dense", "exact solves with the true operator on each star", make_dense, fdm,
        continuous_poisson, none},
   };
-  return table;
+}
+
+struct Registry {
+  std::mutex mutex;
+  std::deque<RelaxationEntry> entries = built_in_relaxations();
+};
+
+Registry& registry() {
+  static Registry instance;
+  return instance;
+}
+
+}  // namespace
+
+std::vector<const RelaxationEntry*> relaxations() {
+  const std::scoped_lock lock(registry().mutex);
+  std::vector<const RelaxationEntry*> entries;
+  for (const RelaxationEntry& entry : registry().entries) entries.push_back(&entry);
+  return entries;
+}
+
+void add_relaxation(RelaxationEntry entry) {
+  const std::scoped_lock lock(registry().mutex);
+  if (std::ranges::count(registry().entries, entry.name, &RelaxationEntry::name) > 0)
+    throw InputError(fmt::format("there is already a relaxation '{}'", entry.name));
+  registry().entries.push_back(std::move(entry));
 }
 
 const RelaxationEntry& find_relaxation(std::string_view name) {
-  for (const RelaxationEntry& entry : relaxations()) {
-    if (entry.name == name) return entry;
+  std::vector<std::string> names;
+  for (const RelaxationEntry* entry : relaxations()) {
+    if (entry->name == name) return *entry;
+    names.push_back(entry->name);
   }
-  throw InputError(fmt::format("there is no relaxation '{}'", name));
+  throw InputError(fmt::format("SolverOptions::relaxation cannot be '{}': it must be one of {}",
+                               name, fmt::join(names, ", ")));
 }
 
 }  // namespace fdmstar

@@ -8,16 +8,13 @@
 #include <string_view>
 #include <utility>
 
+#include <functional>
 #include "fdmstar/forms/surrogate.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/relaxation.hpp"
 
 namespace fdmstar {
-
-/// A method cannot work on this mesh or problem. The case is skipped, with this reason.
-struct NotApplicable : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 /// A symmetric positive definite approximation to the inverse of a form, before damping.
 class Relaxation : public LinearOperator {
@@ -46,24 +43,29 @@ struct RelaxationEntry {
   /// Each includes those before it.
   enum class Serves { continuous_poisson, continuous_primal, continuous, everything };
 
-  std::string_view name;
-  std::string_view summary;
-  std::unique_ptr<Relaxation> (*make)(const RelaxationInput&);
+  std::string name;
+  std::string summary;
+  std::function<std::unique_ptr<Relaxation>(const RelaxationInput&)> make;
   /// The whole solve runs in this basis.
   BasisKind basis;
   Serves serves;
-  /// The values of --surrogate that it can use.
+  /// The kinds of surrogate that it can use.
   enum class Surrogates { none, boxes, all } surrogates;
   enum class Runs { on_one_process, on_many } runs = Runs::on_one_process;
-  /// The defaults of --cycle and --smoothing.
-  std::string_view cycle = "hybrid";
+  /// The default cycle and smoothing.
+  Cycle cycle = Cycle::hybrid;
   int smoothing = 1;
-  /// Whether --preset fast adds its coarse correction in place of that cycle.
+  /// Whether the fast preset adds its coarse correction in place of that cycle.
   bool additive_if_fast = false;
+  /// Whether the precision of its factors can be chosen.
+  bool rounds_factors = false;
 };
 
-/// Every relaxation that the commands and the tests know.
-std::span<const RelaxationEntry> relaxations();
+/// The built-in relaxations, then those that were added. An entry never moves or changes.
+std::vector<const RelaxationEntry*> relaxations();
+
+/// Throws InputError if the name is taken.
+void add_relaxation(RelaxationEntry entry);
 
 /// Throws InputError for an unknown name.
 const RelaxationEntry& find_relaxation(std::string_view name);

@@ -31,7 +31,7 @@ class Schwarz final : public Relaxation {
     if (options.condense != nullptr) condensation_.emplace(*options.condense);
     if (!options.weighted && !space.star_halo().active()) return;
     Vector counts = patches_.transfer().counts(space.size());
-    for (Index k = space.own_size(); k < space.owned_size(); ++k) {
+    for (Index k = space.interior_size(); k < space.owned_size(); ++k) {
       if (counts[k] == 0) in_no_patch_.push_back(narrow(k));
     }
     if (!options.weighted) return;
@@ -43,7 +43,7 @@ class Schwarz final : public Relaxation {
   Index size() const override { return space_->size(); }
 
   void apply(ConstSpan r, Span x) const override {
-    const Index first = condensation_ ? space_->own_size() : 0;
+    const Index first = condensation_ ? space_->interior_size() : 0;
     const auto weigh = [&](ConstSpan from) {
       multiply(ConstSpan(weights_).subspan(first), from.subspan(first), x.subspan(first));
     };
@@ -61,7 +61,8 @@ class Schwarz final : public Relaxation {
   }
 
   Work work() const override {
-    const Index weighed = weights_.empty() ? 0 : size() - (condensation_ ? space_->own_size() : 0);
+    const Index weighed =
+        weights_.empty() ? 0 : size() - (condensation_ ? space_->interior_size() : 0);
     return patches_.work() + vector_work(weighed, 2, 6) +
            (condensation_ ? condensation_->work() : Work{});
   }

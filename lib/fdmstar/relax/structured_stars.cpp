@@ -43,7 +43,7 @@ SeparablePatch box_of_star(const Surrogate& surrogate, const std::vector<Point>&
   const std::vector<unsigned> sides = sides_of(topology, star);
   if (sides.empty()) {
     throw NotApplicable(
-        fmt::format("it needs structured stars, and the {} cells round a vertex of element {} do "
+        fmt::format("it needs structured stars, and the {} cells around a vertex of element {} do "
                     "not form a tensor grid",
                     star.cells.size(), cell_label(space.mesh().list().labels, first.cell)));
   }

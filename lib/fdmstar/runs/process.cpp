@@ -13,6 +13,7 @@
 #include <cstring>
 #include <system_error>
 
+#include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 #include "fdmstar/parallel/placement.hpp"
@@ -94,7 +95,7 @@ ProcessResult run_process(const std::vector<std::string>& command, Streams strea
 
 std::filesystem::path installation_root() {
   Dl_info library{};
-  dladdr(&signalled, &library);
+  dladdr(build_version(), &library);  // the text lies in libfdmstar
   return std::filesystem::canonical(library.dli_fname).parent_path().parent_path();
 }
 

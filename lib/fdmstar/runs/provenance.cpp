@@ -1,15 +1,12 @@
 #include "fdmstar/runs/provenance.hpp"
 
-#include <cholmod.h>
-#include <dmumps_c.h>
 #include <fmt/format.h>
-#include <hwy/highway.h>
-#include <metis.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/backends/blas.hpp"
+#include "fdmstar/backends/versions.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/measure/counter_plan.hpp"
@@ -22,10 +19,6 @@
 
 namespace fdmstar {
 namespace {
-
-std::string dotted(int major, int minor, int patch) {
-  return fmt::format("{}.{}.{}", major, minor, patch);
-}
 
 template <class T>
 Json or_null(const std::optional<T>& value) {
@@ -87,18 +80,16 @@ Json describe_machine() {
 }
 
 Json describe_build() {
-  return {{"version", build_version()},
-          {"commit", build_commit()},
-          {"fingerprint", build_fingerprint()},
-          {"compiler", build_compiler()},
-          {"flags", build_flags()},
-          {"highway", dotted(HWY_MAJOR, HWY_MINOR, HWY_PATCH)},
-          {"cholmod", dotted(CHOLMOD_MAIN_VERSION, CHOLMOD_SUB_VERSION, CHOLMOD_SUBSUB_VERSION)},
-          {"metis", dotted(METIS_VER_MAJOR, METIS_VER_MINOR, METIS_VER_SUBMINOR)},
-          {"mumps", MUMPS_VERSION},
-          {"blas", blas_configuration()},
-          {"mpi", mpi_library()},
-          {"optional_libraries", build_optional_libraries()}};
+  Json fields{{"version", build_version()},
+              {"commit", build_commit()},
+              {"fingerprint", build_fingerprint()},
+              {"compiler", build_compiler()},
+              {"flags", build_flags()}};
+  for (const auto& [library, version] : library_versions()) fields[library] = version;
+  fields.update({{"blas", blas_configuration()},
+                 {"mpi", mpi_library()},
+                 {"optional_libraries", build_optional_libraries()}});
+  return fields;
 }
 
 }  // namespace fdmstar

@@ -5,16 +5,16 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/record.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/measure/likwid.hpp"
 #include "fdmstar/measure/machine.hpp"
-#include "fdmstar/problem/domain.hpp"
 #include "fdmstar/runs/process.hpp"
-#include "fdmstar/solver/memory_estimate.hpp"
 
 namespace fdmstar {
 namespace {
@@ -34,10 +34,27 @@ bool finished(const Json& record) {
 Record planned(const Case& settings) {
   Record record{settings};
   Mesh base = make_base_mesh(settings);
+  const Plan plan = make_plan(request_of(settings), traits_of(base));
   record.settings.dim = base.dim();
   const MeshHierarchy meshes = make_hierarchy(std::move(base), settings.refine);
-  record.dofs = static_cast<Index>(count_unknowns(record.settings, meshes.back()));
+  record.dofs = static_cast<Index>(count_unknowns(plan, meshes.back()));
   return record;
+}
+
+/// A rough time on one core, in seconds. It picks the quick cases, and weighs progress.
+double estimated_cost(const Case& c, double unknowns) {
+  constexpr double start_up = 0.1;
+  const double dim = *c.dim;
+  // Guesses of the iterations, and of the time for each unknown in one of them.
+  double iterations = 5 * dim;
+  if (c.mesh.starts_with("kershaw")) iterations *= 7;
+  if (c.mesh == "unstructured") iterations *= 1.6;
+  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(c.lambda.value_or(1)) / 1.5;
+  if (c.problem == "mixed") iterations *= c.krylov == "gmres" ? 2.5 : 5;
+  double seconds = dim == 2 ? 3e-8 : 6e-8;
+  if (c.mesh != "cartesian") seconds *= dim == 2 ? 2 : 2 + c.degree / 3.0;
+  if (c.element != "q") seconds *= dim == 2 ? 2.5 : 4 + c.degree / 3.0;
+  return start_up + unknowns * (iterations + 8) * seconds;
 }
 
 std::string label(const Case& c) {
@@ -64,12 +81,13 @@ std::string outcome(const Json& record) {
 
 Json run_isolated(const Case& settings, const Isolation& isolation) {
   // Each child would overwrite the one file of likwid's markers.
-  if (const Team& team = Team::current(); !team.alone() || under_likwid_markers()) {
+  const Communicator& communicator = isolation.communicator;
+  if (!communicator.alone() || under_likwid_markers()) {
     set_likwid_prefix(
         fmt::format("{}_p{}_", settings.relaxation.value_or(settings.preset), settings.degree));
     reset_peak_resident_bytes();
-    std::string record = format_json(to_json(run(settings)));
-    team.broadcast(record);
+    std::string record = format_json(to_json(run(settings, communicator)));
+    communicator.broadcast(record);
     return Json::parse(record);
   }
   std::vector<std::string> command = isolation.launcher;

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/runs/process.hpp"
 #include "fdmstar/runs/result_folder.hpp"
 
@@ -17,13 +18,15 @@ struct Isolation {
   std::vector<std::string> arguments = {};
   /// In seconds; 0 for none. A case that takes longer is skipped.
   int time_limit = 0;
+  /// If this has several processes, they solve the case themselves.
+  Communicator communicator = {};
 };
 
 /// Runs a case in a process of its own, so that its peak memory is its own and a crash is only its
 /// failure. Returns the flat record. Throws InputError if the process refuses an option.
 /// Several processes solve it themselves, with no time limit, and all get the record. So does one
 /// process under likwid's markers.
-Json run_isolated(const Case& settings, const Isolation& isolation = {});
+Json run_isolated(const Case& settings, const Isolation& isolation = Isolation());
 
 /// The record that `fdmstar solve --format json` printed, or one that says how the process failed.
 Json record_of_process(const Case& settings, const ProcessResult& result);

@@ -2,17 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
-
-#include "fdmstar/forms/energy.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
-#include "fdmstar/parallel/vector_ranges.hpp"
 
 namespace fdmstar {
 namespace {
-
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// The history goes on from where it stopped, at the rate of the new pass.
 void append_pass(const KrylovResult& pass, KrylovResult& all) {
@@ -29,123 +23,161 @@ double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }
 
 }  // namespace
 
-double error_tolerance(double rtol) { return std::min(100 * rtol, std::sqrt(rtol)); }
+ErrorControl::ErrorControl(const PreconditionedSystem& system, const RightHandSide& right,
+                           MemoryBudget& budget, Profile& profile, const Workspace& workspace,
+                           bool many_solves)
+    : system_(&system),
+      right_(&right),
+      profile_(&profile),
+      workspace_(workspace),
+      estimator_(system, right, budget, profile, workspace, many_solves),
+      many_solves_(many_solves) {}
 
-Outcome ErrorControl::solve(Span x, const Timed& timed) {
-  const Case& settings = solver_->settings();
-  Outcome outcome;
-  outcome.residual.resize(x.size());
-  KrylovResult& all = outcome.krylov;
-  timed([&] { all = solver_->solve(right_->b(), x); });
-  smallest_eigenvalue_ = std::min(smallest_eigenvalue_, all.smallest_eigenvalue);
+Outcome ErrorControl::solve(Span x, bool from_guess, const Monitor& monitor) {
+  Iterate it{x, workspace_.zeros(std::ssize(x))};
+  Outcome& outcome = it.outcome;
+  if (from_guess) it.smallest_eigenvalue = known_eigenvalue_.value_or(1);
+  first_pass(it, from_guess, monitor);
+  check_first_pass(it);
+  refine(it, may_hide_small_eigenvalues() || (from_guess && !known_eigenvalue_), monitor);
+  if (outcome.krylov.converged && it.smallest_eigenvalue < known_eigenvalue_.value_or(1))
+    known_eigenvalue_ = it.smallest_eigenvalue;
 
-  Sizes sizes = inspect(x, outcome.residual);
-  double residual = preconditioned_norm(outcome.residual);
-  double error = error_bound(residual);
-  double last_change = HUGE_VAL;
-  bool unconfirmed = may_hide_small_eigenvalues() && residual > 0;
-  while (all.converged) {
-    const bool met =
-        error <= std::max(error_tolerance(settings.rtol) * sizes.variation, sizes.rounding);
-    if (met && !std::exchange(unconfirmed, false)) break;
-    const double goal = std::max(settings.rtol * sizes.variation, sizes.rounding / 4);
-    const double least_reduction = met ? 1e-4 : 0.1;
-    const KrylovOptions options{std::clamp(goal / error_bound(residual), 1e-8, least_reduction),
-                                settings.max_iterations - all.iterations()};
-    const LinearOperator& system = accurate_system_ ? *accurate_system_ : solver_->system();
-    Vector dx(x.size());
-    KrylovResult pass;
-    timed([&] {
-      pass = solver_->correct(system, outcome.residual, dx, options);
-      combine(1, dx, 1, x);
-    });
-    append_pass(pass, all);
-    smallest_eigenvalue_ = std::min(smallest_eigenvalue_, pass.smallest_eigenvalue);
-    const double change =
-        std::sqrt(solver_->displacement_energy(dx) + solver_->pressure_energy(dx));
-    dx = Vector();
-
-    sizes = inspect(x, outcome.residual);
-    residual = preconditioned_norm(outcome.residual);
-    // Rounding errors in the residual inflate the bound, but hardly move the solution.
-    error = std::min(error_bound(residual), change + error_bound(pass.residuals.back()));
-    const bool stalled = residual > 2 * pass.residuals.back() && change >= last_change / 2;
-    if (stalled) break;
-    last_change = change;
-  }
-
-  const bool rigid = sizes.solution == 0 && norm(right_->b()) == 0;
-  outcome.error_estimate = rigid ? 0 : (error + sizes.rounding) / sizes.solution;
-  outcome.preconditioned_residual = residual;
+  const bool rigid = it.sizes.solution == 0 && right_->b_norm() == 0;
+  outcome.error_estimate = rigid ? 0 : (it.error + it.sizes.rounding) / it.sizes.solution;
+  const bool by_minres = system_->plan().krylov == Krylov::minres && right_->b_norm() > 0;
+  outcome.watched_residual =
+      by_minres ? ratio(it.preconditioned_residual, it.reference) : outcome.relative_residual;
   return outcome;
 }
 
-ErrorControl::Sizes ErrorControl::inspect(ConstSpan x, Span residual) {
-  const Discretisation& problem = solver_->discretisation();
-  Vector u(x.begin(), x.end());
-  right_->add_lifting(u);
-  const bool homogeneous = !right_->has_lifting() && solver_->pressure_space() == nullptr;
-  const double variation = std::sqrt(homogeneous ? std::abs(dot(right_->b(), x)) : energy(u));
-  double noise = energy_of_noise(u);
+KrylovResult ErrorControl::timed(Outcome& outcome, const std::function<KrylovResult()>& pass) {
+  const Traffic& now = system_->communicator().traffic();
+  const Traffic before = now;
+  const Profile::Scope solving(*profile_, profile_->region("solve"));
+  KrylovResult result = pass();
+  outcome.traffic.messages += now.messages - before.messages;
+  outcome.traffic.bytes += now.bytes - before.bytes;
+  outcome.traffic.reductions += now.reductions - before.reductions;
+  return result;
+}
 
-  // An operator made of rounded matrices does not map rigid motions to exactly 0. That error acts
-  // like a load, and its effect grows with the square of |u| over the strain.
-  double from_matrices = 0;
-  if (!accurate_system_ && (problem.separable() || !problem.space.element().continuous())) {
-    from_matrices = ratio(epsilon * noise, variation);
-    if (from_matrices > error_tolerance(solver_->settings().rtol) * variation &&
-        from_matrices > 100 * epsilon * std::sqrt(noise))
-      accurate_system_ = solver_->make_system_by_quadrature(*budget_, *profile_);
-    if (accurate_system_) from_matrices = 0;
+void ErrorControl::first_pass(Iterate& it, bool from_guess, const Monitor& monitor) {
+  const Plan& plan = system_->plan();
+  double left = 1;  // the guess's share of the residual of zero
+  if (from_guess) {
+    system_->matrix().apply(it.x, it.residual);
+    axpby(1, right_->b(), -1, it.residual);
+    left = system_->residual_norm(it.residual) / system_->norm_of(*right_);
+    from_guess = left < 1;
+    if (!from_guess) left = 1;
   }
-  right_->residual(accurate_system_ ? *accurate_system_ : solver_->system(), u, residual);
+  KrylovOptions options{std::min(1.0, plan.rtol / left), plan.max_iterations};
+  options.workspace = workspace_;
+  options.monitor = [&](ConstSpan residuals) {
+    const double relative = left * ratio(residuals.back(), residuals.front());
+    it.outcome.stopped_by_monitor =
+        monitor && !monitor(narrow(std::ssize(residuals)) - 1, relative);
+    return !it.outcome.stopped_by_monitor;
+  };
+  KrylovResult& result = it.outcome.krylov = timed(it.outcome, [&] {
+    if (!from_guess) return system_->solve(right_->b(), it.x, options);
+    auto dx = workspace_.zeros(std::ssize(it.x));
+    KrylovResult pass = system_->solve(it.residual, dx, options);
+    axpby(1, dx, 1, it.x);
+    return pass;
+  });
+  it.reference = ratio(result.residuals.front(), left);
+  it.smallest_eigenvalue = std::min(it.smallest_eigenvalue, result.smallest_eigenvalue);
+}
 
-  double solution = variation;
-  if (right_->has_offset()) {
-    right_->add_offset(u);
-    noise = std::max(noise, energy_of_noise(u));
-    if (!problem.form.reaction.is(0)) solution = std::sqrt(energy(u));
+void ErrorControl::check_first_pass(Iterate& it) {
+  const KrylovResult& result = it.outcome.krylov;
+  it.sizes = estimator_.inspect(it.x, it.residual);
+  const double true_residual = system_->residual_norm(it.residual);
+  it.outcome.relative_residual = ratio(true_residual, system_->norm_of(*right_));
+  // CG's error never grows, so the bound for the iterate before the last holds too. It saves
+  // applying M, as long as rounding has not parted the recurrence from the true residual.
+  const bool recurrence_holds = true_residual <= 2 * result.residuals.back() &&
+                                it.sizes.rounding <= system_->plan().rtol * it.sizes.variation;
+  if (many_solves_ && result.preconditioned_norm && recurrence_holds) {
+    it.preconditioned_residual = *result.preconditioned_norm;
+    it.error = error_bound(it, it.preconditioned_residual);
+    if (tolerance_is_met(it) && !may_hide_small_eigenvalues()) return;
   }
-  return {solution, std::min(solution, variation),
-          from_matrices + 4 * epsilon * (std::sqrt(noise) + solution)};
+  it.preconditioned_residual = estimator_.preconditioned_norm(it.residual);
+  it.error = error_bound(it, it.preconditioned_residual);
+}
+
+/// If it must `confirm`, it takes one more pass after the tolerance is met.
+void ErrorControl::refine(Iterate& it, bool confirm, const Monitor& monitor) {
+  // The least that a pass reduces the residual by, the same for a confirmation, and the most.
+  constexpr double least_reduction = 0.1;
+  constexpr double confirming_reduction = 1e-4;
+  constexpr double most_reduction = 1e-8;
+  const Plan& plan = system_->plan();
+  Outcome& outcome = it.outcome;
+  KrylovResult& all = outcome.krylov;
+  double last_change = HUGE_VAL;
+  while (all.converged && !outcome.stopped_by_monitor && it.preconditioned_residual > 0) {
+    const bool met = tolerance_is_met(it);
+    if (met && !std::exchange(confirm, false)) return;
+    const double goal = std::max(plan.rtol * it.sizes.variation, it.sizes.rounding / 4);
+    KrylovOptions options{std::clamp(goal / error_bound(it, it.preconditioned_residual),
+                                     most_reduction, met ? confirming_reduction : least_reduction),
+                          plan.max_iterations - all.iterations()};
+    options.workspace = workspace_;
+    options.monitor = [&](ConstSpan residuals) {
+      if (!monitor || residuals.size() == 1) return true;
+      const double relative =
+          ratio(all.residuals.back() * residuals.back(), it.reference * residuals.front());
+      outcome.stopped_by_monitor =
+          !monitor(all.iterations() + narrow(std::ssize(residuals)) - 1, relative);
+      return !outcome.stopped_by_monitor;
+    };
+    auto dx = workspace_.zeros(std::ssize(it.x));
+    const KrylovResult pass = timed(outcome, [&] {
+      KrylovResult result = system_->correct(estimator_.matrix(), it.residual, dx, options);
+      axpby(1, dx, 1, it.x);
+      return result;
+    });
+    append_pass(pass, all);
+    it.smallest_eigenvalue = std::min(it.smallest_eigenvalue, pass.smallest_eigenvalue);
+    const double change = estimator_.energy_norm(dx);
+
+    it.sizes = estimator_.inspect(it.x, it.residual);
+    outcome.relative_residual =
+        ratio(system_->residual_norm(it.residual), system_->norm_of(*right_));
+    it.preconditioned_residual = estimator_.preconditioned_norm(it.residual);
+    // Rounding errors in the residual inflate the bound, but hardly move the solution.
+    it.error = std::min(error_bound(it, it.preconditioned_residual),
+                        change + error_bound(it, pass.residuals.back()));
+    const bool stalled =
+        it.preconditioned_residual > 2 * pass.residuals.back() && change >= last_change / 2;
+    if (stalled) return;
+    last_change = change;
+  }
+}
+
+bool ErrorControl::tolerance_is_met(const Iterate& it) const {
+  return it.error <=
+         std::max(error_tolerance(system_->plan().rtol) * it.sizes.variation, it.sizes.rounding);
 }
 
 /// The preconditioner follows jumps between cells only for a definite problem, and those inside a
 /// cell never. Each leaves small eigenvalues of M A, which a Krylov method finds only once it has
 /// removed the rest of the residual.
 bool ErrorControl::may_hide_small_eigenvalues() const {
-  const Contrast& contrast = solver_->domain().contrast;
-  return (solver_->pressure_space() == nullptr ? contrast.within_a_cell : contrast.overall) > 100;
-}
-
-double ErrorControl::energy(ConstSpan u) const {
-  const Discretisation& problem = solver_->discretisation();
-  return solver_->pressure_energy(u) + (right_->has_lifting() || right_->has_offset()
-                                            ? strain_energy(problem, u.first(problem.space.size()))
-                                            : solver_->displacement_energy(u));
-}
-
-/// The energy of u times random factors of size 1, which is about the sum of A_ii u_i^2.
-double ErrorControl::energy_of_noise(ConstSpan u) const {
-  const Space& space = solver_->space();
-  Vector noise(space.size());
-  vector_ranges(space.owned_size(), [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) noise[i] = std::copysign(u[i], uniform_noise(i));
-  });
-  return solver_->displacement_energy(noise);
-}
-
-double ErrorControl::preconditioned_norm(ConstSpan r) const {
-  Vector z(r.size());
-  solver_->symmetric_preconditioner().apply(r, z);
-  return std::sqrt(std::abs(dot(r, z)));
+  constexpr double harmless_contrast = 100;
+  const Contrast& contrast = system_->domain().contrast;
+  return (system_->plan().mixed() ? contrast.overall : contrast.within_a_cell) > harmless_contrast;
 }
 
 /// A saddle point defines no norm of its own, so there the eigenvalue enters in full.
-double ErrorControl::error_bound(double preconditioned_residual) const {
-  const bool definite = solver_->pressure_space() == nullptr;
-  return ratio(preconditioned_residual,
-               definite ? std::sqrt(smallest_eigenvalue_) : smallest_eigenvalue_);
+double ErrorControl::error_bound(const Iterate& it, double preconditioned_residual) const {
+  return ratio(preconditioned_residual, system_->plan().mixed()
+                                            ? it.smallest_eigenvalue
+                                            : std::sqrt(it.smallest_eigenvalue));
 }
 
 }  // namespace fdmstar

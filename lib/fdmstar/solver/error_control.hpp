@@ -1,65 +1,60 @@
 #pragma once
 
 #include <functional>
-
-#include "fdmstar/solver/system.hpp"
+#include "fdmstar/solver/error_estimator.hpp"
+#include "fdmstar/solver/outcome.hpp"
 
 namespace fdmstar {
 
-/// The relative error in the energy norm at which a solve with this tolerance may stop.
-double error_tolerance(double rtol);
-
-/// What a solve reached.
-struct Outcome {
-  /// Of all passes together. It has not converged if the limit on iterations ended one.
-  KrylovResult krylov;
-  /// The error in the energy norm, relative to the whole solution's.
-  double error_estimate = 0;
-  /// The recomputed residual r, and sqrt(r' M r).
-  Vector residual;
-  double preconditioned_residual = 0;
-};
+/// Gets the iteration's number and its relative residual, and returns false to stop.
+using Monitor = std::function<bool(int iteration, double relative_residual)>;
 
 /// Solves until both the residual and the error are small.
 ///
-/// The first pass is the case's Krylov method with the paper's stopping test. That test says little
+/// The first pass is the plan's Krylov method with the paper's stopping test. That test says little
 /// if a few rows dominate the residual, so the error is then bounded through the preconditioner:
 /// |e|_A^2 <= r' M r / s, where s is the smallest eigenvalue of M A. While the bound is too large,
 /// further passes solve for the recomputed residual (iterative refinement).
 class ErrorControl {
  public:
-  /// Runs one pass, so that the caller can time the iterations apart from the checks.
-  using Timed = std::function<void(const std::function<void()>& pass)>;
+  /// The passes are timed in the profile's region "solve", and the checks are not.
+  ErrorControl(const PreconditionedSystem& system, const RightHandSide& right, MemoryBudget& budget,
+               Profile& profile, const Workspace& workspace, bool many_solves);
 
-  ErrorControl(const Solver& solver, const RightSide& right, MemoryBudget& budget, Profile& profile)
-      : solver_(&solver), right_(&right), budget_(&budget), profile_(&profile) {}
-
-  Outcome solve(Span x, const Timed& timed);
+  /// Solves for the right-hand side as it is now. If `from_guess`, it starts from x.
+  Outcome solve(Span x, bool from_guess, const Monitor& monitor);
 
  private:
-  /// Energy norms at one iterate.
-  struct Sizes {
-    double solution;
-    /// The same without the offset, if that is less.
-    double variation;
-    /// Of the error that rounding leaves in any case.
-    double rounding;
+  /// The state of one solve.
+  struct Iterate {
+    Span x;
+    Workspace::Loan residual = {};
+    Outcome outcome = {};
+    /// The watched norm of the right-hand side.
+    double reference = 0;
+    double smallest_eigenvalue = 1;
+    ErrorEstimator::Sizes sizes = {};
+    /// sqrt(r' M r), and the estimated energy norm of the error.
+    double preconditioned_residual = 0;
+    double error = 0;
   };
 
-  Sizes inspect(ConstSpan x, Span residual);
+  void first_pass(Iterate& it, bool from_guess, const Monitor& monitor);
+  void check_first_pass(Iterate& it);
+  void refine(Iterate& it, bool confirm, const Monitor& monitor);
+  KrylovResult timed(Outcome& outcome, const std::function<KrylovResult()>& pass);
+  bool tolerance_is_met(const Iterate& it) const;
   bool may_hide_small_eigenvalues() const;
-  double energy(ConstSpan u) const;
-  double energy_of_noise(ConstSpan u) const;
-  double preconditioned_norm(ConstSpan r) const;
-  double error_bound(double preconditioned_residual) const;
+  double error_bound(const Iterate& it, double preconditioned_residual) const;
 
-  const Solver* solver_;
-  const RightSide* right_;
-  MemoryBudget* budget_;
+  const PreconditionedSystem* system_;
+  const RightHandSide* right_;
   Profile* profile_;
-  /// Null unless the solver's own operator rounds too coarsely for this solution.
-  std::shared_ptr<const LinearOperator> accurate_system_;
-  double smallest_eigenvalue_ = 1;
+  Workspace workspace_;
+  ErrorEstimator estimator_;
+  bool many_solves_;
+  /// From the earlier solves. One that starts from a good guess is too short to find it.
+  std::optional<double> known_eigenvalue_;
 };
 
 }  // namespace fdmstar

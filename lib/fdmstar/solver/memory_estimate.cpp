@@ -1,123 +1,135 @@
 #include "fdmstar/solver/memory_estimate.hpp"
 
 #include <cmath>
-
+#include "fdmstar/errors.hpp"
 #include "fdmstar/forms/point_geometry.hpp"
 #include "fdmstar/linalg/krylov.hpp"
-#include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/problem/domain.hpp"
-#include "fdmstar/relax/relaxation.hpp"
 
 namespace fdmstar {
 namespace {
 
-/// Nodes, topology and the tables that build it.
-double mesh_bytes(const Case& c, double cells, int geometry_degree) {
-  const double nodes = std::pow(geometry_degree + 1, *c.dim);
-  return cells * (nodes * sizeof(Point) + (*c.dim == 2 ? 300 : 700));
+// These sizes were measured, and hold within a factor of 1.5 together.
+/// Code, libraries and MPI; and what PETSc adds on several processes.
+constexpr double program_bytes = 40e6;
+constexpr double petsc_bytes = 15e6;
+/// Per cell, in 2D and 3D: the topology, and the tables that build it.
+constexpr std::array topology_bytes{300.0, 700.0};
+/// Per corner of a cell: its entry in a star, while the stars are sorted into classes.
+constexpr double star_list_bytes = 100;
+/// Per shared coefficient of a cell: the tables of the restrictions, and the stars' copies.
+constexpr double shared_coefficient_bytes = 12;
+/// Per entry of a cell's Q1 matrix: while it is assembled, and in the coarse solver's copies.
+constexpr double q1_assembly_bytes = 14;
+constexpr double q1_matrix_bytes = 12;
+/// A value and an index.
+constexpr double sparse_entry_bytes = 12;
+
+double mesh_bytes(const MeshTraits& mesh, double cells) {
+  const double nodes = std::pow(mesh.geometry_degree + 1, mesh.dim);
+  return cells * (nodes * sizeof(Point) + topology_bytes[mesh.dim - 2]);
 }
 
-/// A form that stores as much as the case's can.
-Form form_like(const Case& c) {
-  const auto like = [](const Pieces& pieces) {
-    return pieces.empty() ? Coefficient(0)
-                          : Coefficient([](const Point&, Index) { return 1; },
-                                        Coefficient::Varies::within_cells);
+/// A form that stores as much as the problem's can.
+Form form_like(const Plan& plan, const Problem& problem) {
+  const auto like = [](const Piecewise& given) {
+    const auto is_constant = [](const OnGroup& piece) {
+      return piece.value.constant().has_value();
+    };
+    if (std::ranges::all_of(given.pieces, is_constant))
+      return Coefficient(given.pieces.empty() ? 0 : 1);
+    return Coefficient([](const Point&, Index) { return 1; }, Coefficient::Varies::within_cells);
   };
-  if (c.problem == "poisson")
-    return {Form::Kind::poisson, like(c.coefficient), 0, like(c.reaction)};
-  return {Form::Kind::elasticity, like(c.mu), like(c.lambda_pieces), like(c.reaction)};
+  if (plan.scalar())
+    return {Form::Kind::poisson, like(problem.coefficient), 0, like(problem.reaction)};
+  return {Form::Kind::elasticity, like(problem.mu), like(problem.lambda), like(problem.reaction)};
 }
 
 /// Those that the preconditioner keeps, with the solution and the right-hand side.
-double lasting_vectors(const Case& c) {
-  double cycle = c.smoothing > 1 ? 5 : 2;
-  if (c.cycle == "halving") cycle *= 1.5;
-  if (find_relaxation(*c.relaxation).basis != BasisKind::fdm) cycle += 1;
-  const double blocks = c.problem == "mixed" ? 2 : 0;
-  const double data = c.dirichlet.empty() && c.neumann.empty() ? 0 : 3;
-  return 2 + cycle + blocks + data;
+double lasting_vectors(const Plan& plan, const Problem& problem) {
+  double cycle = plan.smoothing > 1 ? 5 : 2;
+  if (plan.cycle == Cycle::halving) cycle *= 1.5;
+  if (plan.relaxation->basis != BasisKind::fdm) cycle += 1;
+  const double blocks = plan.mixed() ? 2 : 0;
+  const double boundary_values = problem.dirichlet.empty() ? 0 : 4;
+  return 2 + cycle + blocks + boundary_values;
 }
 
 /// A stack and a heap for each thread. One with work also has scratch space, on a huge page unless
 /// it is small, and the geometry of a batch.
-double thread_bytes(const Case& c, int components, double cells) {
+double thread_bytes(const Plan& plan, double cells) {
   constexpr double stack_and_heap = 0.12e6;
   constexpr double arrays_per_batch = 20;
+  constexpr double largest_small_scratch = 0.4e6;
+  constexpr double huge_page_and_geometry = 2.5e6;
   const double at_points =
-      sizeof(double) * kernels::lanes() * std::pow(quadrature_rule(c).size(), *c.dim);
-  const double scratch = arrays_per_batch * components * at_points;
-  const double per_busy_thread = scratch < 0.4e6 ? scratch : 2.5e6;
-  return *c.threads * stack_and_heap + busy_threads(cells / kernels::lanes()) * per_busy_thread;
+      std::pow(plan.rule().size(), plan.dim) * kernels::lanes() * sizeof(double);
+  const double scratch = arrays_per_batch * plan.components() * at_points;
+  const double per_busy_thread = scratch < largest_small_scratch ? scratch : huge_page_and_geometry;
+  return plan.threads * stack_and_heap + busy_threads(cells / kernels::lanes()) * per_busy_thread;
 }
 
 /// Nested dissection leaves of order m log m entries for m vertices in 2D, and m^(4/3) in 3D.
-double q1_factor_bytes(int dim, double components, double cells) {
+double q1_factor_bytes(const Plan& plan, double cells) {
+  if (plan.coarse == CoarseSolver::geometric) cells /= std::pow(2, plan.dim * plan.refine);
+  if (!plan.coarse || plan.coarse == CoarseSolver::amg) return 0;
   const double entries =
-      dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
-  return 12 * components * components * entries;
+      plan.dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
+  return sparse_entry_bytes * plan.components() * plan.components() * entries;
+}
+
+Geometry geometry_of(const Plan& plan, const MeshTraits& mesh, const Form& form) {
+  if (mesh.cartesian && form.cellwise() && plan.quadrature != Quadrature::collocated &&
+      plan.relaxation->basis != BasisKind::lobatto)
+    return Geometry::separable;
+  return computes_metric(mesh.geometry_degree, plan.rule().size()) ? Geometry::computed
+                                                                   : Geometry::stored;
+}
+
+/// For one process's cells of the finest mesh.
+double share_bytes(const Plan& plan, const Problem& problem, const MeshTraits& mesh, double cells) {
+  const Element element = solution_element(plan);
+  const double corners = plan.components() * reference::corners(plan.dim);
+  const double on_a_side = plan.degree * std::pow(cells, 1.0 / plan.dim) + 1;
+  const double unknowns = plan.continuous() ? plan.components() * std::pow(on_a_side, plan.dim)
+                                            : cells * element.size();
+  const double pressures = plan.mixed() ? cells * pressure_element(plan).size() : 0;
+  const double vector = sizeof(double) * (unknowns + pressures);
+  const double interior = plan.components() * std::pow(plan.degree - 1, plan.dim);
+  const double shared =
+      plan.element == ElementFamily::discontinuous ? 0 : element.size() - interior;
+  const double q1_entries = cells * corners * corners;
+  const Form form = form_like(plan, problem);
+
+  // The set-up frees its lists and cell matrices before the Krylov method allocates.
+  const double during_set_up = star_list_bytes * corners * cells + q1_assembly_bytes * q1_entries;
+  const double during_solve = (krylov_vectors(plan.krylov) + 2) * vector;  // with one correction
+  return mesh_bytes(mesh, cells) + std::max(during_set_up, during_solve) +
+         shared_coefficient_bytes * shared * cells + lasting_vectors(plan, problem) * vector +
+         operator_bytes(element, form, plan.rule().size(), geometry_of(plan, mesh, form), cells) +
+         q1_matrix_bytes * q1_entries + q1_factor_bytes(plan, cells) + thread_bytes(plan, cells);
 }
 
 }  // namespace
 
-double krylov_vectors(std::string_view krylov) {
-  return krylov == "gmres" ? gmres_restart + 2 : (krylov == "minres" ? 6 : 3);
+double krylov_vectors(Krylov krylov) {
+  return krylov == Krylov::gmres ? gmres_restart + 2 : (krylov == Krylov::minres ? 6 : 3);
 }
 
-double solver_bytes(const Case& c, const MeshTraits& mesh) {
-  // Code, libraries and MPI; and on several processes PETSc.
-  const double program = Team::current().alone() ? 40e6 : 55e6;
-  const int dim = *c.dim;
-  const Element element = solution_element(c);
-  const double components = element.component_count();
-  const double whole_base = mesh.cells / std::pow(2, dim * c.refine);
-  const double processes = std::min<double>(Team::current().size(), whole_base);
-  const double cells = mesh.cells / processes;
-  const double before_sharing =
-      processes > 1 ? program + mesh_bytes(c, whole_base, mesh.geometry_degree) : 0;
-  const double base_cells = whole_base / processes;
-  const Form form = form_like(c);
-  const double on_a_side = c.degree * std::pow(cells, 1.0 / dim) + 1;
-  const double solution =
-      c.element == "q" ? components * std::pow(on_a_side, dim) : cells * element.size();
-  const double pressure = c.problem == "mixed" ? cells * pressure_element(c).size() : 0;
-  const double shared =
-      c.element == "dq" ? 0 : element.size() - components * std::pow(c.degree - 1, dim);
-  Geometry geometry = computes_metric(mesh.geometry_degree, quadrature_rule(c).size())
-                          ? Geometry::computed
-                          : Geometry::stored;
-  if (mesh.cartesian && form.cellwise() && c.quadrature != "collocated" &&
-      !element.components[0].basis(0).nodal())
-    geometry = Geometry::separable;
-  const double factorised_cells =
-      c.coarse == "direct" ? cells : (c.coarse == "geometric" ? base_cells : 0);
-  const double star_lists = components * cells * 100 * reference::corners(dim);
-  const double q1_entries = cells * std::pow(components * reference::corners(dim), 2);
-  const double vector = sizeof(double) * (solution + pressure);
-  // The set-up frees its lists and cell matrices before the Krylov method allocates.
-  const double during_set_up = star_lists + 14 * q1_entries;
-  const double during_solve = (krylov_vectors(*c.krylov) + 2) * vector;  // with one correction
-  return program + before_sharing + mesh_bytes(c, cells, mesh.geometry_degree) +
-         std::max(during_set_up, during_solve) + 12 * shared * cells + lasting_vectors(c) * vector +
-         operator_bytes(element, form, quadrature_rule(c).size(), geometry, cells) +
-         12 * q1_entries + q1_factor_bytes(dim, components, factorised_cells) +
-         thread_bytes(c, element.component_count(), cells);
-}
-
-double estimated_cost(const Case& c, double unknowns) {
-  constexpr double start_up = 0.1;
-  const double dim = *c.dim;
-  // Guesses of the iterations, and of the time for each unknown in one of them.
-  double iterations = 5 * dim;
-  if (c.mesh.starts_with("kershaw")) iterations *= 7;
-  if (c.mesh == "unstructured") iterations *= 1.6;
-  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(c.lambda.value_or(1)) / 1.5;
-  if (c.problem == "mixed") iterations *= c.krylov == "gmres" ? 2.5 : 5;
-  double seconds = dim == 2 ? 3e-8 : 6e-8;
-  if (c.mesh != "cartesian") seconds *= dim == 2 ? 2 : 2 + c.degree / 3.0;
-  if (c.element != "q") seconds *= dim == 2 ? 2.5 : 4 + c.degree / 3.0;
-  return start_up + unknowns * (iterations + 8) * seconds;
+void reserve_for_solver(const Plan& plan, const Problem& problem, const MeshTraits& mesh,
+                        int processes, MemoryBudget& budget) {
+  const double busy_processes = std::min<double>(processes, mesh.cells);
+  const double cells = mesh.cells * std::pow(2, plan.dim * plan.refine) / busy_processes;
+  // Every process reads the whole base mesh.
+  const double for_sharing =
+      processes > 1 ? program_bytes + petsc_bytes + mesh_bytes(mesh, mesh.cells) : 0;
+  budget.reserve(program_bytes + for_sharing + share_bytes(plan, problem, mesh, cells));
+  if (std::max(cells, mesh.cells) > max_cells) {
+    throw InputError(
+        "the mesh has more cells than one process can number; use fewer, or lower "
+        "SolverOptions::refine");
+  }
 }
 
 }  // namespace fdmstar

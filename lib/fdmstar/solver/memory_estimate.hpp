@@ -1,19 +1,18 @@
 #pragma once
 
-#include <string_view>
+#include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/problem.hpp"
+#include "fdmstar/solver/plan.hpp"
 
-#include "fdmstar/solver/presets.hpp"
-
-/// What a complete case will cost, from its settings and the size of its base mesh.
 namespace fdmstar {
 
-/// The memory of the whole solve on each process, but for what the relaxation reserves itself.
-double solver_bytes(const Case& settings, const MeshTraits& mesh);
+/// Reserves the memory of the whole solve on each process, but for what the relaxation reserves
+/// itself. It needs no mesh, so it can refuse one that is too large to make.
+/// Throws MemoryLimitError, or InputError if there are more cells than a process can number.
+void reserve_for_solver(const Plan& plan, const Problem& problem, const MeshTraits& mesh,
+                        int processes, MemoryBudget& budget);
 
 /// How many vectors a Krylov method keeps.
-double krylov_vectors(std::string_view krylov);
-
-/// A rough time on one core, in seconds. It picks the quick cases, and weighs progress.
-double estimated_cost(const Case& settings, double unknowns);
+double krylov_vectors(Krylov krylov);
 
 }  // namespace fdmstar

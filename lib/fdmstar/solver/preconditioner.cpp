@@ -11,39 +11,42 @@
 namespace fdmstar {
 namespace {
 
-void require_served(const RelaxationEntry& entry, const Case& c) {
+void require_served(const Plan& plan, const Communicator& communicator) {
   using Serves = RelaxationEntry::Serves;
-  if (!Team::current().alone() && entry.runs != RelaxationEntry::Runs::on_many)
+  const RelaxationEntry& entry = *plan.relaxation;
+  if (!communicator.alone() && entry.runs != RelaxationEntry::Runs::on_many)
     throw NotApplicable(
         "it does not run in parallel; use one process, or one of fdm, fdm-weighted, "
         "fdm-incomplete, jacobi, chebyshev and lor-amg");
-  if (c.element != "q" && entry.serves < Serves::everything)
-    throw NotApplicable("it needs --element q; fdm serves every element");
-  if (c.problem == "mixed" && entry.serves < Serves::continuous)
-    throw NotApplicable("it does not serve --problem mixed; the fdm family does");
-  if (c.problem == "elasticity" && entry.serves < Serves::continuous_primal)
-    throw NotApplicable("it serves only --problem poisson");
-  if (c.krylov == "gmres" && entry.basis != BasisKind::fdm)
-    throw NotApplicable("GMRES would minimise another norm in its basis; use --krylov cg");
-  if (c.cycle == "halving" && c.element != "q")
-    throw NotApplicable("--cycle halving needs --element q");
+  if (!plan.continuous() && entry.serves < Serves::everything)
+    throw NotApplicable(
+        "it needs SolverOptions::element = ElementFamily::continuous; fdm serves every element");
+  if (plan.mixed() && entry.serves < Serves::continuous)
+    throw NotApplicable("it does not serve Problem::equation = \"mixed\"; the fdm family does");
+  if (!plan.scalar() && entry.serves < Serves::continuous_primal)
+    throw NotApplicable("it serves only Problem::equation = \"poisson\"");
+  if (plan.krylov == Krylov::gmres && entry.basis != BasisKind::fdm)
+    throw NotApplicable(
+        "GMRES would minimise another norm in its basis; use SolverOptions::krylov = Krylov::cg");
+  if (plan.cycle == Cycle::halving && !plan.continuous())
+    throw NotApplicable(
+        "SolverOptions::cycle = Cycle::halving needs SolverOptions::element = "
+        "ElementFamily::continuous");
 }
 
-SurrogateKind surrogate_kind(const Case& c) {
-  if (c.surrogate.value_or("mean") == "mean") return SurrogateKind::mean;
-  return c.surrogate == "fischer" ? SurrogateKind::fischer : SurrogateKind::witte;
-}
+/// Eight steps of Lanczos can fall short of the largest eigenvalue by about this factor.
+constexpr double spectrum_margin = 1.15;
 
 }  // namespace
 
-Preconditioner::Preconditioner(const Case& settings, Discretisation finest, MemoryBudget& budget,
+Preconditioner::Preconditioner(const Plan& plan, Discretisation finest, MemoryBudget& budget,
                                Profile& profile)
-    : settings_(settings),
+    : plan_(plan),
       finest_(std::move(finest)),
-      entry_(find_relaxation(*settings.relaxation)),
+      entry_(*plan.relaxation),
       budget_(budget),
       profile_(profile) {
-  require_served(entry_, settings);
+  require_served(plan, finest_.space.communicator());
   relaxation_ = make_relaxation(finest_);
 }
 
@@ -51,7 +54,8 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   Region& region = profile_.region("factorisation");
   const Profile::Scope scope(profile_, region);
   std::shared_ptr<Relaxation> relaxation =
-      entry_.make({problem, budget_, surrogate_kind(settings_), settings_.factors == "single"});
+      entry_.make({problem, budget_, plan_.surrogate.value_or(SurrogateKind::mean),
+                   plan_.factors == Precision::single_precision});
   const std::optional<double> flops = relaxation->factor_flops();
   factor_bytes_ += relaxation->factor_bytes();
   factor_flops_ = factor_flops_ && flops ? std::optional(*factor_flops_ + *flops) : std::nullopt;
@@ -62,13 +66,13 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
 Preconditioner::Operator Preconditioner::make_q1_solver(const Domain& domain) {
   const Element q1 =
       continuous_element(finest_.space.dim(), 1, finest_.space.element().component_count());
-  const bool geometric = settings_.coarse == "geometric";
-  for (std::size_t level = geometric ? 0 : domain.meshes.size() - 1; level < domain.meshes.size();
+  const bool geometric = plan_.coarse == CoarseSolver::geometric;
+  for (std::size_t level = geometric ? 0 : domain.meshes->size() - 1; level < domain.meshes->size();
        ++level) {
     q1_spaces_.push_back(
-        std::make_unique<Space>(domain.meshes[level], q1, domain.dirichlet[level]));
+        std::make_unique<Space>((*domain.meshes)[level], q1, domain.dirichlet[level]));
   }
-  if (settings_.coarse != "amg") return make_q1_multigrid(q1_spaces_, finest_.form);
+  if (plan_.coarse != CoarseSolver::amg) return make_q1_multigrid(q1_spaces_, finest_.form);
   return std::make_shared<Amg>(assemble_q1(*q1_spaces_[0], finest_.form), *q1_spaces_[0],
                                Amg::Role::coarse_level);
 }
@@ -78,14 +82,15 @@ Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const 
                                                       const Domain& domain) {
   Vector noise = space.noise(0);
   if (&space == &finest_.space) null_space_->balance(noise);
-  const Spectrum spectrum = estimate_spectrum(*matrix, *relaxation, std::exchange(noise, {}));
+  const Spectrum spectrum =
+      estimate_spectrum(space.communicator(), *matrix, *relaxation, std::exchange(noise, {}));
   Level level{matrix, relaxation, schwarz_damping(spectrum), nullptr, nullptr};
-  if (*settings_.smoothing > 1) {
-    level.relaxation = std::make_shared<Chebyshev>(matrix, relaxation, *settings_.smoothing,
-                                                   1.15 * spectrum.largest);
+  if (*plan_.smoothing > 1) {
+    level.relaxation = std::make_shared<Chebyshev>(matrix, relaxation, *plan_.smoothing,
+                                                   spectrum_margin * spectrum.largest);
     level.damping = 1;
   }
-  const int degree = settings_.cycle == "halving" ? space.element().degree() / 2 : 1;
+  const int degree = plan_.cycle == Cycle::halving ? space.element().degree() / 2 : 1;
   if (degree > 1) {
     const Element element =
         continuous_element(space.dim(), degree, space.element().component_count(), entry_.basis);
@@ -102,7 +107,7 @@ Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const 
     level.prolongation = profile_.watch("transfer", level.prolongation);
     level.coarse_solver = profile_.watch("coarse", level.coarse_solver);
   }
-  const bool halving = settings_.cycle == "halving";
+  const bool halving = plan_.cycle == Cycle::halving;
   return std::make_shared<VCycle>(
       std::move(level),
       halving ? "p-multigrid V-cycle, halving p" : "Hybrid p-multigrid/Schwarz V-cycle",
@@ -112,8 +117,8 @@ Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const 
 Preconditioner::Operator Preconditioner::build(const Operator& matrix, const Domain& domain,
                                                const NullSpace& null_space) {
   null_space_ = &null_space;
-  if (settings_.cycle == "none") return profile_.watch("relaxation", relaxation_);
-  if (settings_.cycle != "additive")
+  if (plan_.cycle == Cycle::none) return profile_.watch("relaxation", relaxation_);
+  if (plan_.cycle != Cycle::additive)
     return make_v_cycle(finest_.space, matrix, profile_.watch("relaxation", relaxation_), domain);
   const Operator coarse = profile_.watch("coarse", make_q1_solver(domain));
   const Space& q1 = *q1_spaces_.back();

@@ -8,18 +8,18 @@
 #include "fdmstar/measure/profile.hpp"
 #include "fdmstar/problem/domain.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/solver/plan.hpp"
 
 namespace fdmstar {
 
-/// The relaxations, the levels and the cycle of a complete case, for a symmetric positive form.
+/// The relaxations, the levels and the cycle of a plan, for a symmetric positive form.
 class Preconditioner : Pinned {
  public:
   using Operator = std::shared_ptr<const LinearOperator>;
 
   /// Makes only the finest relaxation. That comes before all else that is large, because only then
   /// is the size of its factors known. Throws NotApplicable.
-  Preconditioner(const Case& settings, Discretisation finest, MemoryBudget& budget,
-                 Profile& profile);
+  Preconditioner(const Plan& plan, Discretisation finest, MemoryBudget& budget, Profile& profile);
 
   /// Makes the rest, given the finest operator, which may be singular where the form is not.
   Operator build(const Operator& matrix, const Domain& domain, const NullSpace& null_space);
@@ -34,7 +34,7 @@ class Preconditioner : Pinned {
   Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation,
                         const Domain& domain);
 
-  const Case& settings_;
+  const Plan& plan_;
   Discretisation finest_;
   const NullSpace* null_space_ = nullptr;
   const RelaxationEntry& entry_;

@@ -8,71 +8,80 @@
 #include "fdmstar/problem/domain.hpp"
 #include "fdmstar/problem/right_hand_side.hpp"
 #include "fdmstar/solver/preconditioner.hpp"
+#include "fdmstar/solver/solution_space.hpp"
 
 namespace fdmstar {
 
-/// The spaces, the operator and the preconditioner of a case, after choose_solver.
+/// The spaces, the operator and the preconditioner of a plan.
 /// The domain and the profile must outlive it.
-class Solver : Pinned {
+class PreconditionedSystem : Pinned {
  public:
-  Solver(Case settings, const Domain& domain, MemoryBudget& budget, Profile& profile);
+  /// Throws NotApplicable, MemoryLimitError or SolverError.
+  PreconditionedSystem(Plan plan, const Domain& domain, MemoryBudget& budget, Profile& profile);
 
-  const Case& settings() const { return settings_; }
+  const Plan& plan() const { return plan_; }
   const Domain& domain() const { return *domain_; }
+  const Communicator& communicator() const { return space_.communicator(); }
+  std::shared_ptr<const SolutionSpace> solution_space() const { return spaces_; }
   const Space& space() const { return space_; }
-  /// Null unless the problem is mixed. Its unknowns follow those of space().
-  const Space* pressure_space() const { return pressure_space_.get(); }
+  /// Null unless the problem is mixed.
+  const Space* pressure_space() const { return spaces_->pressure ? &*spaces_->pressure : nullptr; }
   const Discretisation& discretisation() const { return discretisation_; }
-  const LinearOperator& system() const { return *system_; }
+  const LinearOperator& matrix() const { return *matrix_; }
   const LinearOperator& preconditioner() const { return *preconditioner_; }
   const Preconditioner& parts() const { return parts_; }
 
   /// It is the same unless GMRES solves a mixed problem.
   const LinearOperator& symmetric_preconditioner() const { return *symmetric_preconditioner_; }
 
-  RightSide right_side(RightSide::Shift shift = RightSide::Shift::none) const {
-    return {*domain_, discretisation_, *system_, null_space_, pressure_space_.get(), shift};
+  /// It has no data yet.
+  RightHandSide make_right_hand_side() const {
+    return {*domain_, discretisation_, *matrix_, null_space_, pressure_space()};
   }
 
-  /// The same system, in a form that takes the strains first and weighs them afterwards. Its
+  /// The same matrix, in a form that takes the strains first and weighs them afterwards. Its
   /// rounding errors are then those of a slightly different u, however stiff a cell is. Null if
-  /// the element has no such operator, or the memory limit has no room for it.
-  std::shared_ptr<const LinearOperator> make_system_by_quadrature(MemoryBudget& budget,
+  /// the element has no such operator.
+  std::shared_ptr<const LinearOperator> make_matrix_by_quadrature(MemoryBudget& budget,
                                                                   Profile& profile) const;
 
   /// The squared norm in which errors are measured is the sum of these two: x' A x for the
   /// displacement, and (p, (1 / mu + 1 / lambda) p) for the pressure, if there is one.
-  double displacement_energy(ConstSpan x) const;
-  double pressure_energy(ConstSpan x) const;
+  double displacement_energy(ConstSpan x, const Workspace& workspace) const;
+  double pressure_energy(ConstSpan x, const Workspace& workspace) const;
 
   /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
   /// methods stop alike. A change of basis is timed in the region "basis".
   double residual_norm(ConstSpan r) const;
+  double norm_of(const RightHandSide& right) const {
+    return from_fdm_ ? residual_norm(right.b()) : right.b_norm();
+  }
 
   /// Changes the Krylov method of a mixed problem, and with it the block preconditioner's form.
-  void use_krylov(const std::string& krylov);
+  void use_krylov(Krylov krylov);
 
-  KrylovResult solve(ConstSpan b, Span x) const;
+  /// By the plan's Krylov method, from zero.
+  KrylovResult solve(ConstSpan b, Span x, KrylovOptions options) const;
   /// By CG, or by MINRES for a mixed problem, until sqrt(r' M r) has fallen by `options.rtol`.
-  KrylovResult correct(const LinearOperator& system, ConstSpan r, Span dx,
+  KrylovResult correct(const LinearOperator& matrix, ConstSpan r, Span dx,
                        KrylovOptions options) const;
   Description describe() const;
 
  private:
   void add_pressure(Profile& profile);
 
-  Case settings_;
+  Plan plan_;
   const Domain* domain_;
-  Space space_;
+  std::shared_ptr<SolutionSpace> spaces_;
+  const Space& space_;
   Discretisation discretisation_;
-  std::unique_ptr<Space> pressure_space_;
   Preconditioner parts_;
   NullSpace null_space_;
   std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
   std::shared_ptr<const Coupling> from_fdm_;
   mutable Vector fdm_residual_;
   std::shared_ptr<const LinearOperator> stiffness_;
-  std::shared_ptr<const LinearOperator> system_;
+  std::shared_ptr<const LinearOperator> matrix_;
   std::shared_ptr<const LinearOperator> preconditioner_;
   std::shared_ptr<const LinearOperator> symmetric_preconditioner_;
   std::shared_ptr<const Coupling> divergence_;  // the rest only for a mixed problem

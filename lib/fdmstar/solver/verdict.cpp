@@ -3,9 +3,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include "fdmstar/solver/error_estimator.hpp"
 
 namespace fdmstar {
 namespace {
+
+/// The largest error that a solve may be left with by rounding, and still be ok.
+constexpr double largest_rounding_error = 1e-3;
 
 std::string describe_residual(double relative) {
   if (relative > 1)
@@ -20,35 +24,29 @@ std::string describe_error(double estimate) {
 
 }  // namespace
 
-void judge(const Solver& solver, const RightSide& right, const Outcome& outcome, Record& record) {
-  const Case& settings = record.settings;
-  const double initial = solver.residual_norm(right.b());
+void judge(double rtol, Outcome& outcome) {
   const double estimate = outcome.error_estimate;
-  record.relative_residual = initial == 0 ? 0 : solver.residual_norm(outcome.residual) / initial;
-  if (std::isfinite(estimate)) record.error_estimate = estimate;
-  const double watched = settings.krylov == "minres" && initial != 0
-                             ? outcome.preconditioned_residual / outcome.krylov.residuals.front()
-                             : *record.relative_residual;
-
+  const double watched = outcome.watched_residual;
   // The iteration and rounding may each contribute as much as the tolerance.
-  const double tolerance = 2 * error_tolerance(settings.rtol);
-  record.status = Status::not_converged;
-  if (!outcome.krylov.converged) {
-    record.add_message(fmt::format("stopped by --max-iterations {}: {}, and {}",
-                                   outcome.krylov.iterations(), describe_residual(watched),
-                                   describe_error(estimate)));
+  const double tolerance = 2 * error_tolerance(rtol);
+  if (!outcome.krylov.converged || (outcome.stopped_by_monitor && !(estimate <= tolerance))) {
+    outcome.messages.push_back(fmt::format(
+        "stopped by {}{}: {}, and {}",
+        outcome.stopped_by_monitor ? "the monitor at iteration "
+                                   : "SolverOptions::max_iterations = ",
+        outcome.krylov.iterations(), describe_residual(watched), describe_error(estimate)));
     return;
   }
   if (!(estimate <= std::max(tolerance, largest_rounding_error))) {
-    record.add_message(fmt::format(
+    outcome.messages.push_back(fmt::format(
         "double precision cannot resolve this problem: {}. Lower the contrast of the coefficients, "
         "the stretch of the cells, or a constant that dwarfs the variation of the solution",
         describe_error(estimate)));
     return;
   }
-  record.status = Status::ok;
-  if (estimate > tolerance || watched > 100 * settings.rtol) {
-    record.add_message(
+  outcome.ok = true;
+  if (estimate > tolerance || watched > 100 * rtol) {
+    outcome.messages.push_back(
         fmt::format("note: rounding limits this solve: the true residual is {:.2g} of its start, "
                     "and {}",
                     watched, describe_error(estimate)));

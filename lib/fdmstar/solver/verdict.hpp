@@ -1,14 +1,10 @@
 #pragma once
 
-#include "fdmstar/harness/record.hpp"
-#include "fdmstar/solver/error_control.hpp"
+#include "fdmstar/solver/outcome.hpp"
 
 namespace fdmstar {
 
-/// The largest error that a solve may be left with by rounding, and still be `ok`.
-constexpr double largest_rounding_error = 1e-3;
-
-/// Sets the status, the residual and the error estimate, and explains any shortfall.
-void judge(const Solver& solver, const RightSide& right, const Outcome& outcome, Record& record);
+/// Decides whether the outcome is ok, and explains any shortfall in its messages.
+void judge(double rtol, Outcome& outcome);
 
 }  // namespace fdmstar

@@ -14,7 +14,7 @@ struct Factor {
   bool continuous = true;
 };
 
-/// A scalar field: the tensor product of one factor an axis.
+/// A scalar field: the tensor product of one factor per axis.
 struct Component {
   std::array<Factor, 3> factors;
   Shape shape{1, 1, 1};

@@ -5,7 +5,7 @@
 namespace fdmstar {
 
 Prolongation::Prolongation(const Space& coarse, const Space& fine)
-    : interpolation_(fine, Restriction::Kind::interpolation),
+    : interpolation_(fine, Coverage::interpolation),
       coarse_{&coarse, &coarse.restriction(), {}},
       fine_{&fine, &interpolation_, {}} {
   for (int c = 0; c < fine.element().component_count(); ++c) {

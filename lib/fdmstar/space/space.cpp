@@ -95,7 +95,7 @@ void Space::place_coefficients() {
       }
       Place place{c, reference::slot_of(digits)};
       if (std::ssize(axes) == dim()) {
-        place.oriented[0] = {static_cast<std::int32_t>(own_per_cell_++), 1};
+        place.oriented[0] = {static_cast<std::int32_t>(interior_per_cell_++), 1};
       } else {
         for (std::uint8_t code = 0; code < Orientation::count; ++code) {
           place.oriented[code] = orient(component, at, axes, {code});
@@ -117,7 +117,7 @@ void Space::number_unknowns() {
   const Topology& topology = mesh_->topology();
   const Index components = element_.component_count();
   const std::vector<Range> ranges = classify_entities();
-  bounds_[owned] = own_per_cell_ * mesh_->cells();
+  bounds_[owned] = interior_per_cell_ * mesh_->cells();
   topology.for_each_entity([&](Index cell, int slot) {
     const Range range = ranges[topology.entity(cell, slot)];
     if (range != absent) bounds_[range + 1] += entity_size(slot);
@@ -143,7 +143,7 @@ Unknown Space::unknown(Index cell, int local) const {
     const Index batch = cell / batches_.lanes;
     const Index first = batches_.first(batch);
     const Index row = place.oriented[0].index * batches_.filled(batch);
-    return {static_cast<std::int32_t>(first * own_per_cell_ + row + cell - first), 1};
+    return {static_cast<std::int32_t>(first * interior_per_cell_ + row + cell - first), 1};
   }
   const Topology& topology = mesh_->topology();
   const Index entity = topology.entity(cell, place.slot);

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/parallel/halo.hpp"
 #include "fdmstar/space/batches.hpp"
@@ -36,12 +36,13 @@ class Space : Pinned {
   ~Space();
 
   const Mesh& mesh() const { return *mesh_; }
+  const Communicator& communicator() const { return mesh_->communicator(); }
   const Element& element() const { return element_; }
   const Batches& batches() const { return batches_; }
   int dim() const { return element_.dim; }
 
   /// The ends of the four ranges.
-  Index own_size() const { return bounds_[owned]; }
+  Index interior_size() const { return bounds_[owned]; }
   Index owned_size() const { return bounds_[in_cells]; }
   Index free_size() const { return bounds_[constrained]; }
   Index size() const { return bounds_[absent]; }
@@ -113,7 +114,7 @@ class Space : Pinned {
   std::vector<Place> places_;
   std::vector<int> slot_sizes_;        // by component and slot
   std::vector<std::int32_t> offsets_;  // by entity and component
-  Index own_per_cell_ = 0;
+  Index interior_per_cell_ = 0;
   std::array<Index, absent + 1> bounds_{};  // where each range starts
   mutable std::optional<Halo> cell_halo_, star_halo_;
   mutable std::unique_ptr<Restriction> restriction_;

@@ -35,7 +35,7 @@ std::vector<Space::Range> Space::classify_entities() const {
 }
 
 Halo Space::make_halo(Range first, Range last) const {
-  if (mesh_->list().homes.empty() || own_per_cell_ == element_.size()) return {};
+  if (mesh_->list().homes.empty() || interior_per_cell_ == element_.size()) return {};
   const Topology& topology = mesh_->topology();
   const Index slots = reference::slots(dim());
   Vector starts(topology.cells() * slots);
@@ -52,7 +52,7 @@ Halo Space::make_halo(Range first, Range last) const {
                          narrow(static_cast<Index>(starts[cell * slots + slot]) + k)};
     }
   });
-  return {owned_size(), bounds_[first], sources};
+  return {communicator(), owned_size(), bounds_[first], sources};
 }
 
 const Halo& Space::cell_halo() const {
@@ -82,7 +82,7 @@ Vector Space::noise(std::uint64_t seed) const {
   };
   Vector x(size());
   for (Index batch = 0, i = 0; batch < batches_.count(); ++batch) {
-    for (Index k = 0; k < own_per_cell_; ++k) {
+    for (Index k = 0; k < interior_per_cell_; ++k) {
       for (Index lane = 0; lane < batches_.filled(batch); ++lane)
         x[i++] = entry(batches_.cell(batch, lane), reference::interior_slot(dim()), k);
     }

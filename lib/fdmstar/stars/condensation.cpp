@@ -7,8 +7,8 @@ namespace fdmstar {
 
 Condensation::Condensation(const Surrogate& surrogate)
     : space_(&surrogate.space()),
-      facets_(*space_, Restriction::Kind::facets),
-      own_(space_->own_size() / space_->batches().cells) {
+      facets_(*space_, Coverage::facets),
+      interior_(space_->interior_size() / space_->batches().cells) {
   const Matrix stiffness = space_->element().components[0].basis(0).stiffness();
   for (int i = 0; i < stiffness.rows(); ++i) {
     modes_.eigenvalues.push_back(stiffness(i, i));
@@ -28,19 +28,19 @@ Condensation::Condensation(const Surrogate& surrogate)
 
 const double* Condensation::interiors(Index batch, ConstSpan r, double* padded) const {
   const Batches& batches = space_->batches();
-  const double* from = r.data() + batches.first(batch) * own_;
+  const double* from = r.data() + batches.first(batch) * interior_;
   const Index filled = batches.filled(batch);
   if (filled == batches.lanes) return from;
-  std::fill_n(padded, own_ * batches.lanes, 0.0);
-  for (Index k = 0; k < own_; ++k)
+  std::fill_n(padded, interior_ * batches.lanes, 0.0);
+  for (Index k = 0; k < interior_; ++k)
     std::copy_n(from + k * filled, filled, padded + k * batches.lanes);
   return padded;
 }
 
 void Condensation::eliminate(ConstSpan r, Span x) const {
   const Index components = space_->element().component_count();
-  const Index size = own_ * space_->batches().lanes;
-  copy(r.subspan(space_->own_size()), x.subspan(space_->own_size()));
+  const Index size = interior_ * space_->batches().lanes;
+  copy(r.subspan(space_->interior_size()), x.subspan(space_->interior_size()));
   facets_.accumulate_shared({}, x, [&](Index batch) {
     double* tensors = thread_scratch(facets_.batch_size() + size);
     const double* in = interiors(batch, r, tensors + facets_.batch_size());
@@ -55,13 +55,13 @@ void Condensation::eliminate(ConstSpan r, Span x) const {
 void Condensation::substitute(ConstSpan r, double weight, Span x) const {
   const Batches& batches = space_->batches();
   const Index components = space_->element().component_count();
-  const Index size = own_ * batches.lanes;
+  const Index size = interior_ * batches.lanes;
   facets_.for_each_batch({&facets_, x}, [&](Index batch) {
     double* tensors = thread_scratch(facets_.batch_size() + size);
     double* padded = tensors + facets_.batch_size();
     const Index filled = batches.filled(batch);
     const double* in = interiors(batch, r, padded);
-    double* to = x.data() + batches.first(batch) * own_;
+    double* to = x.data() + batches.first(batch) * interior_;
     double* out = filled == batches.lanes ? to : padded;
     facets_.gather_shared(batch, x, tensors);
     for (Index c = 0; c < components; ++c) {
@@ -69,8 +69,10 @@ void Condensation::substitute(ConstSpan r, double weight, Span x) const {
                                    weight, tensors + c * facets_.batch_size() / components,
                                    out + c * size / components);
     }
-    for (Index k = 0; k < own_ && out != to; ++k)
-      std::copy_n(out + k * batches.lanes, filled, to + k * filled);
+    if (out != to) {
+      for (Index k = 0; k < interior_; ++k)
+        std::copy_n(out + k * batches.lanes, filled, to + k * filled);
+    }
   });
 }
 

@@ -32,7 +32,7 @@ class Condensation {
 
   const Space* space_;
   Restriction facets_;
-  Index own_;  // unknowns of one cell
+  Index interior_;  // unknowns of one cell
   kernels::InteriorModes modes_;
   Vector mu_;  // by batch and component, as the kernels take it
 };

@@ -10,15 +10,15 @@
 namespace fdmstar {
 
 IncompleteCholesky::IncompleteCholesky(const SparsePattern& lower) : lower_(&lower) {
-  std::vector<std::int32_t> slot_of_row(lower.lines(), -1);
+  std::vector<std::int32_t> position_of_row(lower.lines(), -1);
   for (Index column = 0; column < lower.lines(); ++column) {
     const Index begin = lower.offsets[column] + 1;
     const Index end = lower.offsets[column + 1];
-    for (Index a = begin; a < end; ++a) slot_of_row[lower.indices[a]] = narrow(a);
+    for (Index a = begin; a < end; ++a) position_of_row[lower.indices[a]] = narrow(a);
     for (Index a = begin; a < end; ++a) {
       const Index later = lower.indices[a];
       for (Index target = lower.offsets[later]; target < lower.offsets[later + 1]; ++target) {
-        const std::int32_t b = slot_of_row[lower.indices[target]];
+        const std::int32_t b = position_of_row[lower.indices[target]];
         if (b >= begin) updates_.push_back({narrow(target), narrow(a), b});
       }
     }
@@ -33,7 +33,7 @@ Vector IncompleteCholesky::factorise(ConstSpan values) const {
   std::array<double, width> shifts{};
   for (int attempt = 0; attempt < attempts; ++attempt) {
     Vector factor(values.begin(), values.end());
-    const auto at = [&](Index slot) { return factor.data() + slot * width; };
+    const auto at = [&](Index position) { return factor.data() + position * width; };
     std::array<bool, width> failed{};
     for (Index column = 0; column < lower_->lines(); ++column) {
       const Index diagonal = lower_->offsets[column];
@@ -44,8 +44,8 @@ Vector IncompleteCholesky::factorise(ConstSpan values) const {
         failed[l] = failed[l] || !(pivot > smallest_pivot * original);
         at(diagonal)[l] = reciprocals[l] = failed[l] ? 0 : 1 / std::sqrt(pivot);
       }
-      for (Index slot = diagonal + 1; slot < lower_->offsets[column + 1]; ++slot) {
-        for (int l = 0; l < width; ++l) at(slot)[l] *= reciprocals[l];
+      for (Index position = diagonal + 1; position < lower_->offsets[column + 1]; ++position) {
+        for (int l = 0; l < width; ++l) at(position)[l] *= reciprocals[l];
       }
       for (Index u = update_offsets_[column]; u < update_offsets_[column + 1]; ++u) {
         const Update update = updates_[u];

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/pattern.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 namespace fdmstar {
 

@@ -26,17 +26,17 @@ void IncompleteStars::set_coarse_level(const Space& q1,
 }
 
 void IncompleteStars::gather_round(const Part& part, Index round) const {
-  const Form& form = forms_[rounds_[round].shape];
-  const Index first = rounds_[round].first_slot;
-  kernels::gather_stars(form.lower.lines(), &indices_[first], &residual_[part.first_unknown],
-                        form.hat.data(), &slots_[first], &moments_[round * star_lanes]);
+  const StarShape& shape_data = shapes_[rounds_[round].shape];
+  const Index first = rounds_[round].first_copy;
+  kernels::gather_stars(shape_data.lower.lines(), &indices_[first], &residual_[part.first_unknown],
+                        shape_data.hat.data(), &copies_[first], &moments_[round * star_lanes]);
 }
 
 void IncompleteStars::solve_round(Index round) const {
-  const auto& [shape, stars, first_factor, first_slot] = rounds_[round];
-  const SparsePattern& lower = forms_[shape].lower;
+  const auto& [shape, stars, first_factor, first_copy] = rounds_[round];
+  const SparsePattern& lower = shapes_[shape].lower;
   kernels::solve_incomplete({lower.lines(), lower.offsets.data(), lower.indices.data()},
-                            &factors_[first_factor], &slots_[first_slot]);
+                            &factors_[first_factor], &copies_[first_copy]);
 }
 
 void IncompleteStars::solve_coarse() const {
@@ -91,9 +91,9 @@ void IncompleteStars::sum_parts(double scale, Span x) const {
 }
 
 void IncompleteStars::apply(Span whole) const {
-  const Span x = whole.subspan(space_->own_size(), shared_);
+  const Span x = whole.subspan(space_->interior_size(), shared_);
   // Single precision has no range to spare for the mesh's units or for a small residual.
-  const double size = norm(x);
+  const double size = norm(space_->communicator(), x);
   if (size == 0) return;
   space_->star_halo().fetch(whole);
   parallel_ranges(shared_, grain, [&](Index begin, Index end) {
@@ -104,10 +104,10 @@ void IncompleteStars::apply(Span whole) const {
   solve_stars();
   parallel_for(std::ssize(parts_), [&](Index p) {
     for (Index round = parts_[p].first_round; round < parts_[p].end_round; ++round) {
-      const Form& form = forms_[rounds_[round].shape];
-      const Index first = rounds_[round].first_slot;
-      kernels::scatter_stars(form.lower.lines(), rounds_[round].stars, &indices_[first],
-                             &slots_[first], form.hat.data(), &moments_[round * star_lanes],
+      const StarShape& shape_data = shapes_[rounds_[round].shape];
+      const Index first = rounds_[round].first_copy;
+      kernels::scatter_stars(shape_data.lower.lines(), rounds_[round].stars, &indices_[first],
+                             &copies_[first], shape_data.hat.data(), &moments_[round * star_lanes],
                              parts_[p].sum.data());
     }
   });
@@ -116,7 +116,7 @@ void IncompleteStars::apply(Span whole) const {
 }
 
 Work IncompleteStars::work() const {
-  return Work{solve_flops_, factor_bytes()} + vector_work(std::ssize(slots_), 0, 2) +
+  return Work{solve_flops_, factor_bytes()} + vector_work(std::ssize(copies_), 0, 2) +
          vector_work(shared_, 6, 6) + (coarse_solver_ ? coarse_solver_->work() : Work{});
 }
 

@@ -35,7 +35,7 @@ class IncompleteStars {
   template <class T>
   using Array = std::vector<T, UninitialisedAllocator<T>>;
 
-  struct Form {
+  struct StarShape {
     SparsePattern lower;
     /// The hat function's coefficients over W.
     std::vector<float> hat;
@@ -46,7 +46,7 @@ class IncompleteStars {
     int shape;
     int stars;  // the other lanes are spare
     Index first_factor;
-    Index first_slot;
+    Index first_copy;
   };
 
   /// A star's component and vertex. The cell is negative in a spare lane.
@@ -74,7 +74,7 @@ class IncompleteStars {
   const Space* space_;
   Index shared_;  // free shared unknowns
   double unit_;   // of the matrices, which keeps their factors in range
-  std::vector<Form> forms_;
+  std::vector<StarShape> shapes_;
   std::vector<Round> rounds_;
   std::vector<Part> parts_;
   std::vector<Vertex> vertices_;  // by round and lane
@@ -88,7 +88,8 @@ class IncompleteStars {
   std::vector<std::int32_t> coarse_indices_;  // by round and lane; negative for none
 
   mutable Array<float> residual_;
-  mutable Array<float> slots_;
+  /// Each star's own copy of its unknowns, by round, unknown and lane.
+  mutable Array<float> copies_;
   mutable Array<float> moments_;
 
   mutable Vector coarse_b_;

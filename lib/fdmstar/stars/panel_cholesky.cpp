@@ -45,12 +45,12 @@ PanelCholesky::PanelCholesky(const SparsePattern& lower, std::vector<Index> bloc
   const SparsePattern padded = pad(lower, block_ends);
   padded_ = std::make_unique<CholeskyAnalysis>(padded, CholeskyAnalysis::Ordering::given);
   padded_entries_ = padded.entries();
-  padded_slots_.reserve(lower.entries());
+  padded_positions_.reserve(lower.entries());
   for (Index column = 0; column < lower.lines(); ++column) {
-    Index slot = padded.offsets[column];
+    Index at = padded.offsets[column];
     for (const std::int32_t row : lower.line(column)) {
-      while (padded.indices[slot] != row) ++slot;
-      padded_slots_.push_back(narrow(slot));
+      while (padded.indices[at] != row) ++at;
+      padded_positions_.push_back(narrow(at));
     }
   }
   locate_columns();
@@ -114,7 +114,7 @@ void PanelCholesky::locate_columns() {
 void PanelCholesky::factorise(ConstSpan matrix_values, double* values) const {
   std::vector<double> padded_values(padded_entries_);
   for (std::size_t k = 0; k < matrix_values.size(); ++k)
-    padded_values[padded_slots_[k]] = matrix_values[k];
+    padded_values[padded_positions_[k]] = matrix_values[k];
   const CholeskyFactor factor(*padded_, padded_values);
   const double* stored = factor.values();
   for (const kernels::Panel& panel : panels_.panels) {

@@ -43,7 +43,7 @@ class PanelCholesky : Pinned {
   kernels::PanelPattern panels_;
   std::unique_ptr<CholeskyAnalysis> padded_;
   Index padded_entries_ = 0;
-  std::vector<std::int32_t> padded_slots_;
+  std::vector<std::int32_t> padded_positions_;
   std::vector<std::vector<std::int32_t>> positions_;  // by supernode and unknown of the panels
   std::vector<Column> columns_;                       // by unknown of the panels
 };

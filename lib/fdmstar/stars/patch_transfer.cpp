@@ -6,24 +6,24 @@
 namespace fdmstar {
 namespace {
 
-/// Calls move(slot, position in the lanes), transposing within the first cache.
+/// Calls move(copy, position in the lanes), transposing within the first cache.
 template <class Move>
-void for_each_slot(const PatchTransfer::Group group, Move move) {
+void for_each_copy(const PatchTransfer::Group group, Move move) {
   constexpr Index block = 64;
   for (Index first = 0; first < group.size; first += block) {
     const Index end = std::min(group.size, first + block);
     for (Index patch = 0; patch < group.patches; ++patch) {
-      const Index slots = group.first_slot + patch * group.size;
-      for (Index k = first; k < end; ++k) move(slots + k, k * group.width + patch);
+      const Index copies = group.first_copy + patch * group.size;
+      for (Index k = first; k < end; ++k) move(copies + k, k * group.width + patch);
     }
   }
 }
 
 }  // namespace
 
-void PatchTransfer::resize(Index slots) {
-  indices_.assign(slots, -1);
-  signs_.assign(slots, 0);
+void PatchTransfer::resize(Index copies) {
+  indices_.assign(copies, -1);
+  signs_.assign(copies, 0);
 }
 
 void PatchTransfer::finish() {
@@ -33,21 +33,21 @@ void PatchTransfer::finish() {
 
 void PatchTransfer::gather(const Group& group, ConstSpan x, double* lanes) const {
   if (group.patches < group.width) std::fill_n(lanes, group.size * group.width, 0.0);
-  for_each_slot(group, [=, indices = indices_.data(), signs = signs_.data()](Index slot, Index at) {
-    lanes[at] = signs[slot] * x[indices[slot]];
+  for_each_copy(group, [=, indices = indices_.data(), signs = signs_.data()](Index copy, Index at) {
+    lanes[at] = signs[copy] * x[indices[copy]];
   });
 }
 
 void PatchTransfer::deposit(const Group& group, const double* lanes) const {
-  for_each_slot(group, [=, slots = sum_.slots(), signs = signs_.data()](Index slot, Index at) {
-    slots[slot] = signs[slot] * lanes[at];
+  for_each_copy(group, [=, copies = sum_.copies(), signs = signs_.data()](Index copy, Index at) {
+    copies[copy] = signs[copy] * lanes[at];
   });
 }
 
 Vector PatchTransfer::counts(Index size) const {
   Vector counts(size);
-  for (std::size_t slot = 0; slot < indices_.size(); ++slot)
-    counts[indices_[slot]] += std::abs(signs_[slot]);
+  for (std::size_t copy = 0; copy < indices_.size(); ++copy)
+    counts[indices_[copy]] += std::abs(signs_[copy]);
   return counts;
 }
 

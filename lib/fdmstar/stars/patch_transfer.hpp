@@ -9,25 +9,25 @@
 namespace fdmstar {
 
 /// Moves the unknowns of overlapping patches between a global vector and SIMD lanes. Each patch
-/// has a range of slots, one for each of its unknowns.
+/// has a range of copies, one for each of its unknowns.
 class PatchTransfer {
  public:
   /// Consecutive patches of one size, in the first lanes of an array that is `width` wide.
   struct Group {
-    Index first_slot;
+    Index first_copy;
     Index patches;
     Index size;
     Index width;
   };
 
-  static constexpr double bytes_per_slot = SharedSum::bytes_per_slot + sizeof(std::int32_t) + 1;
+  static constexpr double bytes_per_copy = SharedSum::bytes_per_copy + sizeof(std::int32_t) + 1;
 
-  /// Threads may then set different slots at once; `finish` ends that. A slot that is not set
+  /// Threads may then set different copies at once; `finish` ends that. A copy that is not set
   /// reads 0 and adds nothing.
-  void resize(Index slots);
-  void set(Index slot, Unknown unknown) {
-    indices_[slot] = unknown.index;
-    signs_[slot] = static_cast<std::int8_t>(unknown.sign);
+  void resize(Index copies);
+  void set(Index copy, Unknown unknown) {
+    indices_[copy] = unknown.index;
+    signs_[copy] = static_cast<std::int8_t>(unknown.sign);
   }
   void finish();
 

@@ -24,17 +24,17 @@ SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
       entries.push_back({column - shift, row - shift});
   }
   pattern_ = make_pattern(matrix.lines() - leading, entries);
-  slots_.reserve(entries.size());
+  positions_.reserve(entries.size());
   for (const SparseEntry& entry : entries)
-    slots_.push_back(static_cast<std::int32_t>(pattern_.slot(entry)));
+    positions_.push_back(static_cast<std::int32_t>(pattern_.position(entry)));
 }
 
 template <int width>
 Vector SchurComplement::values(ConstSpan matrix_values) const {
   Vector result(pattern_.entries() * width);
-  const std::int32_t* slot = slots_.data();
+  const std::int32_t* position = positions_.data();
   const auto add = [&](const std::array<double, width>& factors, Index entry) {
-    double* target = &result[Index{*slot++} * width];
+    double* target = &result[Index{*position++} * width];
 #pragma omp simd
     for (Index l = 0; l < width; ++l) target[l] += factors[l] * matrix_values[entry * width + l];
   };

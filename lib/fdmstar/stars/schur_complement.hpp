@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/linalg/pattern.hpp"
+#include "fdmstar/linalg/vector.hpp"
 
 namespace fdmstar {
 
@@ -27,7 +27,7 @@ class SchurComplement {
   Index leading_;
   SparsePattern pattern_;
   /// The target of each product of two entries of a leading column, then of each trailing entry.
-  std::vector<std::int32_t> slots_;
+  std::vector<std::int32_t> positions_;
   double flops_ = 0;
 };
 

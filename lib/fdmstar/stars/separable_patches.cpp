@@ -75,7 +75,7 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       batches_(patches),
       size_(Index{power(m, dim_ - 1)} * (part == Part::whole ? m : dim_)),
       factor_size_(kernels::diagonalised_size(dim_, m) * batches_.lanes) {
-  budget.reserve(static_cast<double>(patches * size_) * PatchTransfer::bytes_per_slot +
+  budget.reserve(static_cast<double>(patches * size_) * PatchTransfer::bytes_per_copy +
                  2.0 * sizeof(double) *
                      (static_cast<double>(batches_.count() * factor_size_) +
                       busy_threads(static_cast<double>(batches_.count())) *

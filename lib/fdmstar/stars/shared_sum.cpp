@@ -9,7 +9,7 @@
 
 namespace fdmstar {
 
-SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, slots_(targets.size()) {
+SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, copies_(targets.size()) {
   if (targets.empty()) return;
   if (targets.size() > std::numeric_limits<std::uint32_t>::max()) {
     throw InputError("the problem has more shared unknowns than one process can number");
@@ -25,20 +25,20 @@ SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, slots
     offsets_.push_back(begin + std::exchange(next[target], begin));
   }
   sources_.resize(offsets_.back());
-  for (std::uint32_t slot = 0; slot < targets.size(); ++slot) {
-    if (targets[slot] >= 0) sources_[next[targets[slot]]++] = slot;
+  for (std::uint32_t copy = 0; copy < targets.size(); ++copy) {
+    if (targets[copy] >= 0) sources_[next[targets[copy]]++] = copy;
   }
 }
 
 void SharedSum::assign_to(Span y) const {
   parallel_ranges(std::ssize(targets_), 1024, [&](Index begin, Index end) {
-    const double* slots = slots_.data();
+    const double* copies = copies_.data();
     const std::uint32_t* source = sources_.data() + (begin < end ? offsets_[begin] : 0);
     for (Index i = begin; i < end; ++i) {
       double total = 0;
       // A pointer loop, which the compiler does not turn into slow vector gathers.
       const std::uint32_t* last = sources_.data() + offsets_[i + 1];
-      while (source != last) total += slots[*source++];
+      while (source != last) total += copies[*source++];
       y[targets_[i]] = total;
     }
   });

@@ -21,7 +21,7 @@ struct StarMode {
   Shape modes;
 };
 
-/// The cells round a vertex, for one component.
+/// The cells around a vertex, for one component.
 struct Star {
   int component = 0;
   std::vector<StarCell> cells;

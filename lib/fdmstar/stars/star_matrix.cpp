@@ -44,23 +44,27 @@ std::vector<double> star_coefficients(const Surrogate& surrogate, const Star& st
     const Point& mu = surrogate.mu(cell, star.component);
     const double scale = space.scale(star.component, cell);
     for (int a = 0; a < space.dim(); ++a) values.push_back(scale * scale * mu[frame.axes[a]]);
-    for (int f = 0; f < 2 * space.dim() && !continuous; ++f) {
-      const int facet = frame.facet_to_cell(f);
-      const CellFacet other = space.mesh().topology().neighbour(cell, facet);
-      const double own = star.factor(space.element(), member, f / 2).continuous ? 0 : scale;
-      const double across =
-          f % 2 == 0 && other.exists() ? space.scale(star.component, other.cell) : 0;
-      const double penalty = surrogate.penalty(cell, facet);
-      const double flux = average_weight(space, cell, facet) * mu[facet / 2];
-      // Both sides add the penalty between them, so each adds half.
-      values.insert(values.end(), {own * own * penalty, own * own * flux,
-                                   own * across * penalty / 2, own * across * flux});
+    if (!continuous) {
+      for (int f = 0; f < 2 * space.dim(); ++f) {
+        const int facet = frame.facet_to_cell(f);
+        const CellFacet other = space.mesh().topology().neighbour(cell, facet);
+        const double own = star.factor(space.element(), member, f / 2).continuous ? 0 : scale;
+        const double across =
+            f % 2 == 0 && other.exists() ? space.scale(star.component, other.cell) : 0;
+        const double penalty = surrogate.penalty(cell, facet);
+        const double flux = average_weight(space, cell, facet) * mu[facet / 2];
+        // Both sides add the penalty between them, so each adds half.
+        values.insert(values.end(), {own * own * penalty, own * own * flux,
+                                     own * across * penalty / 2, own * across * flux});
+      }
     }
   }
-  for (std::size_t member = 0; member < star.cells.size() && surrogate.has_mass(); ++member) {
-    const Index cell = star.cells[member].cell;
-    const double scale = space.scale(star.component, cell);
-    values.push_back(scale * scale * surrogate.means(cell).mass);
+  if (surrogate.has_mass()) {
+    for (std::size_t member = 0; member < star.cells.size(); ++member) {
+      const Index cell = star.cells[member].cell;
+      const double scale = space.scale(star.component, cell);
+      values.push_back(scale * scale * surrogate.means(cell).mass);
+    }
   }
   return values;
 }
@@ -123,13 +127,16 @@ class StarMatrix::Builder {
     for (int axis = 0; axis < dim; ++axis) {
       const Basis& basis = *factor(member, axis).basis;
       add_block(member, {member}, axis, lines_.at(&basis)[1], first + axis);
-      for (int side = 0; side < 2 && !factor(member, axis).continuous; ++side) {
-        const auto matrices = facet_matrices(basis, side);
-        const int at = first + dim + facet_terms * (2 * axis + side);
-        const Columns across = side == 0 ? neighbour(member, axis) : Columns{-1};
-        for (int k = 0; k < facet_terms; ++k) {
-          const Columns columns = k < 2 ? Columns{member} : across;
-          if (columns.member >= 0) add_block(member, columns, axis, nonzeros(matrices[k]), at + k);
+      if (!factor(member, axis).continuous) {
+        for (int side = 0; side < 2; ++side) {
+          const auto matrices = facet_matrices(basis, side);
+          const int at = first + dim + facet_terms * (2 * axis + side);
+          const Columns across = side == 0 ? neighbour(member, axis) : Columns{-1};
+          for (int k = 0; k < facet_terms; ++k) {
+            const Columns columns = k < 2 ? Columns{member} : across;
+            if (columns.member >= 0)
+              add_block(member, columns, axis, nonzeros(matrices[k]), at + k);
+          }
         }
       }
     }
@@ -187,7 +194,7 @@ StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSou
   terms_ = std::move(builder.terms);
   terms_.shrink_to_fit();
   for (std::size_t k = 0; k < terms_.size(); ++k) {
-    terms_[k].slot = static_cast<std::int32_t>(pattern_.slot(builder.entries[k]));
+    terms_[k].position = static_cast<std::int32_t>(pattern_.position(builder.entries[k]));
   }
 }
 
@@ -197,7 +204,7 @@ Vector StarMatrix::values(ConstSpan coefficients) const {
   for (const Term term : terms_) {
 #pragma omp simd
     for (Index l = 0; l < width; ++l)
-      result[Index{term.slot} * width + l] +=
+      result[Index{term.position} * width + l] +=
           coefficients[Index{term.coefficient} * width + l] * term.value;
   }
   return result;

@@ -50,7 +50,7 @@ class StarMatrix {
 
  private:
   struct Term {
-    std::int32_t slot;
+    std::int32_t position;
     std::int32_t coefficient;
     double value;
   };

@@ -61,12 +61,12 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
                    [&](const auto& a, const auto& b) { return entries(a) > entries(b); });
 
   const double entry_bytes = method.single ? sizeof(float) : sizeof(double);
-  Index slots = 0;
+  Index copies = 0;
   std::vector<double> workspaces;
   for (const StarClass& equal : classes) {
     const StarSolver& solver = solvers_[equal.shape];
     first_values_.push_back(first_values_.back() + solver.entries);
-    slots += solver.unknowns * std::ssize(equal.stars);
+    copies += solver.unknowns * std::ssize(equal.stars);
     stars_ += std::ssize(equal.stars);
     work_ = work_ + vector_work(solver.entries, 0, 2 * entry_bytes / sizeof(double)) +
             Work{solver.flops * static_cast<double>(equal.stars.size()), 0};
@@ -76,11 +76,11 @@ StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, Mem
     workspaces.push_back(shapes[equal.shape]->workspace_bytes() + unrounded);
   }
   budget.reserve(static_cast<double>(first_values_.back()) * entry_bytes +
-                 static_cast<double>(slots) * PatchTransfer::bytes_per_slot +
+                 static_cast<double>(copies) * PatchTransfer::bytes_per_copy +
                  concurrent_bytes(workspaces));
 
   factorise(classes, shapes, method.single);
-  transfer_.resize(slots);
+  transfer_.resize(copies);
   form_groups(space, classes, shapes);
   shapes.clear();
   transfer_.finish();
@@ -100,7 +100,8 @@ void StarSolves::factorise(const std::vector<StarClass>& classes, const Factoris
     // The diagonal is stored inverted, so this also finds a factor that is too small.
     if (std::ranges::any_of(factor, [](double v) { return std::abs(v) > 1e30; }))
       throw SolverError(
-          "the factors are beyond the range of single precision; use --factors double");
+          "the factors are beyond the range of single precision; use SolverOptions::factors = "
+          "Precision::double_precision");
     std::ranges::copy(factor, &singles_[first_values_[c]]);
   });
 }
@@ -109,22 +110,22 @@ void StarSolves::form_groups(const Space& space, const std::vector<StarClass>& c
                              const Factorisers& shapes) {
   const Index lanes = kernels::lanes();
   std::vector<const Star*> first_stars;
-  for (Index c = 0, slot = 0; c < std::ssize(classes); ++c) {
+  for (Index c = 0, copy = 0; c < std::ssize(classes); ++c) {
     const auto& [shape, stars] = classes[c];
     for (Index first = 0; first < std::ssize(stars); first += 2 * lanes) {
       const Index count = std::min(2 * lanes, std::ssize(stars) - first);
       groups_.push_back({shape,
                          first_values_[c],
-                         {slot, count, solvers_[shape].unknowns, divide_up(count, lanes) * lanes}});
+                         {copy, count, solvers_[shape].unknowns, divide_up(count, lanes) * lanes}});
       first_stars.push_back(&stars[first]);
-      slot += count * solvers_[shape].unknowns;
+      copy += count * solvers_[shape].unknowns;
     }
   }
   parallel_for(std::ssize(groups_), [&](Index g) {
-    Index slot = groups_[g].stars.first_slot;
+    Index copy = groups_[g].stars.first_copy;
     for (const Star& star : std::span(first_stars[g], groups_[g].stars.patches)) {
       for (const StarMode& mode : shapes[groups_[g].shape]->modes())
-        transfer_.set(slot++, star.unknown(space, mode));
+        transfer_.set(copy++, star.unknown(space, mode));
     }
   });
 }

@@ -17,7 +17,7 @@ namespace fdmstar {
 struct StarMethod {
   /// Called once for each shape, with one star that has it.
   std::function<std::unique_ptr<StarFactoriser>(const Star&)> factoriser;
-  /// A bound on what that allocates, for each coefficient of each of the star's cells.
+  /// A measured bound on what that allocates, for each coefficient of each of the star's cells.
   double analysis_bytes;
   /// Whether stars with equal surrogates may still have different matrices.
   bool compare_matrices = false;

@@ -48,15 +48,15 @@ StarSource submatrix_source(const Space& space, const SparseMatrix& global, cons
   const auto lower = std::make_shared<const SparsePattern>(make_pattern(unknowns->size(), entries));
   const auto values = [&space, &global, unknowns, lower](const Star& star) {
     std::vector<double> result(lower->entries());
-    std::vector<Index> slot_of_row(unknowns->size());
+    std::vector<Index> position_of_row(unknowns->size());
     std::int32_t current = -1;
     for_each_entry(space, global, *unknowns, star,
                    [&](std::int32_t row, std::int32_t column, double value) {
                      for (Index k = lower->offsets[column];
                           column != current && k < lower->offsets[column + 1]; ++k)
-                       slot_of_row[lower->indices[k]] = k;
+                       position_of_row[lower->indices[k]] = k;
                      current = column;
-                     result[slot_of_row[row]] = value;
+                     result[position_of_row[row]] = value;
                    });
     return result;
   };

@@ -42,7 +42,7 @@ StarUnknowns::StarUnknowns(const Space& space, const Star& star, Order order) {
       if (outside || global.index >= space.free_size()) continue;
 
       Unknown first{static_cast<std::int32_t>(size()), global.sign};
-      if (global.index >= space.own_size())
+      if (global.index >= space.interior_size())
         first = of_global.try_emplace(global.index, first).first->second;
       if (first.index == size()) {
         modes_.push_back(mode);

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+/// How a problem is discretised and solved. docs/commands.md describes each setting under the name
+/// of its option. Later releases may add enumerators and members at the end.
+namespace fdmstar {
+
+enum class Preset {
+  fast,   ///< chosen for the degree and the mesh
+  paper,  ///< every setting of Brubeck and Farrell's paper
+};
+
+enum class ElementFamily {
+  continuous,      ///< Q_p
+  discontinuous,   ///< DQ_p with interior penalty, for Poisson
+  raviart_thomas,  ///< RT_p, for elasticity on boxes along the axes
+};
+
+/// The points per direction.
+enum class Quadrature {
+  gauss,       ///< p + 2 Gauss points
+  paper,       ///< 3 (p + 1) / 2 Lobatto points
+  collocated,  ///< p + 1 Lobatto points
+};
+
+/// Where the coefficients of the separable surrogate come from.
+enum class SurrogateKind {
+  mean,     ///< the cell's mean of the true coefficient
+  fischer,  ///< a box with the mean separations of the cell's facets
+  witte,    ///< a box with the mean lengths of its edges
+};
+
+enum class Precision { double_precision, single_precision };
+
+/// How the relaxation is combined with coarse levels.
+enum class Cycle {
+  hybrid,    ///< relax, correct on the Q1 level, relax
+  additive,  ///< the sum of the relaxation and the Q1 correction
+  halving,   ///< a V-cycle over the degrees p, p / 2, ..., 1
+  none,      ///< the relaxation alone
+};
+
+/// The solver of the Q1 level.
+enum class CoarseSolver {
+  geometric,  ///< multigrid down to the unrefined mesh, and there MUMPS
+  direct,     ///< MUMPS
+  amg,        ///< one cycle of BoomerAMG
+};
+
+enum class Krylov { cg, minres, gmres };
+
+/// An empty member is chosen by the preset, or from the problem and the machine.
+struct SolverOptions {
+  Preset preset = Preset::fast;
+  ElementFamily element = ElementFamily::continuous;
+  /// Uniform refinements of the problem's mesh.
+  int refine = 0;
+  std::optional<Quadrature> quadrature = {};
+  /// The name of a built-in or a registered relaxation; see relaxation.hpp.
+  std::optional<std::string> relaxation = {};
+  std::optional<SurrogateKind> surrogate = {};
+  /// The precision in which exact star factors are stored.
+  std::optional<Precision> factors = {};
+  std::optional<Cycle> cycle = {};
+  /// Relaxations on each side of a V-cycle.
+  std::optional<int> smoothing = {};
+  std::optional<CoarseSolver> coarse = {};
+  std::optional<Krylov> krylov = {};
+  /// The residual must fall to this share of the right-hand side, and the estimated error to 100
+  /// times it.
+  double rtol = 1e-8;
+  int max_iterations = 10000;
+  std::optional<int> threads = {};
+  /// In bytes. A problem that is estimated to need more is refused before it allocates.
+  std::optional<double> memory_limit = {};
+  /// Whether to accept hanging nodes and unfused blocks. Their facets then count as boundary.
+  bool allow_cracks = false;
+};
+
+}  // namespace fdmstar

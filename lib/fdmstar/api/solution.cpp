@@ -1,0 +1,63 @@
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include "fdmstar/api/settings.hpp"
+#include "fdmstar/api/solution_data.hpp"
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/harness/formats.hpp"
+#include "fdmstar/harness/run.hpp"
+#include "fdmstar/harness/wording.hpp"
+#include "fdmstar/parallel/threads.hpp"
+
+namespace fdmstar {
+namespace {
+
+std::vector<Point> at_nodes(const DiscreteFunction& u, Point Sample::*member) {
+  const Space& space = u.space->space;
+  std::vector<Point> points;
+  for (const Sample& found : sample(space, u.values, lobatto_rule(space.element().degree() + 1)))
+    points.push_back(found.*member);
+  return points;
+}
+
+}  // namespace
+
+Solution solve(const Problem& problem, const Options& options) {
+  const ThreadCountKeeper keeper;
+  std::shared_ptr<Solution::Data> data;
+  with_library_words([&] {
+    Computation computation(settings_of(problem, options), problem);
+    computation.run();
+    const Record& record = computation.record();
+    if (record.status == Status::skipped) throw InputError(record.message);
+    if (record.status == Status::failed) throw SolverError(in_library_words(record.message));
+    data = std::make_shared<Solution::Data>(
+        Solution::Data{computation.take_solution(), record, problem.mesh});
+  });
+  return Solution(data);
+}
+
+bool Solution::converged() const { return data_->record.status == Status::ok; }
+int Solution::iterations() const { return *data_->record.iterations; }
+double Solution::energy() const { return *data_->record.energy; }
+double Solution::error_estimate() const { return data_->record.error_estimate.value_or(HUGE_VAL); }
+std::optional<double> Solution::l2_error() const { return data_->record.l2_error; }
+std::optional<double> Solution::h1_error() const { return data_->record.h1_error; }
+std::string Solution::message() const { return in_library_words(data_->record.message); }
+std::string Solution::json() const { return format_json(to_json(data_->record)); }
+
+std::vector<Point> Solution::positions() const {
+  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  return at_nodes(data_->u, &Sample::position);
+}
+
+std::vector<Point> Solution::values() const {
+  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  return at_nodes(data_->u, &Sample::value);
+}
+
+void Solution::write(const std::filesystem::path& path) const {
+  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  data_->u.space->write(path, data_->u.values);
+}
+
+}  // namespace fdmstar

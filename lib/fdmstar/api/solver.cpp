@@ -1,0 +1,76 @@
+#include "fdmstar/solver.hpp"
+#include <cmath>
+#include "fdmstar/api/settings.hpp"
+#include "fdmstar/api/solution_data.hpp"
+#include "fdmstar/harness/keywords.hpp"
+#include "fdmstar/harness/run.hpp"
+#include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/parallel/threads.hpp"
+
+namespace fdmstar {
+
+struct Solver::State {
+  /// What is known before a solve.
+  Record record;
+  std::weak_ptr<const Mesh> given_mesh;
+  std::optional<RecordedSolver> solver;
+
+  const DiscreteFunction& checked_term(const SourceTerm& term, const Solution::Data& data) const {
+    if (!std::isfinite(term.factor)) throw InputError("SourceTerm::factor must be finite");
+    const Space& own = solver->core().system().space();
+    const Space& other = data.u.space->space;
+    const bool same_mesh =
+        !given_mesh.owner_before(data.given_mesh) && !data.given_mesh.owner_before(given_mesh);
+    if (!same_mesh || other.mesh().cells() != own.mesh().cells() ||
+        other.element().component_count() != own.element().component_count()) {
+      throw InputError(
+          "SourceTerm::solution must be on the same Problem::mesh, with the same "
+          "SolverOptions::refine and as many components");
+    }
+    return data.u;
+  }
+};
+
+Solver::Solver(const Problem& problem, const SolverOptions& options)
+    : state_(std::make_unique<State>()) {
+  if (!problem.mesh)
+    throw InputError("Problem::mesh is empty; see read_mesh, box_mesh and make_mesh");
+  start_mpi();  // first, because it changes the environment, which other threads would be reading
+  const ThreadCountKeeper keeper;
+  Record& record = state_->record = {settings_of(problem, {})};
+  state_->given_mesh = problem.mesh;
+  const Request request{*value_of<Equation>(problem.equation), problem.degree, options};
+  refusing_skips(record, [&] {
+    RecordedSolver& solver = state_->solver.emplace(record, request, Communicator());
+    solver.plan_for(traits_of(*problem.mesh), problem);
+    solver.set_up(*problem.mesh, problem, SolverCore::Use::many_solves);
+  });
+}
+
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+Solution Solver::solve(const SolveData& data) {
+  RecordedSolver& solver = *state_->solver;
+  const ThreadCountKeeper keeper(solver.plan().threads);
+  SolveInput input{{data.source, data.dirichlet, data.neumann}};
+  for (const SourceTerm& term : data.source_terms)
+    input.source_terms.emplace_back(term.factor, &state_->checked_term(term, *term.solution.data_));
+  if (data.guess) {
+    input.guess = &data.guess->data_->u;
+    if (input.guess->space != solver.core().system().solution_space())
+      throw InputError("SolveData::guess must be a solution of this Solver");
+  }
+  if (data.monitor)
+    input.monitor = [&](int iteration, double residual) {
+      return data.monitor({iteration, residual});
+    };
+
+  const auto result =
+      std::make_shared<Solution::Data>(Solution::Data{{}, state_->record, state_->given_mesh});
+  result->u = solver.solve(input, result->record);
+  return Solution(result);
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,64 @@
+#include "fdmstar/forms/mass.hpp"
+
+#include "fdmstar/kernels/pointwise.hpp"
+#include "fdmstar/space/restriction.hpp"
+
+namespace fdmstar {
+
+MassMatrix::MassMatrix(const Space& test, const Space& trial, const Rule& rule)
+    : test_(&test), trial_(&trial) {
+  if (test.mesh().cartesian()) {
+    for (int c = 0; c < test.element().component_count(); ++c) {
+      std::array<Matrix, 3> factors;
+      for (int a = 0; a < test.dim(); ++a)
+        factors[a] = test.element().components[c].basis(a).integrate(
+            0, trial.element().components[c].basis(a), 0);
+      workspace_ =
+          std::max(workspace_, evaluate_.emplace_back(test.dim(), factors).workspace_size());
+    }
+    return;
+  }
+  const Tabulation values(trial.element(), {rule, rule, rule},
+                          [](const Matrix& table) { return table; });
+  const Tabulation tests(test.element(), {rule, rule, rule}, transpose);
+  evaluate_ = values.products;
+  integrate_ = tests.products;
+  measure_.emplace(test.mesh(), rule, 1, PointValues::Times::measure);
+  workspace_ = values.values + std::max(values.workspace, tests.workspace);
+}
+
+void MassMatrix::add(double factor, ConstSpan u, Span b) const {
+  const Restriction& from = trial_->restriction();
+  const Restriction& to = test_->restriction();
+  const Batches& batches = test_->batches();
+  const auto kernel = [&](Index batch) {
+    double* in = thread_scratch(from.batch_size() + to.batch_size() + workspace_);
+    double* out = in + from.batch_size();
+    double* values = out + to.batch_size();
+    from.gather(batch, u, in);
+    std::fill_n(out, to.batch_size(), 0.0);
+    alignas(64) std::array<double, kernels::max_lanes> weights{};
+    for (Index lane = 0; lane < batches.lanes; ++lane) {
+      const Point half =
+          measure_ ? Point{1, 1, 1} : test_->mesh().half_lengths(batches.cell(batch, lane));
+      weights[lane] = factor * half[0] * half[1] * half[2];
+    }
+    for (std::size_t c = 0; c < evaluate_.size(); ++c) {
+      const double* coefficients = in + trial_->element().components[c].offset * batches.lanes;
+      double* loads = out + test_->element().components[c].offset * batches.lanes;
+      if (!measure_) {
+        evaluate_[c].apply(coefficients, loads, values, weights.data());
+        continue;
+      }
+      const Index points = volume(evaluate_[c].out_shape());
+      double* workspace = values + points * batches.lanes;
+      evaluate_[c].apply(coefficients, values, workspace);
+      kernels::multiply_points(points, measure_->plane(batch, 0), values, values);
+      integrate_[c].apply(values, loads, workspace, weights.data());
+    }
+    return out;
+  };
+  to.accumulate({&from, u}, b.first(test_->size()), kernel, Restriction::Constrained::kept);
+}
+
+}  // namespace fdmstar

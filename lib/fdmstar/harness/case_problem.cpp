@@ -1,0 +1,75 @@
+#include "fdmstar/harness/case_problem.hpp"
+
+#include <fmt/format.h>
+#include "fdmstar/base/text.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/harness/expression.hpp"
+#include "fdmstar/io/gmsh.hpp"
+#include "fdmstar/mesh/generators.hpp"
+#include "fdmstar/mesh/validate.hpp"
+
+namespace fdmstar {
+namespace {
+
+Mesh generate(const Case& c) {
+  if (c.mesh == "cartesian") return cartesian_mesh(*c.dim, *c.cells);
+  if (c.mesh == "kershaw-linear") return kershaw_linear_mesh(*c.dim, *c.cells, *c.eps);
+  if (c.mesh == "unstructured") return unstructured_mesh(*c.dim, 6);
+  if (c.mesh == "beam") return beam_mesh(*c.dim);
+  Mesh mesh = kershaw_mesh(*c.dim, *c.cells, *c.eps);
+  if (*c.cells % 6 == 0) return mesh;
+  try {
+    require_untangled(mesh);  // cubics may overshoot at the kinks of the map
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}; for kershaw, make --cells a multiple of 6", error.what()));
+  }
+  return mesh;
+}
+
+}  // namespace
+
+Mesh make_base_mesh(const Case& c) { return c.mesh_is_file() ? read_gmsh(c.mesh) : generate(c); }
+
+std::optional<MeshTraits> traits_of_box(const Case& c) {
+  if (!c.cells) return {};
+  return MeshTraits{*c.dim, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1,
+                    c.mesh == "kershaw" ? 3 : 1};
+}
+
+Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
+  const int components = c.problem == "poisson" ? 1 : dim;
+  const auto add = [&](const char* option, const Pieces& texts, int count, bool on_facets,
+                       std::vector<OnGroup>& pieces) {
+    if (!pieces.empty()) return;
+    const ExpressionRules rules{option, count, &pieces == &problem.neumann, has_z};
+    for (const std::string& text : texts) {
+      const std::size_t at = find_assignment(text);
+      if (at != std::string::npos) {
+        pieces.push_back(
+            {trimmed(text.substr(0, at)), parse_expression(text.substr(at + 1), rules)});
+      } else {
+        pieces.push_back(on_facets ? OnGroup{text} : OnGroup{"", parse_expression(text, rules)});
+      }
+    }
+  };
+  add("coefficient", c.coefficient, 1, false, problem.coefficient.pieces);
+  add("mu", c.mu, 1, false, problem.mu.pieces);
+  add("lambda", c.lambda_pieces, 1, false, problem.lambda.pieces);
+  add("reaction", c.reaction, 1, false, problem.reaction.pieces);
+  add("source", c.source, components, false, problem.source.pieces);
+  add("dirichlet", c.dirichlet, components, true, problem.dirichlet);
+  add("neumann", c.neumann, components, true, problem.neumann);
+  if (c.exact && !problem.exact)
+    problem.exact = parse_expression(*c.exact, {"exact", components, false, has_z});
+  if (problem.lambda.pieces.empty() && c.lambda) problem.lambda = *c.lambda;
+  return problem;
+}
+
+std::pair<Plan, Domain> plan_and_domain(const Case& settings) {
+  Mesh base = make_base_mesh(settings);
+  const Plan plan = make_plan(request_of(settings), traits_of(base));
+  const Problem problem = make_problem(settings, base.dim(), base.list().plane.normal == 2);
+  return {plan, make_domain(plan, std::move(base), problem)};
+}
+
+}  // namespace fdmstar

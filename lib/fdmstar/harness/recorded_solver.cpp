@@ -1,0 +1,106 @@
+#include "fdmstar/harness/recorded_solver.hpp"
+
+#include <fmt/format.h>
+#include <cmath>
+#include "fdmstar/forms/functions.hpp"
+#include "fdmstar/measure/machine.hpp"
+#include "fdmstar/parallel/exchange.hpp"
+#include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/solver/memory_estimate.hpp"
+
+namespace fdmstar {
+
+RecordedSolver::RecordedSolver(Record& record, const Request& request,
+                               const Communicator& communicator)
+    : record_(&record),
+      request_(with_defaults(request, communicator)),
+      communicator_(communicator),
+      budget_(*request_.options.memory_limit, communicator) {
+  const int threads = *request_.options.threads;
+  prepare_runtime(threads);
+  if (!communicator.alone()) exchange_library().start();
+  Placement placement = observe_placement();
+  record.cpus = placement.cpus = static_cast<int>(communicator.min(placement.cpus));
+  warn(placement_warnings(placement, threads));
+  for (const char* phase : {"setup", "solve"}) profile_.region(phase);  // they come first
+}
+
+void RecordedSolver::warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) record_->add_message("warning: " + warning);
+}
+
+void RecordedSolver::plan_for(const MeshTraits& mesh, const Problem& problem) {
+  plan_ = make_plan(request_, mesh, *communicator_);
+  record_->settings = with_plan(record_->settings, *plan_);
+  warn(plan_->warnings);
+  reserve_for_solver(*plan_, problem, mesh, communicator_->size(), budget_);
+}
+
+void RecordedSolver::set_up(Mesh base, const Problem& problem, SolverCore::Use use) {
+  if (base.cells() < communicator_->size()) {
+    warn({fmt::format(
+        "only {} of {} processes have work, because cells are shared out before they are refined",
+        base.cells(), communicator_->size())});
+  }
+  communicator_ = communicator_->first(narrow(base.cells()));
+  if (idle()) return;
+  const Communicator& processes = *communicator_;
+  budget_.restrict_to(processes);
+  record_->processes = processes.size();
+  {
+    const Profile::Scope phase(profile_, profile_.region("setup"));
+    domain_ = make_domain(*plan_, std::move(base), problem, processes);
+    warn(domain_->warnings);
+    record_->dofs = static_cast<Index>(count_unknowns(*plan_, domain_->finest()));
+    core_.emplace(*plan_, *domain_, budget_, profile_, use);
+  }
+  record_->measure = processes.sum(domain_measure(domain_->meshes->front()));
+  const Preconditioner& parts = core_->system().parts();
+  if (const auto flops = parts.factor_flops()) record_->factor_flops = processes.sum(*flops);
+  record_->factor_bytes = processes.sum(parts.factor_bytes());
+}
+
+DiscreteFunction RecordedSolver::solve(const SolveInput& input, Record& record) {
+  const Communicator& processes = *communicator_;
+  Region& setup = profile_.region("setup");
+  const Region before = setup;
+  profile_.region("solve") = {"solve"};
+  const double basis_before = profile_.seconds("basis");
+  auto [u, outcome] = core_->solve(input);
+  record.setup_seconds = processes.max(setup.seconds);
+  setup.calls = 1;  // it was timed in parts
+  profile_.region("solve").work = outcome.krylov.work;
+  record.solve_seconds =
+      processes.max(profile_.seconds("solve") - (profile_.seconds("basis") - basis_before));
+  record.regions.assign(profile_.regions().begin(), profile_.regions().end());
+  setup = before;
+
+  record.status = outcome.ok ? Status::ok : Status::not_converged;
+  for (const std::string& message : outcome.messages) record.add_message(message);
+  const KrylovResult& krylov = outcome.krylov;
+  record.iterations = krylov.iterations();
+  if (krylov.spectrum) record.condition = krylov.spectrum->largest / krylov.spectrum->smallest;
+  record.residuals = krylov.residuals;
+  record.relative_residual = outcome.relative_residual;
+  if (std::isfinite(outcome.error_estimate)) record.error_estimate = outcome.error_estimate;
+  record.energy = outcome.energy;
+  record.l2_error = outcome.l2_error;
+  record.h1_error = outcome.h1_error;
+
+  if (const double digits = -std::log10(outcome.relative_residual);
+      digits > 0 && std::isfinite(digits))
+    record.ten_digits_seconds = *record.solve_seconds * 10 / digits;
+  record.apply_seconds = profile_.region("operator").mean_seconds();
+  record.relax_seconds = profile_.region("relaxation").mean_seconds();
+  record.flops = processes.sum(krylov.work.flops);
+  record.reductions = outcome.traffic.reductions;
+  record.messages = processes.sum(outcome.traffic.messages);
+  record.message_bytes = processes.sum(outcome.traffic.bytes);
+  record.estimated_bytes = processes.max(budget_.estimate());
+  if (const double peak = processes.max(peak_resident_bytes().value_or(0)); peak > 0)
+    record.peak_bytes = peak;
+  record.solver = core_->system().describe();
+  return std::move(u);
+}
+
+}  // namespace fdmstar

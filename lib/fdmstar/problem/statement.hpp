@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include "fdmstar/options.hpp"
+
+namespace fdmstar {
+
+enum class Equation { poisson, elasticity, mixed };
+
+/// All that defines a discrete problem, apart from its mesh and its data.
+struct Statement {
+  enum class Cracks { refused, allowed, impossible };
+
+  Equation equation = Equation::poisson;
+  int dim = 2;
+  int degree = 3;
+  ElementFamily element = ElementFamily::continuous;
+  int refine = 0;
+  Cracks cracks = Cracks::refused;
+  /// The group that holds an elastic body with no boundary condition. If empty, it is x = 0.
+  std::string default_support = {};
+  /// Above this lambda / mu, primal elasticity gets a warning.
+  double nearly_incompressible = 100;
+
+  bool scalar() const { return equation == Equation::poisson; }
+  bool mixed() const { return equation == Equation::mixed; }
+  bool continuous() const { return element == ElementFamily::continuous; }
+  int components() const { return scalar() ? 1 : dim; }
+};
+
+}  // namespace fdmstar

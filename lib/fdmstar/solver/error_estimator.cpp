@@ -1,0 +1,123 @@
+#include "fdmstar/solver/error_estimator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include "fdmstar/forms/general_operator.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/vector_ranges.hpp"
+
+namespace fdmstar {
+namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// The entries of u on the free unknowns, with random signs.
+void write_noise(const Space& space, ConstSpan u, Span noise) {
+  vector_ranges(space.owned_size(), [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) noise[i] = std::copysign(u[i], uniform_noise(i));
+  });
+}
+
+}  // namespace
+
+double error_tolerance(double rtol) { return std::min(100 * rtol, std::sqrt(rtol)); }
+
+ErrorEstimator::ErrorEstimator(const PreconditionedSystem& system, const RightHandSide& right,
+                               MemoryBudget& budget, Profile& profile, Workspace workspace,
+                               bool many_solves)
+    : system_(&system),
+      right_(&right),
+      budget_(&budget),
+      profile_(&profile),
+      workspace_(std::move(workspace)) {
+  if (many_solves && !system.plan().mixed()) largest_diagonal_ = bound_on_diagonal();
+}
+
+/// Entry i of A times random signs is A_ii, give or take the rest of its row.
+double ErrorEstimator::bound_on_diagonal() const {
+  constexpr double margin = 10;
+  auto signs = workspace_.zeros(matrix().size());
+  auto product = workspace_.zeros(matrix().size());
+  fill(product, 1);
+  write_noise(system_->space(), product, signs);
+  matrix().apply(signs, product);
+  return margin * largest_entry(system_->communicator(), product);
+}
+
+ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
+  Workspace::Loan lifted;
+  if (right_->has_lifting()) {
+    lifted = workspace_.copy_of(x);
+    right_->add_lifting(lifted);
+  }
+  const ConstSpan u = right_->has_lifting() ? lifted : x;
+  const double square = energy(x, u);
+  const double solution = std::sqrt(std::abs(square + right_->offset_energy(u)));
+  const double variation = std::sqrt(square);
+  const auto sizes_for = [&](double noise, double noise_with_offset) {
+    // A few roundings of each coefficient, and of the norms.
+    const double of_coefficients = 4 * epsilon * (std::sqrt(noise_with_offset) + solution);
+    return Sizes{solution, std::min(solution, variation),
+                 rounding_of_matrices(noise, variation) + of_coefficients};
+  };
+
+  if (largest_diagonal_) {
+    const double size = norm(system_->communicator(), u);
+    const Sizes at_most = sizes_for(*largest_diagonal_ * size * size,
+                                    *largest_diagonal_ * std::pow(size + right_->offset_norm(), 2));
+    if (at_most.rounding <= system_->plan().rtol * at_most.variation) {
+      right_->residual(matrix(), u, residual);
+      return at_most;
+    }
+  }
+
+  const double noise = energy_of_noise(u);
+  const double from_matrices = rounding_of_matrices(noise, variation);
+  if (from_matrices > error_tolerance(system_->plan().rtol) * variation &&
+      from_matrices > 100 * epsilon * std::sqrt(noise))
+    accurate_matrix_ = system_->make_matrix_by_quadrature(*budget_, *profile_);
+  right_->residual(matrix(), u, residual);
+  if (!right_->has_offset()) return sizes_for(noise, noise);
+  auto whole = workspace_.copy_of(u);
+  right_->add_offset(whole);
+  return sizes_for(noise, std::max(noise, energy_of_noise(whole)));
+}
+
+/// An operator made of rounded matrices does not map rigid motions to exactly 0. That error acts
+/// like a load, and its effect grows with the square of |u| over the strain.
+double ErrorEstimator::rounding_of_matrices(double noise, double variation) const {
+  const bool of_matrices = system_->discretisation().separable() || !system_->plan().continuous();
+  return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
+}
+
+/// Of u, which is x with the lifting.
+double ErrorEstimator::energy(ConstSpan x, ConstSpan u) const {
+  if (!system_->plan().mixed()) {
+    if (const auto quick = right_->quick_energy(x)) return *quick;
+  }
+  const bool has_boundary_values = right_->has_lifting() || right_->has_offset();
+  return system_->pressure_energy(u, workspace_) +
+         (has_boundary_values ? strain_energy(system_->discretisation(), u)
+                              : system_->displacement_energy(u, workspace_));
+}
+
+/// The energy of u times random signs, which is about the sum of A_ii u_i^2.
+double ErrorEstimator::energy_of_noise(ConstSpan u) const {
+  auto noise = workspace_.zeros(std::ssize(u));
+  write_noise(system_->space(), u, noise);
+  return system_->displacement_energy(noise, workspace_);
+}
+
+double ErrorEstimator::preconditioned_norm(ConstSpan r) const {
+  auto z = workspace_.zeros(std::ssize(r));
+  system_->symmetric_preconditioner().apply(r, z);
+  return std::sqrt(std::abs(dot(system_->communicator(), r, z)));
+}
+
+double ErrorEstimator::energy_norm(ConstSpan dx) const {
+  return std::sqrt(system_->displacement_energy(dx, workspace_) +
+                   system_->pressure_energy(dx, workspace_));
+}
+
+}  // namespace fdmstar

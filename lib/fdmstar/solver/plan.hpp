@@ -1,0 +1,64 @@
+#pragma once
+
+#include <string>
+#include <vector>
+#include "fdmstar/problem/statement.hpp"
+#include "fdmstar/relax/relaxation.hpp"
+
+namespace fdmstar {
+
+constexpr int max_degree = 63;
+constexpr int max_refinements = 15;
+constexpr int max_smoothing = 20;
+
+/// The settings of a solver as they were given.
+struct Request {
+  Equation equation = Equation::poisson;
+  int degree = 3;
+  SolverOptions options = {};
+  /// For generated meshes, which need no search for cracks, and may name their support.
+  bool mesh_is_generated = false;
+  std::string default_support = {};
+};
+
+/// All that a preset may know of the mesh, before it is refined.
+struct MeshTraits {
+  int dim;
+  double cells;
+  bool cartesian;
+  int geometry_degree = 1;
+};
+
+MeshTraits traits_of(const Mesh& base);
+
+/// The settings of a solver, with every choice made. Those that do not apply are empty.
+struct Plan : Statement {
+  Preset preset = Preset::fast;
+  Quadrature quadrature = Quadrature::gauss;
+  const RelaxationEntry* relaxation = nullptr;
+  std::optional<SurrogateKind> surrogate;
+  std::optional<Precision> factors;
+  Cycle cycle = Cycle::hybrid;
+  std::optional<int> smoothing;
+  std::optional<CoarseSolver> coarse;
+  Krylov krylov = Krylov::cg;
+  double rtol = 0;
+  int max_iterations = 0;
+  int threads = 1;
+  double memory_limit = 0;
+  /// One for each option that was given, but has no effect.
+  std::vector<std::string> warnings;
+
+  Rule rule() const;
+};
+
+/// Fills in the options that do not depend on the mesh: the quadrature, the Krylov method, the
+/// threads and the memory limit. Throws InputError for a value or a combination that cannot work,
+/// and names one that does.
+Request with_defaults(Request request, const Communicator& communicator);
+
+/// Does that too, and lets the preset choose the rest.
+Plan make_plan(const Request& request, const MeshTraits& mesh,
+               const Communicator& communicator = {});
+
+}  // namespace fdmstar
