@@ -79,7 +79,8 @@ target_compile_features(fdmstar PUBLIC cxx_std_20)
 target_include_directories(fdmstar PRIVATE lib PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" $<INSTALL_INTERFACE:include>)
 target_compile_options(fdmstar PRIVATE -fno-semantic-interposition)
-target_link_options(fdmstar PUBLIC ${sanitizers})
+target_link_options(fdmstar PUBLIC ${sanitizers}
+  PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/library.map")
 target_link_libraries(fdmstar PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen OpenMP::OpenMP_CXX MPI::MPI_CXX
   ${BLAS_LIBRARIES} external::hwy external::hwloc external::cholmod external::metis

@@ -46,10 +46,10 @@ def test_the_time_steps_leave_the_slowest_mode(examples):
     assert float(found[1]) == pytest.approx(float(found[2]), rel=0.01)
 
 
-def test_the_library_has_no_child_processes_or_result_folders(prefix):
+def test_the_library_has_no_harness_and_keeps_its_eigen_to_itself(prefix):
     symbols = output_of("readelf", "-W", "--dyn-syms", prefix / "lib" / "libfdmstar.so")
     assert "register_relaxation" in symbols
-    assert not re.search(r" (fork|execvp)@|ResultFolder|run_sweep|parse_config", symbols)
+    assert not re.search(r" (fork|execvp)@|ResultFolder|run_sweep|parse_config|5Eigen", symbols)
 
 
 def test_the_preconditioner_serves_a_krylov_method_of_ones_own(examples):
