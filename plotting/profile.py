@@ -105,8 +105,10 @@ def _roofline(run: Run, rows: list[Row]) -> Figure:
     left, right = min([0.1] + intensities) / 1.5, max([30.0] + intensities) * 1.5
     _draw_roofs(axes, run, max(map(_cores, rows)), left, right)
     for k, (region, members) in enumerate(grouped(kernels, lambda row: row.text("region")).items()):
-        by_mesh = grouped(members, lambda row: row.text("mesh") == "cartesian")
-        for boxes, chosen in sorted(by_mesh.items()):
+        for boxes in (False, True):
+            chosen = [row for row in members if (row.text("mesh") == "cartesian") == boxes]
+            if not chosen:
+                continue
             axes.plot(
                 *zip(*map(point, chosen)),
                 linestyle="",

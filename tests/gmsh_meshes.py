@@ -27,6 +27,13 @@ Physical Volume("steel", 21) = {new[1]};
 """,
 }
 
+PARALLELOGRAM = """
+Point(1) = {0, 0, 0}; Point(2) = {1, 0.1, 0}; Point(3) = {1.3, 1.1, 0}; Point(4) = {0.3, 1, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+Transfinite Curve{1:4} = 3; Transfinite Surface{1}; Recombine Surface{1};
+"""
+
 # The unit square in unstructured cells, cut at x = 1/2. Every cell is in two groups.
 TWO_MATERIALS = """
 h = 0.2;

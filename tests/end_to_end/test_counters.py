@@ -79,7 +79,9 @@ def test_a_build_without_papi_says_so():
 
 
 @pytest.mark.parametrize("files, counted", [(128, True), (80, False)])
-def test_a_low_limit_on_open_files_costs_passes_and_never_the_output(papi, tmp_path, files, counted):
+def test_a_low_limit_on_open_files_costs_passes_and_never_the_output(
+    papi, tmp_path, files, counted
+):
     def limit():
         resource.setrlimit(resource.RLIMIT_NOFILE, (files, files))
 
@@ -105,7 +107,9 @@ def test_the_profile_takes_any_case_and_keeps_the_earlier_ones(papi, tmp_path):
     assert result.returncode == 0, result.stderr
     result = mpirun(2, COMMAND, "profile", "--problem=elasticity", *folder, env=stand_in("spr"))
     assert result.returncode == 0, result.stderr
-    rows = [row for row in read_rows(tmp_path / "run" / "profile.csv") if row["region"] == "operator"]
+    rows = [
+        row for row in read_rows(tmp_path / "run" / "profile.csv") if row["region"] == "operator"
+    ]
     found = [(row["problem"], row["threads"], row["processes"]) for row in rows]
     assert found == [("poisson", "2", "1"), ("elasticity", "1", "2")]
     table = read_rows(tmp_path / "run" / "tables" / "profile.csv")

@@ -42,7 +42,9 @@ def test_the_heat_example_gives_what_the_command_does(examples, tmp_path):
 
 
 def test_the_time_steps_leave_the_slowest_mode(examples):
-    found = re.match(r"peak (\S+), of the slowest mode (\S+);", output_of(examples / "time_steps", 4, 6))
+    found = re.match(
+        r"peak (\S+), of the slowest mode (\S+);", output_of(examples / "time_steps", 4, 6)
+    )
     assert float(found[1]) == pytest.approx(float(found[2]), rel=0.01)
 
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from conftest import fdmstar, solve
-from gmsh_meshes import QUARTER_RING, TWO_MATERIALS, mesh_with_gmsh, quarter_ring
+from gmsh_meshes import PARALLELOGRAM, QUARTER_RING, TWO_MATERIALS, mesh_with_gmsh, quarter_ring
 
 RING_AREA = 3 * math.pi / 4
 
@@ -42,10 +42,18 @@ def test_unsupported_public_meshes_are_refused(meshes, name, words):
 def test_every_order_that_gmsh_writes_is_read(tmp_path, dim, highest):
     for order in range(1, highest + 1):
         mesh = quarter_ring(tmp_path, dim, order)
-        record = solve("--mesh", mesh, "--degree=6", "--source=0", "--rtol=1e-11", *harmonic())
+        record = solve("--mesh", mesh, "--degree=6")
         assert record["measure"] == pytest.approx(RING_AREA, abs=max(8.0**-order, 1e-8)), order
-        # A node out of place inside a cell keeps the measure, but not a smooth map.
-        assert record["h1_error"] < 2e-3, order
+        # Where Gmsh puts the inner nodes of curved cells depends on its version, so the order of
+        # the nodes is checked on a parallelogram. One out of place would make its map curved.
+        geometry = (
+            PARALLELOGRAM
+            + "Extrude {0.2, 0.1, 1} { Surface{1}; Layers{1}; Recombine; }\n" * (dim == 3)
+        )
+        mesh = mesh_with_gmsh(tmp_path, geometry, "-order", order, dim=dim)
+        quadratic = ("--dirichlet=boundary=x*x-y*y+x*z", "--exact=x*x-y*y+x*z")
+        record = solve("--mesh", mesh, "--degree=2", "--source=0", "--rtol=1e-11", *quadratic)
+        assert record["h1_error"] < 1e-7, order
 
 
 def harmonic():
@@ -59,7 +67,8 @@ def test_cells_without_inner_nodes_are_read(tmp_path, dim, order):
     mesh = mesh_with_gmsh(tmp_path, geometry, "-order", order, dim=dim)
     record = solve("--mesh", mesh, "--degree=6", "--source=0", *harmonic())
     complete = solve("--mesh", quarter_ring(tmp_path, dim, order))
-    assert record["measure"] == pytest.approx(complete["measure"], rel=1e-9)
+    # Gmsh's versions place the nodes inside curved faces differently.
+    assert record["measure"] == pytest.approx(complete["measure"], rel=1e-9 if dim == 2 else 1e-6)
     assert record["h1_error"] < 1e-4
 
 

@@ -98,7 +98,11 @@ def test_foreign_formats_are_named(tmp_path, file_format, name):
 
 def test_messages_hold_no_raw_bytes(tmp_path):
     text = (FIELD / "strip_mm.msh").read_bytes()
-    damaged = [gzip.compress(text), bytes(range(256)), text.replace(b"$Nodes\n", b"$Nodes\n\x1b\xff")]
+    damaged = [
+        gzip.compress(text),
+        bytes(range(256)),
+        text.replace(b"$Nodes\n", b"$Nodes\n\x1b\xff"),
+    ]
     for contents in damaged:
         (tmp_path / "part.msh").write_bytes(contents)
         assert refusal("--mesh", tmp_path / "part.msh").strip().isprintable()

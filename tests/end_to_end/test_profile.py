@@ -7,8 +7,8 @@ import pytest
 
 from conftest import BUILD, fdmstar, output_of, read_rows
 
-# Like likwid 5.2, it talks in a restricted CPU set, and splits its command at spaces. It writes what
-# its printOutput does for two threads.
+# Like likwid 5.2, it talks in a restricted CPU set, and splits its command at spaces. It writes
+# what its printOutput does for two threads.
 FAKE_LIKWID = """#!/bin/sh
 while [ "${1#-}" != "$1" ]; do
   case $1 in -o) output=$2; shift;; -C|-g) shift;; esac
@@ -73,7 +73,9 @@ def operator_row(folder):
 def test_the_standard_profile_completes_where_likwid_fails(tmp_path):
     environment = with_likwid(tmp_path, "#!/bin/sh\necho Unsupported Processor >&2\nexit 1\n")
     folder = ("--results", tmp_path, "--name=run")
-    result = fdmstar("profile", "--group=FLOPS_DP", *folder, "--memory-limit=250MB", env=environment)
+    result = fdmstar(
+        "profile", "--group=FLOPS_DP", *folder, "--memory-limit=250MB", env=environment
+    )
     assert result.returncode == 0, result.stderr
     assert (tmp_path / "run" / "figures" / "roofline.png").exists()
     row = operator_row(tmp_path / "run")
@@ -87,7 +89,9 @@ def test_likwid_works_in_a_cpu_set_and_with_spaces_in_paths_and_options(prefix, 
     environment = with_likwid(tmp_path, FAKE_LIKWID)
     output_of(moved / "bin" / "fdmstar", "profile", "--group=FLOPS_DP", *case, env=environment)
     row = operator_row(tmp_path / "my run")
-    found = [float(row[name]) for name in ("RETIRED_SSE_AVX_FLOPS_ALL", "DP [MFLOP/s]", "Clock [MHz]")]
+    found = [
+        float(row[name]) for name in ("RETIRED_SSE_AVX_FLOPS_ALL", "DP [MFLOP/s]", "Clock [MHz]")
+    ]
     assert found == [1234567, 8500, 2500] and "CPI" not in row
 
 

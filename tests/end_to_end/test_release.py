@@ -56,7 +56,9 @@ def test_make_has_its_targets():
 def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
     folder = shutil.copytree(RELEASE / "results", tmp_path / "stored")
     stored = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}
-    counts = [row["iterations"] for row in read_rows(folder / "table3.csv") if row["status"] == "ok"]
+    counts = [
+        row["iterations"] for row in read_rows(folder / "table3.csv") if row["status"] == "ok"
+    ]
 
     def check_table_3():
         values = read_rows(folder / "tables" / "table3_values.csv")
