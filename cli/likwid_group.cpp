@@ -33,7 +33,7 @@ bool daemon_needs_root() {
 
 std::string likwid_remedy(const ProcessResult& probe) {
   if (!probe.started()) return "Install likwid, or leave out --group to count with PAPI.";
-  const std::string needs =
+  std::string needs =
       "It needs a CPU that it knows, real counters and the msr module; likwid-perfctr -a lists the "
       "groups.";
   if (geteuid() == 0 || !daemon_needs_root()) return needs;

@@ -25,7 +25,7 @@ TEST(Placement, SolvesLeaveAProgramsOwnPinningAlone) {
   if (all.size() < 2) GTEST_SKIP() << "it needs two CPUs";
   const auto solve_on = [](const std::vector<std::vector<int>>& pinned) {
     on_each_thread([&] { CpuSet(pinned[thread_number()]).bind_this_thread(); });
-    const Solution solution = solve({.mesh = box_mesh(2, 2)}, {{"threads", "2"}});
+    Solution solution = solve({.mesh = box_mesh(2, 2)}, {{"threads", "2"}});
     EXPECT_EQ(cpus_by_thread(), pinned);
     return solution;
   };

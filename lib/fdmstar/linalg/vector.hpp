@@ -16,6 +16,7 @@ class Vector : public Buffer {
   Vector(Iterator first, Iterator last) {
     assign_copy({first, last});
   }
+  // NOLINTNEXTLINE(bugprone-copy-constructor-init,readability-redundant-member-init): threads copy
   Vector(const Vector& other) : Buffer() { assign_copy(other); }
   Vector(Vector&&) = default;
   Vector& operator=(const Vector&) = default;

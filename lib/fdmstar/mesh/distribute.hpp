@@ -2,7 +2,7 @@
 
 #include "fdmstar/mesh/mesh.hpp"
 
-/// A mesh in shares, one for each process of a communicator.
+/// A distributed mesh, of which each process has a share.
 namespace fdmstar {
 
 /// One process's cells of a base mesh, and as ghosts the others that have a vertex of them.

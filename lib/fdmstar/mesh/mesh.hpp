@@ -30,7 +30,7 @@ struct Origin {
   std::uint8_t facets = 0b111111;
 };
 
-/// Where a cell of a mesh in shares belongs.
+/// Where a cell of a distributed mesh belongs.
 struct Home {
   /// In the whole mesh.
   std::int64_t number;

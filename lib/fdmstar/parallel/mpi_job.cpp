@@ -17,7 +17,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Apart from the communicator's, so that a failed process's messages match nothing that others
+/// A communicator of its own, so that a failed process's messages match nothing that others
 /// wait for.
 std::optional<Communicator> last_words;
 

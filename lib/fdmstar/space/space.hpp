@@ -27,7 +27,7 @@ struct Unknown {
 ///
 /// 1. those of the cells themselves, interleaved so that a batch loads them as SIMD vectors;
 /// 2. the free ones on vertices, edges and faces, which cells share;
-/// 3. on a mesh in shares, room for the free ones that other processes own; see Halo;
+/// 3. on a distributed mesh, room for the free ones that other processes own; see Halo;
 /// 4. the constrained ones, on the Dirichlet boundary.
 class Space : Pinned {
  public:
