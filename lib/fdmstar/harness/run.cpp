@@ -94,6 +94,7 @@ void Computation::run_again_by_gmres() {
   const double more_vectors =
       krylov_vectors(Krylov::gmres) - krylov_vectors(solver_->plan().krylov);
   const double vector_bytes = sizeof(double) * static_cast<double>(solution_.values.size());
+  const std::optional<double> shared_set_up = record_.setup_seconds;
   record_ = set_up_record_;
   record_.settings.krylov = "gmres";
   solution_ = {};
@@ -101,6 +102,7 @@ void Computation::run_again_by_gmres() {
     solver_->budget().reserve(more_vectors * vector_bytes);
     solver_->core().use_krylov(Krylov::gmres);
     solution_ = solver_->solve({}, record_);
+    record_.setup_seconds = shared_set_up;
   });
 }
 
