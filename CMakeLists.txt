@@ -105,9 +105,9 @@ if(FDMSTAR_COMMAND)
   target_link_libraries(fdmstar_runs PUBLIC fdmstar_internal ${CMAKE_DL_LIBS})
 endif()
 
-# GCC 12 warns about its own AVX-512 header inside Eigen's eigensolver.
-set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp lib/fdmstar/linalg/lanczos.cpp
-  PROPERTIES
+# GCC 12 warns about its own AVX-512 header inside Eigen's solvers.
+set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp lib/fdmstar/stars/true_condensation.cpp
+  lib/fdmstar/linalg/lanczos.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # All that uses PETSc. The library above loads it when it runs on several processes.

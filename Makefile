@@ -1,7 +1,7 @@
 # make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
 # make reproduce SHARD=k/n | merge RUNS="results/a results/b" | scaling  see docs/clusters.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
-# make compare | bench | report [NAME=name]
+# make compare | thresholds | bench | report [NAME=name]
 # make compare-machines RUNS="results/a results/b"
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
 # make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
@@ -47,7 +47,7 @@ name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
 reproduce = $(fdmstar) reproduce $(name_option) --size="$$RUN_SIZE" \
 	$${RUN_ONLY:+--only="$$RUN_ONLY"}
 
-.PHONY: build reproduce merge scaling compare compare-machines profile bench report
+.PHONY: build reproduce merge scaling compare thresholds compare-machines profile bench report
 .PHONY: install package test lint fuzz sanitize portability clean
 
 build:
@@ -65,6 +65,9 @@ scaling: build
 
 compare: build
 	@$(fdmstar) study $(name_option)
+
+thresholds: build
+	@$(fdmstar) thresholds $(name_option)
 
 compare-machines:
 	@$(set_up) plots

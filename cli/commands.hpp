@@ -10,8 +10,10 @@ namespace fdmstar::cli {
 using Action = std::function<int()>;
 
 Action define_solve(CLI::App& command);
+Action define_mesh(CLI::App& command);
 Action define_check(CLI::App& command);
 Action define_compare(CLI::App& command);
+Action define_thresholds(CLI::App& command);
 Action define_study(CLI::App& command);
 Action define_machine(CLI::App& command);
 Action define_reproduce(CLI::App& command);

@@ -22,8 +22,11 @@ int main(int argc, char** argv) {
     actions[command] = define(*command);
   };
   add("solve", define_solve, "Solve one problem and print its record");
+  add("mesh", define_mesh, "Print a mesh's groups, and how stretched and sheared its cells are");
   add("compare", define_compare, "Rank the relaxations by time on one problem");
   add("check", define_check, "Test a relaxation for symmetry, definiteness and convergence");
+  add("thresholds", define_thresholds,
+      "Time the choices of the fast preset against their alternatives");
   add("study", define_study, "Run the standard comparison, and add it to a run's report");
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");

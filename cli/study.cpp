@@ -21,8 +21,10 @@ int study(const StudyOptions& options) {
   const Isolation isolation{{}, {"--history"}, options.time_limit};
   std::vector<Task> tasks;
   Case c = options.base;
-  for (const char* mesh : {"cartesian", "unstructured", "kershaw"}) {
+  for (const char* mesh :
+       {"cartesian", "unstructured", "kershaw", "shaken", "boundary-layer", "plate"}) {
     c.mesh = mesh;
+    c.problem = c.mesh == "plate" ? "elasticity" : "poisson";  // it is there to bend
     for (const int degree : options.degrees) {
       c.degree = degree;
       for (const std::string& name : relaxation_names()) {

@@ -1,5 +1,7 @@
 """The study of the relaxations: its plots and its ranking."""
 
+import math
+
 from matplotlib.figure import Figure
 
 from plotting.csv_input import InputError, Row
@@ -36,16 +38,16 @@ def _legend_below(figure: Figure, all_axes: list[Axes]) -> None:
         for axes in all_axes
         for handle, label in zip(*axes.get_legend_handles_labels())
     }
-    room = 0.55 / figure.get_figheight()
+    room = 0.75 / figure.get_figheight()
     figure.get_layout_engine().set(rect=(0, room, 1, 1 - room))
-    figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=7)
+    figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=5)
 
 
 def _against_degree(by_mesh: dict[str, list[Row]], names: list[str]) -> Figure:
-    figure, all_axes = panels(len(by_mesh), len(_QUANTITIES), width=3.1, height=2.8, sharey="row")
+    figure, all_axes = panels(len(_QUANTITIES), len(by_mesh), width=3.3, height=2.8, sharey="col")
     for k, axes in enumerate(all_axes):
-        mesh, rows = list(by_mesh.items())[k % len(by_mesh)]
-        column, (label, unit) = list(_QUANTITIES.items())[k // len(by_mesh)]
+        mesh, rows = list(by_mesh.items())[k // len(_QUANTITIES)]
+        column, (label, unit) = list(_QUANTITIES.items())[k % len(_QUANTITIES)]
         for name, points in grouped(rows, lambda row: row.text("relaxation")).items():
             points.sort(key=lambda row: row.integer("degree"))
             axes.plot(
@@ -67,7 +69,12 @@ def _residuals(row: Row) -> list[float]:
 
 
 def _against_time(by_mesh: dict[str, list[Row]], names: list[str]) -> Figure:
-    figure, all_axes = panels(len(by_mesh), width=3.1, height=3.6, sharey=True)
+    columns = min(3, len(by_mesh))
+    figure, all_axes = panels(
+        columns, math.ceil(len(by_mesh) / columns), width=3.3, height=3.6, sharey=True
+    )
+    for spare in all_axes[len(by_mesh) :]:
+        spare.set_visible(False)
     for axes, (mesh, rows) in zip(all_axes, by_mesh.items()):
         degree = min({row.integer("degree") for row in rows}, key=lambda p: abs(p - 7))
         for row in (row for row in rows if row.integer("degree") == degree):

@@ -30,19 +30,26 @@ enum class SurrogateKind {
   mean,     ///< the cell's mean of the true coefficient
   fischer,  ///< a box with the mean separations of the cell's facets
   witte,    ///< a box with the mean lengths of its edges
+  nodal,    ///< the mean, but the coefficient's variation inside cells rescales the Lobatto nodes
 };
 
 enum class Precision { double_precision, single_precision };
 
+/// The patches of a star relaxation.
+enum class PatchKind {
+  vertex,  ///< the star of each vertex
+  merged,  ///< the same, but joined along the short edges of stretched cells
+};
+
 /// How the relaxation is combined with coarse levels.
 enum class Cycle {
-  hybrid,    ///< relax, correct on the Q1 level, relax
-  additive,  ///< the sum of the relaxation and the Q1 correction
+  hybrid,    ///< relax, correct on the coarse level, relax
+  additive,  ///< the sum of the relaxation and the coarse correction
   halving,   ///< a V-cycle over the degrees p, p / 2, ..., 1
   none,      ///< the relaxation alone
 };
 
-/// The solver of the Q1 level.
+/// The solver of the coarsest level.
 enum class CoarseSolver {
   geometric,  ///< multigrid down to the unrefined mesh, and there MUMPS
   direct,     ///< MUMPS
@@ -77,6 +84,9 @@ struct SolverOptions {
   std::optional<double> memory_limit = {};
   /// Whether to accept hanging nodes and unfused blocks. Their facets then count as boundary.
   bool allow_cracks = false;
+  std::optional<PatchKind> patches = {};
+  /// Of the coarsest level: 1, or 2 for elastic parts that bend.
+  std::optional<int> coarse_degree = {};
 };
 
 }  // namespace fdmstar

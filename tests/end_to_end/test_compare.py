@@ -117,9 +117,8 @@ def test_a_run_that_went_through_a_spreadsheet_reads_the_same(study, tmp_path, c
     compare_machines([study, resaved(study, tmp_path / "b", dict)], tmp_path / "page.html")
     printed = capsys.readouterr().out
     lines = [line.split() for line in printed.splitlines() if ", p = 2" in line]
-    assert (
-        len(lines) == 37 and {line[-2] for line in lines} == {"1.00"} and "Warning" not in printed
-    )
+    assert len(lines) == sum(row["status"] == "ok" for row in read_rows(study / "compare.csv")) > 70
+    assert {line[-2] for line in lines} == {"1.00"} and "Warning" not in printed
 
 
 def test_changes_of_rank_and_of_settings_are_shown(study, tmp_path, capsys):

@@ -89,6 +89,7 @@ def test_a_contrast_beyond_double_precision_is_never_ok_and_wrong(preset, contra
 
 @both_presets
 def test_a_residual_that_grew_is_said_to_have_grown(preset):
-    load = ("--body-force=0,0,-77000", "--max-iterations=100")
+    load = ("--body-force=0,0,-77000", "--max-iterations=100", "--patches=vertex")
+    load += ("--coarse-degree=1",)
     record = solve("--mesh", FIELD / "plate_1m_2mm.msh", *STEEL, *load, preset, status=1)
     assert record["relative_residual"] > 1 and "had grown" in record["message"]

@@ -15,6 +15,11 @@ SparseMatrix assemble_low_order(const Space& space, const Form& form, MemoryBudg
 /// The true matrix, from the action of the matrix-free cell operator on unit vectors.
 SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget);
 
+/// Calls visit(cell, matrix) in parallel. The matrix is the cell's true one, by columns, with its
+/// coefficients in that order. Only the lower triangle is set, and `visit` may overwrite it.
+void for_each_cell_matrix(const Discretisation& problem, std::span<const int> order,
+                          const std::function<void(Index, Span)>& visit);
+
 /// The surrogate's matrix, and its diagonal alone.
 SparseMatrix assemble_surrogate(const Surrogate& surrogate, MemoryBudget& budget);
 Vector surrogate_diagonal(const Surrogate& surrogate);

@@ -1,42 +1,9 @@
 #include <algorithm>
 #include "fdmstar/assembly/global_matrices.hpp"
+#include "fdmstar/assembly/surrogate_cell.hpp"
 
 namespace fdmstar {
 namespace {
-
-/// An entry of one component's cell matrix. It is linear in mu along each axis, and in the mass.
-struct CellEntry {
-  int row;
-  int col;
-  std::array<double, 4> parts;
-
-  double value(const Surrogate& surrogate, Index cell, int component) const {
-    const Point& mu = surrogate.mu(cell, component);
-    return parts[0] * mu[0] + parts[1] * mu[1] + parts[2] * mu[2] +
-           parts[3] * surrogate.means(cell).mass;
-  }
-};
-
-std::vector<CellEntry> cell_entries(const Space& space, bool diagonal_only) {
-  const Component& scalar = space.element().components[0];
-  const Matrix mass = scalar.basis(0).mass();
-  const Matrix stiffness = scalar.basis(0).stiffness();
-  std::vector<CellEntry> entries;
-  for (int row = 0; row < scalar.size(); ++row) {
-    for (int col = diagonal_only ? row : 0; col < (diagonal_only ? row + 1 : scalar.size());
-         ++col) {
-      const Shape i = unflatten(row, scalar.shape);
-      const Shape j = unflatten(col, scalar.shape);
-      std::array<double, 4> parts{1, 1, space.dim() == 3 ? 1.0 : 0.0, 1};
-      for (int axis = 0; axis < space.dim(); ++axis) {
-        for (int part = 0; part < 4; ++part)
-          parts[part] *= (part == axis ? stiffness : mass)(i[axis], j[axis]);
-      }
-      if (parts != std::array<double, 4>{}) entries.push_back({row, col, parts});
-    }
-  }
-  return entries;
-}
 
 /// Calls visit(row, column, value) for the entries of all cells.
 template <class Visit>

@@ -2,8 +2,44 @@
 
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
+namespace {
+
+Element cell_by_cell(Element element) {
+  for (Component& component : element.components) {
+    for (int a = 0; a < element.dim; ++a) component.factors[a].continuous = false;
+  }
+  return element;
+}
+
+}  // namespace
+
+void for_each_cell_matrix(const Discretisation& problem, std::span<const int> order,
+                          const std::function<void(Index, Span)>& visit) {
+  const QuadratureOperator cells(problem);
+  const Batches& batches = problem.space.batches();
+  const Index n = std::ssize(order);
+  const Index lanes = batches.lanes;
+  PerThread<Vector> rooms;
+  parallel_for(batches.count(), [&](Index batch) {
+    Vector& matrices = rooms.local();
+    matrices.resize(std::min(lanes, batches.cells) * n * n);
+    double* tensors = thread_scratch(n * lanes + cells.workspace_size());
+    for (Index column = 0; column < n; ++column) {
+      std::fill_n(tensors, n * lanes, 0.0);
+      std::fill_n(tensors + order[column] * lanes, lanes, 1.0);
+      cells.apply_to_batch(batch, tensors, tensors + n * lanes);
+      for (Index lane = 0; lane < batches.filled(batch); ++lane) {
+        double* entries = &matrices[(lane * n + column) * n];
+        for (Index row = column; row < n; ++row) entries[row] = tensors[order[row] * lanes + lane];
+      }
+    }
+    for (Index lane = 0; lane < batches.filled(batch); ++lane)
+      visit(batches.cell(batch, lane), Span(matrices).subspan(lane * n * n, n * n));
+  });
+}
 
 SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) {
   const Space& space = problem.space;
@@ -16,11 +52,7 @@ SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) 
   const double per_cell = sparse ? entries_per_sparse_row * n : std::pow(n, 2);
   budget.reserve(assembly_bytes_per_entry * per_cell * static_cast<double>(cells));
 
-  Element cell_by_cell = space.element();
-  for (Component& component : cell_by_cell.components) {
-    for (int a = 0; a < space.dim(); ++a) component.factors[a].continuous = false;
-  }
-  const Space broken(space.mesh(), cell_by_cell);
+  const Space broken(space.mesh(), cell_by_cell(space.element()));
   const Discretisation on_cells{broken, problem.form, problem.rule};
   const std::unique_ptr<LinearOperator> cell_operator =
       sparse ? make_cell_operator(on_cells) : std::make_unique<QuadratureOperator>(on_cells);

@@ -7,10 +7,12 @@
 
 #include <algorithm>
 
+#include <deque>
 #include "fdmstar/backends/serial_call.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/communicator.hpp"
+#include "fdmstar/space/node_positions.hpp"
 
 namespace fdmstar {
 namespace {
@@ -79,7 +81,34 @@ struct Amg::Hypre : fdmstar::Pinned {
     HYPRE_IJMatrixGetObject(owner, reinterpret_cast<void**>(&matrix));
   }
 
+  /// The translations need no vectors. `positions` are those of the rows' nodes.
+  void add_rotations(int dim, std::span<const Point> positions, MPI_Comm handle,
+                     HYPRE_BigInt first) {
+    for (int i = 0; i < dim; ++i) {
+      for (int j = 0; j < i; ++j) {
+        const HypreVector& rotation = rotations.emplace_back(
+            handle, first, static_cast<HYPRE_BigInt>(first + dim * std::ssize(positions) - 1));
+        double* at_node = rotation.data();
+        for (const Point& position : positions) {
+          std::fill_n(at_node, dim, 0.0);
+          at_node[i] = position[j];
+          at_node[j] = -position[i];
+          at_node += dim;
+        }
+        rotation_handles.push_back(rotation.get());
+      }
+    }
+    HYPRE_BoomerAMGSetNodal(solver, 1);  // coarsen nodes, by the Frobenius norms of the blocks
+    HYPRE_BoomerAMGSetNodalDiag(solver, 1);
+    HYPRE_BoomerAMGSetInterpVecVariant(solver, 2);  // the second global-matrix method
+    HYPRE_BoomerAMGSetInterpVecQMax(solver, 4);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 8, 3);  // the coarsest matrix may be singular
+    HYPRE_BoomerAMGSetInterpVectors(solver, narrow(std::ssize(rotations)), rotation_handles.data());
+  }
+
   Communicator communicator;
+  std::deque<HypreVector> rotations;
+  std::vector<HYPRE_ParVector> rotation_handles;
   HypreVector b;
   HypreVector x;
   HYPRE_IJMatrix owner = nullptr;
@@ -87,7 +116,7 @@ struct Amg::Hypre : fdmstar::Pinned {
   HYPRE_Solver solver = nullptr;
 };
 
-Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
+Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role, bool rigid_motions)
     : size_(space.size()), passes_(role == Role::coarse_level ? 3 : 5) {
   const Element& element = space.element();
   std::vector<bool> seen(space.size());
@@ -124,12 +153,23 @@ Amg::Amg(const SparseMatrix& matrix, const Space& space, Role role)
     HYPRE_BoomerAMGSetCycleRelaxType(solver, 13, 1);
     HYPRE_BoomerAMGSetCycleRelaxType(solver, 14, 2);
   }
+  if (rigid_motions) {
+    const std::vector<Point> all = node_positions(space);
+    std::vector<Point> positions;
+    for (std::size_t k = 0; k < order_.size(); k += space.dim())
+      positions.push_back(all[order_[k]]);
+    hypre_->add_rotations(space.dim(), positions, handle, first);
+  }
   HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
   HYPRE_BoomerAMGSetTol(solver, 0);
   HYPRE_BoomerAMGSetMaxIter(solver, 1);
-  if (const HYPRE_Int error =
-          HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get())) {
-    HYPRE_ClearAllErrors();
+  const HYPRE_Int error =
+      HYPRE_BoomerAMGSetup(solver, hypre_->matrix, hypre_->b.get(), hypre_->x.get());
+  HYPRE_ClearAllErrors();
+  // The rotations can leave a coarse level with empty rows. The smoother skips those, but its
+  // set-up reports them as a bad first argument.
+  constexpr HYPRE_Int empty_rows = HYPRE_ERROR_ARG | 1 << 3;
+  if (error != 0 && !(rigid_motions && error == empty_rows)) {
     hypre_.reset();
     throw SolverError(fmt::format("BoomerAMG's set-up failed with error {}", error));
   }

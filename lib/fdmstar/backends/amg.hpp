@@ -17,8 +17,9 @@ class Amg final : public LinearOperator {
     coarse_level,
   };
 
-  /// `matrix` is on a continuous nodal space. Its components are coarsened separately.
-  Amg(const SparseMatrix& matrix, const Space& space, Role role);
+  /// `matrix` is on a continuous nodal space. Its components are coarsened separately, unless the
+  /// levels are to keep the `rigid_motions` of a displacement.
+  Amg(const SparseMatrix& matrix, const Space& space, Role role, bool rigid_motions = false);
   ~Amg() override;
 
   Index size() const override { return size_; }

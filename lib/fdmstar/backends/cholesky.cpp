@@ -80,6 +80,7 @@ CholeskyAnalysis::CholeskyAnalysis(const SparsePattern& lower, Ordering ordering
   common.nmethods = 1;
   common.method[0].ordering =
       ordering == Ordering::nested_dissection ? CHOLMOD_METIS : CHOLMOD_NATURAL;
+  if (ordering == Ordering::minimum_degree) common.method[0].ordering = CHOLMOD_AMD;
   common.postorder = ordering == Ordering::given ? 0 : 1;
   cholmod_sparse matrix = lower_triangle(offsets_, rows_, nullptr);
   std::unique_lock lock(metis_mutex(), std::defer_lock);
@@ -127,6 +128,7 @@ CholeskyFactor::CholeskyFactor(const CholeskyAnalysis& analysis, ConstSpan value
   const auto turn = lock_blas();
   cholmod_l_factorize(&matrix, state_->factor, &state_->common);
   state_->check();
+  cholmod_l_free_work(&state_->common);
 }
 
 CholeskyFactor::~CholeskyFactor() = default;

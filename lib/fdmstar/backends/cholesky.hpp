@@ -29,6 +29,7 @@ class CholeskyAnalysis : Pinned {
     given,              ///< exactly the matrix's
     postordered,        ///< the same elimination tree and fill, with larger supernodes
     nested_dissection,  ///< METIS on the matrix's graph
+    minimum_degree,     ///< AMD, which threads may run at once
   };
 
   enum class Storage {
@@ -68,7 +69,7 @@ class CholeskyFactor : Pinned {
 
   const double* values() const;
 
-  /// x = A^-1 b.
+  /// x = A^-1 b. They may be the same vector.
   void solve(ConstSpan b, Span x) const;
 
  private:

@@ -15,7 +15,7 @@ namespace fdmstar {
 
 /// Arrays are numbered from 1 in MUMPS's manual, and so in the accessors here.
 struct DirectSolver::Instance : fdmstar::Pinned {
-  enum Job { start = -1, end = -2, factorise = 2, solve = 3, analyse_and_factorise = 4 };
+  enum Job { start = -1, end = -2, analyse = 1, factorise = 2, solve = 3 };
 
   explicit Instance(Communicator processes) : communicator(std::move(processes)) {
     mumps.comm_fortran = communicator.fortran_handle();
@@ -50,17 +50,14 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     dmumps_c(&mumps);
     // Tasks move between processes, so the workspace of the analysis can prove too small.
     constexpr int largest_spare_percent = 1000;
-    while (job == analyse_and_factorise && lacks_workspace() &&
-           control(14) < largest_spare_percent) {
+    while (job == factorise && lacks_workspace() && control(14) < largest_spare_percent) {
       control(14) = 2 * control(14) + 20;
-      mumps.job = factorise;
       dmumps_c(&mumps);
     }
     if (information(1) == -13) throw std::bad_alloc();
     if (information(1) < 0) {
-      throw SolverError(
-          fmt::format("MUMPS failed on the coarsest level: INFOG(1) = {}, INFOG(2) = {}",
-                      information(1), information(2)));
+      throw SolverError(fmt::format("MUMPS failed: INFOG(1) = {}, INFOG(2) = {}", information(1),
+                                    information(2)));
     }
   }
 
@@ -68,13 +65,34 @@ struct DirectSolver::Instance : fdmstar::Pinned {
   std::vector<int> offsets;
   Vector whole;  // the right-hand side and the solution, on the first process
   DMUMPS_STRUC_C mumps{};
-  std::vector<MUMPS_INT> rows;
-  std::vector<MUMPS_INT> cols;
-  std::vector<double> values;
+  Triplets matrix;
 };
 
 DirectSolver::DirectSolver(const SparseMatrix& matrix, const Space& space) : size_(matrix.rows()) {
-  const std::vector<int> offsets = space.communicator().offsets(space.owned_size());
+  Triplets lower;
+  for (int row = 0; row < space.free_size(); ++row) {
+    for (Index k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k) {
+      if (matrix.pattern.indices[k] > row) break;
+      lower.rows.push_back(row);
+      lower.columns.push_back(matrix.pattern.indices[k]);
+      lower.values.push_back(matrix.values[k]);
+    }
+  }
+  analyse(std::move(lower), space);
+  factorise();
+}
+
+DirectSolver::DirectSolver(Triplets matrix, const Space& space, MemoryBudget& budget)
+    : size_(space.size()), first_(space.interior_size()) {
+  analyse(std::move(matrix), space);
+  if (!instance_) return;
+  const double megabytes = instance_->mumps.info[15 - 1];
+  budget.reserve(1e6 * megabytes);
+  factorise();
+}
+
+void DirectSolver::analyse(Triplets matrix, const Space& space) {
+  const std::vector<int> offsets = space.communicator().offsets(space.owned_size() - first_);
   const int free_size = offsets.back();
   if (free_size == 0) return;
   instance_ = std::make_unique<Instance>(space.communicator());
@@ -82,25 +100,33 @@ DirectSolver::DirectSolver(const SparseMatrix& matrix, const Space& space) : siz
   in.offsets = offsets;
   if (in.communicator.rank() == 0) in.whole.resize(free_size);
   const std::vector<std::int32_t> numbers =
-      space.global_numbers({}, offsets[in.communicator.rank()] + 1);
-  for (Index row = 0; row < space.free_size(); ++row) {
-    for (Index k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k) {
-      if (matrix.pattern.indices[k] > row) break;
-      in.rows.push_back(numbers[row]);
-      in.cols.push_back(numbers[matrix.pattern.indices[k]]);
-      in.values.push_back(matrix.values[k]);
-    }
-  }
+      space.global_numbers({}, narrow(offsets[in.communicator.rank()] + 1 - first_));
+  for (int& row : matrix.rows) row = numbers[row];
+  for (int& column : matrix.columns) column = numbers[column];
+  in.matrix = std::move(matrix);
   // PORD ends the process on a graph with no separator, so small matrices get minimum degree.
   constexpr Index smallest_to_dissect = 5000;
-  if (free_size < smallest_to_dissect) in.control(7) = 0;
+  constexpr double fewest_cells_to_dissect = 64;
+  const double cells = in.communicator.sum(static_cast<double>(space.mesh().cells()));
+  if (free_size < smallest_to_dissect || cells < fewest_cells_to_dissect) in.control(7) = 0;
   in.mumps.n = free_size;
-  in.mumps.nnz_loc = std::ssize(in.values);
-  in.mumps.irn_loc = in.rows.data();
-  in.mumps.jcn_loc = in.cols.data();
-  in.mumps.a_loc = in.values.data();
-  in.run(Instance::analyse_and_factorise);
-  if (in.information(12) > 0) throw SolverError("the coarsest matrix is not positive definite");
+  in.mumps.nnz = in.mumps.nnz_loc = std::ssize(in.matrix.values);
+  in.mumps.irn = in.mumps.irn_loc = in.matrix.rows.data();
+  in.mumps.jcn = in.mumps.jcn_loc = in.matrix.columns.data();
+  in.mumps.a = in.mumps.a_loc = in.matrix.values.data();
+  // A condensed matrix has so many entries that it pays not to share them out.
+  if (first_ > 0 && in.communicator.alone()) in.control(18) = 0;
+  in.run(Instance::analyse);
+}
+
+void DirectSolver::factorise() {
+  if (!instance_) return;
+  instance_->run(Instance::factorise);
+  instance_->matrix = {};
+  if (instance_->information(12) > 0) {
+    throw SolverError(fmt::format("the {} matrix is not positive definite",
+                                  first_ > 0 ? "condensed" : "coarsest"));
+  }
 }
 
 DirectSolver::~DirectSolver() = default;
@@ -109,17 +135,22 @@ void DirectSolver::apply(ConstSpan x, Span y) const {
   copy(x, y);
   if (!instance_) return;
   Instance& in = *instance_;
-  in.communicator.gather(x.data(), in.offsets, in.whole.data());
+  in.communicator.gather(x.data() + first_, in.offsets, in.whole.data());
   in.mumps.rhs = in.whole.data();
   in.run(Instance::solve);
-  in.communicator.scatter(in.whole.data(), in.offsets, y.data());
+  in.communicator.scatter(in.whole.data(), in.offsets, y.data() + first_);
 }
 
-Work DirectSolver::work() const {
-  if (!instance_) return {};
-  const Index reported = instance_->information(29);  // negative for millions
-  const Index entries = reported < 0 ? -reported * 1000000 : reported;
-  return vector_work(entries / instance_->communicator.size(), 4, 2);
+double DirectSolver::factor_entries() const {
+  if (!instance_) return 0;
+  const double reported = instance_->information(29);  // negative for millions
+  return (reported < 0 ? -1e6 * reported : reported) / instance_->communicator.size();
 }
+
+double DirectSolver::factor_flops() const {
+  return instance_ ? instance_->mumps.rinfog[3 - 1] / instance_->communicator.size() : 0;
+}
+
+Work DirectSolver::work() const { return vector_work(static_cast<Index>(factor_entries()), 4, 2); }
 
 }  // namespace fdmstar

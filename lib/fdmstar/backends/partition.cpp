@@ -2,19 +2,45 @@
 
 #include <metis.h>
 #include <algorithm>
+#include <limits>
 #include "fdmstar/errors.hpp"
+#include "fdmstar/mesh/quality.hpp"
 
 namespace fdmstar {
+namespace {
+
+/// Whether a facet lies across a short axis of a stretched cell.
+bool is_stacked(const Mesh& mesh, CellFacet at) {
+  const Point lengths = edge_lengths(mesh.list(), at.cell);
+  return std::ranges::max(lengths) > stretched_aspect_ratio * lengths[at.facet / 2];
+}
+
+/// METIS adds all weights up in an idx_t.
+idx_t stacked_weight(const Mesh& mesh) {
+  constexpr Index most = 1000;
+  const Index room = std::numeric_limits<std::int32_t>::max() / (mesh.cells() * 4 * mesh.dim());
+  return narrow(std::clamp<Index>(room, 1, most));
+}
+
+}  // namespace
 
 std::vector<std::int32_t> partition(const Mesh& mesh, int processes) {
   std::vector<idx_t> offsets{0};
   std::vector<idx_t> neighbours;
-  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+  std::vector<idx_t> weights;
+  const idx_t heavy = stacked_weight(mesh);
+  for (std::int32_t cell = 0; cell < mesh.cells(); ++cell) {
     for (int facet = 0; facet < 2 * mesh.dim(); ++facet) {
-      const idx_t other = mesh.topology().neighbour(cell, facet).cell;
-      if (other >= 0 &&
-          std::count(neighbours.begin() + offsets.back(), neighbours.end(), other) == 0)
-        neighbours.push_back(other);
+      const CellFacet other = mesh.topology().neighbour(cell, facet);
+      if (!other.exists()) continue;
+      const Index at =
+          std::find(neighbours.begin() + offsets.back(), neighbours.end(), other.cell) -
+          neighbours.begin();
+      if (at == std::ssize(neighbours)) {
+        neighbours.push_back(other.cell);
+        weights.push_back(1);
+      }
+      if (is_stacked(mesh, {cell, facet}) || is_stacked(mesh, other)) weights[at] = heavy;
     }
     offsets.push_back(narrow(std::ssize(neighbours)));
   }
@@ -29,8 +55,8 @@ std::vector<std::int32_t> partition(const Mesh& mesh, int processes) {
   // METIS prints complaints about parts of a cell or two, and leaves some empty.
   if (cells >= 4 * parts &&
       METIS_PartGraphRecursive(&cells, &constraints, offsets.data(), neighbours.data(), nullptr,
-                               nullptr, nullptr, &parts, nullptr, nullptr, options.data(), &cut,
-                               part_of.data()) != METIS_OK) {
+                               nullptr, weights.data(), &parts, nullptr, nullptr, options.data(),
+                               &cut, part_of.data()) != METIS_OK) {
     throw SolverError("METIS could not partition the mesh");
   }
   std::vector<bool> used(parts);

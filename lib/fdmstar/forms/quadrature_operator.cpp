@@ -42,30 +42,33 @@ QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::S
 }
 
 void QuadratureOperator::apply(ConstSpan x, Span y) const {
+  restriction_->assemble({restriction_, x}, y, [&](Index batch) {
+    double* tensors = thread_scratch(restriction_->batch_size() + workspace_size());
+    restriction_->gather(batch, x, tensors);
+    apply_to_batch(batch, tensors, tensors + restriction_->batch_size());
+    return tensors;
+  });
+}
+
+void QuadratureOperator::apply_to_batch(Index batch, double* tensors, double* workspace) const {
   const int dim = space_->dim();
   const Index points = power(rule_.size(), 2);
   const int scaled = scaled_derivatives(form_, dim);
-  restriction_->assemble({restriction_, x}, y, [&](Index batch) {
-    double* tensors = thread_scratch(restriction_->batch_size() + gradient_.workspace_size());
-    restriction_->gather(batch, x, tensors);
-    const auto at_plane = [&](int k, double* const* gradients) {
-      if (geometry_.kind() == Kind::map) {
-        kernels::apply_mapped_metric(dim, space_->mesh().list().geometry_degree, rule_, k,
-                                     geometry_.plane(batch, 0), gradients);
-      } else if (geometry_.kind() == Kind::metric) {
-        kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
-      } else {
-        kernels::apply_stress(dim, points, geometry_.plane(batch, k), mu_.plane(batch, k),
-                              lambda_.plane(batch, k), gradients);
-      }
-      for (int a = 0; a < scaled; ++a)
-        kernels::multiply_points(points, mu_.plane(batch, k), gradients[a], gradients[a]);
-    };
-    gradient_.run<FieldGradient::Pass::both>(
-        tensors, tensors + restriction_->batch_size(), at_plane,
-        reaction_ ? reaction_->plane(batch, 0).first : nullptr);
-    return tensors;
-  });
+  const auto at_plane = [&](int k, double* const* gradients) {
+    if (geometry_.kind() == Kind::map) {
+      kernels::apply_mapped_metric(dim, space_->mesh().list().geometry_degree, rule_, k,
+                                   geometry_.plane(batch, 0), gradients);
+    } else if (geometry_.kind() == Kind::metric) {
+      kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
+    } else {
+      kernels::apply_stress(dim, points, geometry_.plane(batch, k), mu_.plane(batch, k),
+                            lambda_.plane(batch, k), gradients);
+    }
+    for (int a = 0; a < scaled; ++a)
+      kernels::multiply_points(points, mu_.plane(batch, k), gradients[a], gradients[a]);
+  };
+  gradient_.run<FieldGradient::Pass::both>(tensors, workspace, at_plane,
+                                           reaction_ ? reaction_->plane(batch, 0).first : nullptr);
 }
 
 Work QuadratureOperator::work() const {

@@ -19,6 +19,10 @@ class QuadratureOperator final : public LinearOperator {
   Work work() const override;
   Description describe() const override;
 
+  /// The cells' own matrices times a batch's tensors, in place. The workspace is in doubles.
+  void apply_to_batch(Index batch, double* tensors, double* workspace) const;
+  Index workspace_size() const { return gradient_.workspace_size(); }
+
   const PointGeometry& geometry() const { return geometry_; }
 
  private:

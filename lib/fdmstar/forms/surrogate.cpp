@@ -83,7 +83,7 @@ void Surrogate::take_means(const Discretisation& problem) {
 Surrogate::Surrogate(const Discretisation& problem, SurrogateKind kind)
     : space_(&problem.space), has_mass_(!problem.form.reaction.is(0)) {
   take_means(problem);
-  if (kind != SurrogateKind::mean)
+  if (kind == SurrogateKind::fischer || kind == SurrogateKind::witte)
     use_boxes(box_half_lengths(space_->mesh(), kind == SurrogateKind::fischer
                                                    ? LengthRule::separation
                                                    : LengthRule::arc_length));

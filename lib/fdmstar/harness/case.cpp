@@ -50,14 +50,20 @@ bool Case::mesh_is_file() const {
   return std::find(names.begin(), names.end(), mesh) == names.end();
 }
 
+bool Case::mesh_is_of_boxes() const {
+  return mesh == "cartesian" || mesh == "boundary-layer" || mesh == "plate";
+}
+
 Case complete(Case c, const Communicator& communicator) {
   for (const std::string& path : c.plugins) load_plugin(path);
   check_options(c);
   const bool kershaw = c.mesh == "kershaw" || c.mesh == "kershaw-linear";
   const bool mixed = c.problem == "mixed";
   if (!c.mesh_is_file()) default_if(true, c.dim, 2);
-  default_if(kershaw || c.mesh == "cartesian", c.cells, c.problem == "poisson" || kershaw ? 6 : 8);
-  default_if(kershaw, c.eps, 0.3);
+  default_if(kershaw || c.mesh == "shaken" || c.mesh_is_of_boxes(), c.cells,
+             c.problem == "poisson" || kershaw ? 6 : 8);
+  const bool thin = c.mesh == "boundary-layer" || c.mesh == "plate";
+  default_if(kershaw || thin, c.eps, kershaw ? 0.3 : (c.mesh == "plate" ? 0.1 : 1e-3));
   if (c.problem == "poisson") c.lambda_pieces.clear();
   default_if(c.problem != "poisson" && c.lambda_pieces.empty(), c.lambda,
              mixed ? std::numeric_limits<double>::infinity() : 1);
@@ -68,7 +74,7 @@ Case complete(Case c, const Communicator& communicator) {
   c.krylov = word_of(options.krylov);
   c.threads = options.threads;
   c.memory_limit = options.memory_limit;
-  if (c.element == "rt" && !c.mesh_is_file() && c.mesh != "cartesian") refuse_raviart_thomas();
+  if (c.element == "rt" && !c.mesh_is_file() && !c.mesh_is_of_boxes()) refuse_raviart_thomas();
   check_data(c);
   return c;
 }
@@ -101,7 +107,9 @@ Request request_of(const Case& c) {
                               c.max_iterations,
                               c.threads,
                               c.memory_limit,
-                              c.allow_cracks == true};
+                              c.allow_cracks == true,
+                              value_of<PatchKind>(c.patches),
+                              c.coarse_degree};
   return {*value_of<Equation>(c.problem), c.degree, options, !c.mesh_is_file(),
           c.mesh == "beam" ? "holes" : ""};
 }
@@ -115,9 +123,11 @@ Case with_plan(Case c, const Plan& plan) {
   c.relaxation = plan.relaxation->name;
   c.surrogate = word_of(plan.surrogate);
   c.factors = word_of(plan.factors);
+  c.patches = word_of(plan.patches);
   c.cycle = word_of<Cycle>(plan.cycle);
   c.smoothing = plan.smoothing;
   c.coarse = word_of(plan.coarse);
+  c.coarse_degree = plan.coarse_degree;
   c.krylov = word_of<Krylov>(plan.krylov);
   c.rtol = plan.rtol;
   c.max_iterations = plan.max_iterations;

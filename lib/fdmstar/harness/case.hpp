@@ -49,12 +49,16 @@ struct Case {
   std::optional<std::string> counters = {};
   std::optional<bool> allow_cracks = {};
   Pieces plugins = {};
+  std::optional<std::string> patches = {};
+  std::optional<int> coarse_degree = {};
 
   /// A program gave the mesh, and `mesh` names no file.
   bool mesh_is_given = false;
 
   /// Whether it is not a generated one.
   bool mesh_is_file() const;
+  /// Whether it is generated, and its cells are always boxes along the axes.
+  bool mesh_is_of_boxes() const;
 };
 
 /// Loads the plug-ins, fills in the defaults and empties what does not apply. What depends on the

@@ -14,6 +14,9 @@ namespace {
 Mesh generate(const Case& c) {
   if (c.mesh == "cartesian") return cartesian_mesh(*c.dim, *c.cells);
   if (c.mesh == "kershaw-linear") return kershaw_linear_mesh(*c.dim, *c.cells, *c.eps);
+  if (c.mesh == "shaken") return shaken_mesh(*c.dim, *c.cells);
+  if (c.mesh == "boundary-layer") return boundary_layer_mesh(*c.dim, *c.cells, *c.eps);
+  if (c.mesh == "plate") return plate_mesh(*c.dim, *c.cells, *c.eps);
   if (c.mesh == "unstructured") return unstructured_mesh(*c.dim, 6);
   if (c.mesh == "beam") return beam_mesh(*c.dim);
   Mesh mesh = kershaw_mesh(*c.dim, *c.cells, *c.eps);
@@ -32,8 +35,8 @@ Mesh make_base_mesh(const Case& c) { return c.mesh_is_file() ? read_gmsh(c.mesh)
 
 std::optional<MeshTraits> traits_of_box(const Case& c) {
   if (!c.cells) return {};
-  return MeshTraits{*c.dim, std::pow(*c.cells, *c.dim), c.mesh == "cartesian" || c.eps == 1,
-                    c.mesh == "kershaw" ? 3 : 1};
+  return MeshTraits{*c.dim, std::pow(*c.cells, c.mesh == "plate" ? *c.dim - 1 : *c.dim),
+                    c.mesh_is_of_boxes() || c.eps == 1, c.mesh == "kershaw" ? 3 : 1};
 }
 
 Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {

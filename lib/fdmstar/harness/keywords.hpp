@@ -41,11 +41,16 @@ template <>
 inline constexpr auto keywords<SurrogateKind> = std::to_array<Keyword<SurrogateKind>>(
     {{SurrogateKind::mean, "mean", "SurrogateKind::mean"},
      {SurrogateKind::fischer, "fischer", "SurrogateKind::fischer"},
-     {SurrogateKind::witte, "witte", "SurrogateKind::witte"}});
+     {SurrogateKind::witte, "witte", "SurrogateKind::witte"},
+     {SurrogateKind::nodal, "nodal", "SurrogateKind::nodal"}});
 template <>
 inline constexpr auto keywords<Precision> = std::to_array<Keyword<Precision>>(
     {{Precision::double_precision, "double", "Precision::double_precision"},
      {Precision::single_precision, "single", "Precision::single_precision"}});
+template <>
+inline constexpr auto keywords<PatchKind> =
+    std::to_array<Keyword<PatchKind>>({{PatchKind::vertex, "vertex", "PatchKind::vertex"},
+                                       {PatchKind::merged, "merged", "PatchKind::merged"}});
 template <>
 inline constexpr auto keywords<Cycle> =
     std::to_array<Keyword<Cycle>>({{Cycle::hybrid, "hybrid", "Cycle::hybrid"},

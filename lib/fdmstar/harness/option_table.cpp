@@ -43,7 +43,7 @@ std::vector<Option> make_options() {
        "2 or 3"},
       {"cells",
        &Case::cells,
-       "Cells along one side of a box [6; 8 for elasticity on cartesian]",
+       "Cells along one side of a box [6; 8 for elasticity, except on Kershaw]",
        {},
        [](double v) { return v >= 1; },
        "1 or more"},
@@ -55,7 +55,7 @@ std::vector<Option> make_options() {
        "from 0 to 15"},
       {"eps",
        &Case::eps,
-       "The smallest relative spacing of a Kershaw mesh [0.3]",
+       "The smallest relative spacing [0.3 for Kershaw, 0.001 for boundary-layer, 0.1 for plate]",
        {},
        [](double v) { return v > 0 && v <= 1; },
        "above 0 and at most 1"},
@@ -102,7 +102,8 @@ std::vector<Option> make_options() {
       relaxation_option(),
       {"surrogate", &Case::surrogate,
        "The separable coefficients: the mean of the true ones, or those of a box with the cell's "
-       "mean separations or edge lengths [mean]",
+       "mean separations or edge lengths. nodal follows a coefficient that varies inside cells [by "
+       "the preset]",
        words_of<SurrogateKind>()},
       {"factors", &Case::factors,
        "The precision in which fdm and fdm-weighted store their factors; single halves their "
@@ -120,7 +121,8 @@ std::vector<Option> make_options() {
        [](double v) { return v >= 1 && v <= max_smoothing; },
        "from 1 to 20"},
       {"coarse", &Case::coarse,
-       "The Q1 solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. direct: "
+       "The coarse solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. "
+       "direct: "
        "MUMPS. amg: BoomerAMG [by the preset]",
        words_of<CoarseSolver>()},
       {"krylov", &Case::krylov, "The outer iteration [cg; minres for mixed]", words_of<Krylov>()},
@@ -158,14 +160,26 @@ std::vector<Option> make_options() {
                         "A shared library that registers relaxations of your own. Repeatable"),
       {"allow-cracks", &Case::allow_cracks,
        "Solve on a mesh with hanging nodes or unfused blocks. The facets there count as boundary"},
+      {"patches", &Case::patches,
+       "For star relaxations. vertex: the star of each vertex. merged: stars "
+       "are joined along the short edges of stretched cells [by the preset and the mesh]",
+       words_of<PatchKind>()},
+      {"coarse-degree",
+       &Case::coarse_degree,
+       "The degree of the coarsest level; 2 does not lock where an elastic part bends [by the "
+       "preset and the mesh]",
+       {},
+       [](double v) { return v >= 1 && v <= max_coarse_degree; },
+       "1 or 2"},
   };
 }
 
 }  // namespace
 
 const std::vector<std::string>& generated_meshes() {
-  static const std::vector<std::string> names{"cartesian", "kershaw", "kershaw-linear",
-                                              "unstructured", "beam"};
+  static const std::vector<std::string> names{"cartesian",      "kershaw", "kershaw-linear",
+                                              "unstructured",   "beam",    "shaken",
+                                              "boundary-layer", "plate"};
   return names;
 }
 

@@ -42,6 +42,7 @@ Json to_json(const Record& record) {
   put_count("reductions", record.reductions);
   put("error_estimate", record.error_estimate);
   put("cpus", record.cpus);
+  fields["choice"] = in_command_words(record.choice);
   fields["message"] = in_command_words(record.message);
   fields["commit"] = build_commit();
   if (!record.settings.counters) return fields;

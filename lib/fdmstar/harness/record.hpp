@@ -40,6 +40,8 @@ struct Record {
   std::optional<double> peak_bytes = {};
   std::optional<double> estimated_bytes = {};
 
+  /// What the fast preset chose, and why.
+  std::string choice = {};
   std::optional<int> cpus = {};
   std::string counter_events = {};
   std::optional<int> counter_passes = {};

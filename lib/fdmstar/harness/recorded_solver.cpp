@@ -7,6 +7,7 @@
 #include "fdmstar/parallel/exchange.hpp"
 #include "fdmstar/parallel/placement.hpp"
 #include "fdmstar/solver/memory_estimate.hpp"
+#include "fdmstar/solver/preset.hpp"
 
 namespace fdmstar {
 
@@ -52,12 +53,39 @@ void RecordedSolver::set_up(Mesh base, const Problem& problem, SolverCore::Use u
     domain_ = make_domain(*plan_, std::move(base), problem, processes);
     warn(domain_->warnings);
     record_->dofs = static_cast<Index>(count_unknowns(*plan_, domain_->finest()));
-    core_.emplace(*plan_, *domain_, budget_, profile_, use);
+    make_core(use);
   }
   record_->measure = processes.sum(domain_measure(domain_->meshes->front()));
-  const Preconditioner& parts = core_->system().parts();
-  if (const auto flops = parts.factor_flops()) record_->factor_flops = processes.sum(*flops);
-  record_->factor_bytes = processes.sum(parts.factor_bytes());
+  write_method(*record_);
+}
+
+/// What the preset adds must not make it refuse a problem that would fit.
+void RecordedSolver::make_core(SolverCore::Use use) {
+  const Plan adapted = adapted_to(*domain_, *plan_);
+  const MemoryBudget before = budget_;
+  try {
+    core_.emplace(adapted, *domain_, budget_, profile_, use);
+  } catch (const MemoryLimitError&) {
+    const auto parts = [](const Plan& p) {
+      return std::tie(p.relaxation, p.surrogate, p.patches, p.coarse_degree);
+    };
+    if (parts(adapted) == parts(*plan_)) throw;
+    budget_ = before;
+    Plan frugal = *plan_;
+    explain(frugal,
+            "the defaults, because SolverOptions::memory_limit is too low for this choice: " +
+                adapted.choice);
+    core_.emplace(frugal, *domain_, budget_, profile_, use);
+  }
+}
+
+void RecordedSolver::write_method(Record& record) const {
+  const PreconditionedSystem& system = core_->system();
+  record.settings = with_plan(record.settings, system.plan());
+  record.choice = system.plan().choice;
+  const auto flops = system.parts().factor_flops();
+  record.factor_flops = flops ? std::optional(communicator_->sum(*flops)) : std::nullopt;
+  record.factor_bytes = communicator_->sum(system.parts().factor_bytes());
 }
 
 DiscreteFunction RecordedSolver::solve(const SolveInput& input, Record& record) {
@@ -75,6 +103,7 @@ DiscreteFunction RecordedSolver::solve(const SolveInput& input, Record& record) 
   record.regions.assign(profile_.regions().begin(), profile_.regions().end());
   setup = before;
 
+  write_method(record);
   record.status = outcome.ok ? Status::ok : Status::not_converged;
   for (const std::string& message : outcome.messages) record.add_message(message);
   const KrylovResult& krylov = outcome.krylov;

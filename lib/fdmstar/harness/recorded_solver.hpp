@@ -25,6 +25,7 @@ class RecordedSolver : Pinned {
   bool idle() const { return !communicator_; }
   /// The processes that did.
   const Communicator& communicator() const { return *communicator_; }
+  /// As it is before the preset has seen the domain.
   const Plan& plan() const { return *plan_; }
   const Domain& domain() const { return *domain_; }
   SolverCore& core() { return *core_; }
@@ -33,6 +34,8 @@ class RecordedSolver : Pinned {
   Profile& profile() { return profile_; }
 
  private:
+  void make_core(SolverCore::Use use);
+  void write_method(Record& record) const;
   void warn(const std::vector<std::string>& warnings);
 
   Record* record_;

@@ -54,7 +54,8 @@ std::string in_command_words(std::string_view message) {
     for (std::size_t at = text.find(owner); at != std::string::npos; at = text.find(owner, at))
       replace_member(text, at, at + owner.size(), end_of_name(text, at + owner.size(), '_'));
   }
-  replace_enumerators<ElementFamily, Quadrature, SurrogateKind, Precision, Cycle, Krylov>(text);
+  replace_enumerators<ElementFamily, Quadrature, SurrogateKind, Precision, Cycle, CoarseSolver,
+                      Krylov>(text);
   return text;
 }
 

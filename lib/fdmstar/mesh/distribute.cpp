@@ -1,13 +1,14 @@
 #include "fdmstar/mesh/distribute.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "fdmstar/parallel/exchange.hpp"
 
 namespace fdmstar {
 
 Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of,
-              const Communicator& communicator) {
+              const Communicator& communicator, bool by_process) {
   const int process = communicator.rank();
   const CellList& whole = base.list();
   const int corners = reference::corners(whole.dim);
@@ -23,6 +24,9 @@ Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of,
       near[vertex] = near[vertex] || process_of[cell] == process;
   }
 
+  std::vector<std::int32_t> firsts(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), firsts.begin(), 0);
+
   CellList share = whole.without_cells();
   for (const bool ghost : {false, true}) {
     for (std::int32_t cell = 0; cell < base.cells(); ++cell) {
@@ -33,7 +37,8 @@ Mesh share_of(const Mesh& base, std::span<const std::int32_t> process_of,
       std::ranges::copy(whole.cell_nodes(cell), std::back_inserter(share.nodes));
       share.labels.push_back(cell_label(whole.labels, cell));
       share.origins.push_back({cell});
-      share.homes.push_back({cell, process_of[cell], indices[cell]});
+      const std::int32_t number = by_process ? firsts[process_of[cell]] + indices[cell] : cell;
+      share.homes.push_back({number, process_of[cell], indices[cell]});
       share.ghosts += ghost ? 1 : 0;
     }
   }

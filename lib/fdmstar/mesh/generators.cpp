@@ -6,26 +6,28 @@
 #include <utility>
 
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar {
 namespace {
 
-/// A grid on the unit box, with its nodes sent through `map`.
-Mesh mapped_box(int dim, int cells, int degree, const std::function<Point(Point)>& map) {
+/// A grid on the unit box with that many cells along each axis, and its nodes sent through `map`.
+Mesh mapped_box(int dim, const Shape& cells, int degree, const std::function<Point(Point)>& map) {
   const Rule grid = lobatto_rule(degree + 1);
   CellList list;
   list.dim = dim;
   list.geometry_degree = degree;
-  for (int cell = 0; cell < power(cells, dim); ++cell) {
-    const Shape at = unflatten(cell, cube(cells, dim));
+  const Shape vertices{cells[0] + 1, cells[1] + 1, cells[2] + 1};
+  for (int cell = 0; cell < volume(cells); ++cell) {
+    const Shape at = unflatten(cell, cells);
     for (int corner = 0; corner < reference::corners(dim); ++corner) {
       const Shape vertex{at[0] + (corner & 1), at[1] + (corner >> 1 & 1), at[2] + (corner >> 2)};
-      list.vertices.push_back(flatten(vertex, cube(cells + 1, dim)));
+      list.vertices.push_back(flatten(vertex, vertices));
     }
     for (int node = 0; node < list.nodes_per_cell(); ++node) {
       const Shape inside = unflatten(node, cube(degree + 1, dim));
       Point x{};
-      for (int a = 0; a < dim; ++a) x[a] = (at[a] + (1 + grid.points[inside[a]]) / 2) / cells;
+      for (int a = 0; a < dim; ++a) x[a] = (at[a] + (1 + grid.points[inside[a]]) / 2) / cells[a];
       list.nodes.push_back(map(x));
     }
   }
@@ -44,21 +46,65 @@ Point kershaw_map(Point x, double eps, double (*smooth)(double)) {
   return x;
 }
 
+/// The grid of [0, 1] whose spacings start with `first` and grow by one factor.
+std::vector<double> geometric_grid(int cells, double first) {
+  const auto grid_with = [=](double growth) {
+    std::vector<double> grid{0};
+    for (int k = 0; k < cells; ++k) grid.push_back(grid.back() + first * std::pow(growth, k));
+    return grid;
+  };
+  double low = 0;  // logarithms of the factor
+  double high = -std::log(first);
+  for (int bisection = 0; bisection < 64; ++bisection) {
+    const double middle = (low + high) / 2;
+    (grid_with(std::exp(middle)).back() < 1 ? low : high) = middle;
+  }
+  std::vector<double> grid = grid_with(std::exp(low));
+  grid.back() = 1;
+  return grid;
+}
+
 }  // namespace
 
 Mesh cartesian_mesh(int dim, int cells) {
-  return mapped_box(dim, cells, 1, [](Point x) { return x; });
+  return mapped_box(dim, cube(cells, dim), 1, [](Point x) { return x; });
 }
 
 Mesh kershaw_mesh(int dim, int cells, double eps) {
-  return mapped_box(dim, cells, 3, [=](Point x) {
+  return mapped_box(dim, cube(cells, dim), 3, [=](Point x) {
     return kershaw_map(x, eps, [](double c) { return c * c * (3 - 2 * c); });
   });
 }
 
 Mesh kershaw_linear_mesh(int dim, int cells, double eps) {
-  return mapped_box(dim, cells, 1,
+  return mapped_box(dim, cube(cells, dim), 1,
                     [=](Point x) { return kershaw_map(x, eps, [](double c) { return c; }); });
+}
+
+Mesh shaken_mesh(int dim, int cells) {
+  return mapped_box(dim, cube(cells, dim), 1, [=](Point x) {
+    Shape at{};
+    for (int a = 0; a < dim; ++a) {
+      at[a] = narrow(std::lround(x[a] * cells));
+      if (at[a] == 0 || at[a] == cells) return x;
+    }
+    const std::uint64_t vertex = flatten(at, cube(cells + 1, dim));
+    for (int a = 0; a < dim; ++a) x[a] += 0.2 * uniform_noise(3 * vertex + a) / cells;
+    return x;
+  });
+}
+
+Mesh boundary_layer_mesh(int dim, int cells, double eps) {
+  const std::vector<double> grid = geometric_grid(cells, eps / cells);
+  return mapped_box(dim, cube(cells, dim), 1, [&](const Point& x) {
+    return Point{x[0], grid[std::lround(x[1] * cells)], x[2]};
+  });
+}
+
+Mesh plate_mesh(int dim, int cells, double eps) {
+  return mapped_box(dim, {cells, 1, dim == 3 ? cells : 1}, 1, [=](const Point& x) {
+    return Point{x[0], x[1] * eps / cells, x[2]};
+  });
 }
 
 }  // namespace fdmstar

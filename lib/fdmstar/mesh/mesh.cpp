@@ -14,8 +14,7 @@ namespace {
 std::vector<std::int32_t> order_in_whole(const CellList& list) {
   std::vector<std::int32_t> order(list.cells());
   std::iota(order.begin(), order.end(), 0);
-  std::inplace_merge(order.begin(), order.end() - list.ghosts, order.end(),
-                     [&](Index a, Index b) { return list.number(a) < list.number(b); });
+  if (list.ghosts > 0) std::ranges::sort(order, {}, [&](Index cell) { return list.number(cell); });
   return order;
 }
 

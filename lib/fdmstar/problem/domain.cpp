@@ -5,7 +5,9 @@
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/mesh/groups.hpp"
+#include "fdmstar/mesh/quality.hpp"
 #include "fdmstar/problem/advice.hpp"
+#include "fdmstar/problem/levelled_form.hpp"
 
 namespace fdmstar {
 
@@ -13,7 +15,8 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
     : model(std::move(data)),
       floating{0, {}, model.form},
       offset(base, model, statement.degree),
-      contrast(measure_contrast(base, model.form.mu)) {
+      contrast(measure_contrast(base, model.form.mu)),
+      steps(jumps_between_cells(base, model.form.mu)) {
   std::vector<CellFacet> facets = model.dirichlet_facets();
   std::sort(facets.begin(), facets.end());
   enclosed = std::ranges::includes(facets, base.topology().boundary());
@@ -24,10 +27,14 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
     floating = find_floating_parts(
         base, model, std::min((statement.degree + 2) << statement.refine, most_samples));
   }
-  if (!communicator.alone())
-    base = share_of(base, partition(base, communicator.size()), communicator);
+  difficulty.measure_shape(base, statement.refine, model.form, facets);
+  if (!communicator.alone()) {
+    base = share_of(base, partition(base, communicator.size()), communicator,
+                    difficulty.stretch > stretched_aspect_ratio);
+  }
   meshes = std::make_shared<MeshHierarchy>(make_hierarchy(std::move(base), statement.refine));
   for (const Mesh& mesh : *meshes) dirichlet.push_back(facets_from_base(mesh, facets));
+  difficulty.measure_variation(finest(), model.form.mu);
 }
 
 Domain make_domain(const Statement& statement, Mesh base, const Problem& problem,

@@ -4,6 +4,7 @@
 #include <vector>
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/problem/contrast.hpp"
+#include "fdmstar/problem/difficulty.hpp"
 #include "fdmstar/problem/offset.hpp"
 #include "fdmstar/problem/supports.hpp"
 
@@ -23,6 +24,9 @@ struct Domain {
   Offset offset;
   /// Of k, or of mu.
   Contrast contrast;
+  /// Its jumps between cells; see jumps_between_cells.
+  Coefficient steps;
+  Difficulty difficulty;
   /// Whether the whole boundary is Dirichlet.
   bool enclosed = false;
   /// Solutions keep them alive.

@@ -20,11 +20,14 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
   // The analysis keeps the unknowns, and a few copies of the pattern of their rows.
   constexpr double bytes_per_unknown = 300;
   constexpr double bytes_per_entry = 15;
-  return make_schwarz(label, space,
-                      StarSolves(Surrogate(input.problem),
-                                 {factoriser, bytes_per_unknown + bytes_per_entry * row_entries,
-                                  !surrogate_decides(input.problem)},
-                                 input.budget));
+  const Surrogate surrogate(input.problem);
+  const MergedVertices merged = merged_vertices(input, surrogate);
+  StarSolves stars(surrogate,
+                   {factoriser, bytes_per_unknown + bytes_per_entry * row_entries,
+                    !surrogate_decides(input.problem)},
+                   input.budget, merged);
+  return make_schwarz(label, space, std::move(stars),
+                      {.merged = merge_stars(space, matrix, merged, input.budget)});
 }
 
 }  // namespace

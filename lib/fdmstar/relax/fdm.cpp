@@ -16,12 +16,14 @@ std::unique_ptr<Relaxation> make(const RelaxationInput& input, const char* label
   };
   // A broken space has facet terms too, and keeps the interiors in its factors.
   const double analysis_bytes = condensed ? 200 : 900;
+  const MergedVertices merged = merged_vertices(input, surrogate);
   StarSolves stars(
       surrogate,
       {.factoriser = factoriser, .analysis_bytes = analysis_bytes, .single = input.single_factors},
-      input.budget);
+      input.budget, merged);
   return make_schwarz(label, input.problem.space, std::move(stars),
-                      {condensed ? &surrogate : nullptr, weighted});
+                      {condensed ? &surrogate : nullptr, weighted,
+                       merge_stars(surrogate, merged, {weighted, true}, input.budget)});
 }
 
 }  // namespace

@@ -1,6 +1,9 @@
 #include "fdmstar/relax/methods.hpp"
+#include "fdmstar/relax/schwarz.hpp"
 #include "fdmstar/stars/condensation.hpp"
 #include "fdmstar/stars/incomplete_stars.hpp"
+#include "fdmstar/stars/interface_coarse_level.hpp"
+#include "fdmstar/stars/merged_stars.hpp"
 
 namespace fdmstar {
 namespace {
@@ -10,44 +13,70 @@ namespace {
 /// B.
 class IncompleteRelaxation final : public Relaxation {
  public:
-  IncompleteRelaxation(const Surrogate& surrogate, MemoryBudget& budget)
-      : space_(&surrogate.space()), stars_(surrogate, budget), condensation_(surrogate) {}
+  IncompleteRelaxation(const Surrogate& surrogate, const MergedVertices& merged,
+                       MemoryBudget& budget)
+      : space_(&surrogate.space()),
+        stars_(surrogate, budget, merged),
+        merged_(merge_stars(surrogate, merged, {.weighted = true, .exact = false}, budget)),
+        condensation_(surrogate) {
+    if (merged_) budget.reserve(InterfaceCoarseLevel::bytes(*space_));
+  }
 
   Index size() const override { return space_->size(); }
-  Work work() const override { return stars_.work() + condensation_.work(); }
-  double factor_bytes() const override { return stars_.factor_bytes(); }
-  std::optional<double> factor_flops() const override { return stars_.factor_flops(); }
+  Work work() const override {
+    return stars_.work() + (merged_ ? merged_->work() : Work{}) + condensation_.work() +
+           (coarse_ ? coarse_->work() : Work{});
+  }
+  double factor_bytes() const override {
+    return stars_.factor_bytes() + (merged_ ? merged_->factor_bytes() : 0);
+  }
+  std::optional<double> factor_flops() const override {
+    return stars_.factor_flops() + (merged_ ? merged_->factor_flops() : 0);
+  }
 
   void apply(ConstSpan r, Span x) const override {
     condensation_.eliminate(r, x);
+    if (merged_) merged_->solve(x);
+    if (coarse_) coarse_->solve(x);
     stars_.apply(x);
+    if (coarse_) coarse_->add_to(x);
+    if (merged_) merged_->add_to(x);
     condensation_.substitute(r, 1, x);
   }
 
   bool absorb_coarse_level(const Space& q1,
                            const std::shared_ptr<const LinearOperator>& solver) override {
-    stars_.set_coarse_level(q1, solver);
+    if (merged_) {
+      coarse_.emplace(*space_, q1, solver);
+    } else {
+      stars_.set_coarse_level(q1, solver);
+    }
     return true;
   }
 
   Description describe() const override {
     Description self{std::string(space_->element().component_count() > 1 ? "SDC/" : "") +
-                     "FDM/incomplete, weighted, single precision"};
+                     "FDM/incomplete, weighted, single precision" +
+                     (merged_ ? merged_->summary() : "")};
     if (stars_.coarse_solver() != nullptr)
       self.parts.push_back(in_role("Additive p-coarse", *stars_.coarse_solver()));
+    if (coarse_) self.parts.push_back(in_role("Additive p-coarse", coarse_->solver()));
     return self;
   }
 
  private:
   const Space* space_;
   IncompleteStars stars_;
+  std::shared_ptr<const MergedStars> merged_;
+  std::optional<InterfaceCoarseLevel> coarse_;  // the vertex stars hold it unless some are merged
   Condensation condensation_;
 };
 
 }  // namespace
 
 std::unique_ptr<Relaxation> make_fdm_incomplete(const RelaxationInput& input) {
-  return std::make_unique<IncompleteRelaxation>(Surrogate(input.problem, input.surrogate),
+  const Surrogate surrogate(input.problem, input.surrogate);
+  return std::make_unique<IncompleteRelaxation>(surrogate, merged_vertices(input, surrogate),
                                                 input.budget);
 }
 

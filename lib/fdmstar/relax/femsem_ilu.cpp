@@ -13,10 +13,12 @@ std::unique_ptr<Relaxation> make_femsem_ilu(const RelaxationInput& input) {
     return make_star_multigrid(space, star, submatrix_source(space, matrix, star));
   };
   constexpr double analysis_bytes = 1500;  // the patterns of all levels, and their updates
-  return make_schwarz(
-      "FEM-SEM/multigrid with ILU", space,
-      StarSolves(Surrogate(input.problem),
-                 {factoriser, analysis_bytes, !surrogate_decides(input.problem)}, input.budget));
+  const Surrogate surrogate(input.problem);
+  const MergedVertices merged = merged_vertices(input, surrogate);
+  StarSolves stars(surrogate, {factoriser, analysis_bytes, !surrogate_decides(input.problem)},
+                   input.budget, merged);
+  return make_schwarz("FEM-SEM/multigrid with ILU", space, std::move(stars),
+                      {.merged = merge_stars(space, matrix, merged, input.budget)});
 }
 
 }  // namespace fdmstar

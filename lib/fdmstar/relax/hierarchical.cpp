@@ -11,8 +11,10 @@ std::unique_ptr<Relaxation> make_hierarchical(const RelaxationInput& input) {
     return std::make_unique<SparseFactoriser>(surrogate_source(surrogate, star));
   };
   constexpr double analysis_bytes = 1200;  // its rows are longer than in the FDM basis
-  return make_schwarz("hierarchical/sparse", input.problem.space,
-                      StarSolves(surrogate, {factoriser, analysis_bytes}, input.budget));
+  const MergedVertices merged = merged_vertices(input, surrogate);
+  StarSolves stars(surrogate, {factoriser, analysis_bytes}, input.budget, merged);
+  return make_schwarz("hierarchical/sparse", input.problem.space, std::move(stars),
+                      {.merged = merge_whole_stars(surrogate, merged, input.budget)});
 }
 
 }  // namespace fdmstar

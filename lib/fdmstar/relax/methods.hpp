@@ -19,5 +19,7 @@ MakeRelaxation make_tensor_fdm;
 MakeRelaxation make_huismann;
 MakeRelaxation make_hierarchical;
 MakeRelaxation make_dense;
+MakeRelaxation make_coupled;
+MakeRelaxation make_direct;
 
 }  // namespace fdmstar

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <mutex>
+#include <set>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/relax/methods.hpp"
 
@@ -14,7 +15,7 @@ std::deque<RelaxationEntry> built_in_relaxations() {
   using enum RelaxationEntry::Serves;
   using enum RelaxationEntry::Surrogates;
   using enum RelaxationEntry::Runs;
-  return {
+  std::deque<RelaxationEntry> entries{
       {"fdm", "the paper's: sparse Cholesky on vertex stars", make_fdm, fdm, everything, all,
        on_many, Cycle::hybrid, 1, false, true},
       {"fdm-weighted", "the same, condensed and weighted", make_fdm_weighted, fdm, continuous, all,
@@ -40,7 +41,14 @@ std::deque<RelaxationEntry> built_in_relaxations() {
        hierarchical, continuous_poisson, all},
       {"dense", "exact solves with the true operator on each star", make_dense, fdm,
        continuous_poisson, none},
+      {"coupled", "the same, condensed, with all components together", make_coupled, fdm,
+       continuous, none, on_many, Cycle::hybrid, 1, true},
+      {"direct", "static condensation of the true operator, then sparse Cholesky", make_direct, fdm,
+       continuous, none, on_many, Cycle::none},
   };
+  const std::set<std::string> without_stars{"jacobi", "chebyshev", "lor-amg", "cell-fdm", "direct"};
+  for (RelaxationEntry& entry : entries) entry.merges_stars = !without_stars.contains(entry.name);
+  return entries;
 }
 
 struct Registry {

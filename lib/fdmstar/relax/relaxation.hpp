@@ -37,6 +37,7 @@ struct RelaxationInput {
   MemoryBudget& budget;
   SurrogateKind surrogate = SurrogateKind::mean;
   bool single_factors = false;
+  bool merges_stars = false;
 };
 
 struct RelaxationEntry {
@@ -59,6 +60,8 @@ struct RelaxationEntry {
   bool additive_if_fast = false;
   /// Whether the precision of its factors can be chosen.
   bool rounds_factors = false;
+  /// Whether it can merge stars, on a continuous space.
+  bool merges_stars = false;
 };
 
 /// The built-in relaxations, then those that were added. An entry never moves or changes.

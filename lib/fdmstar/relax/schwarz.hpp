@@ -8,6 +8,7 @@
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/stars/condensation.hpp"
+#include "fdmstar/stars/merged_stars.hpp"
 
 namespace fdmstar {
 
@@ -16,6 +17,8 @@ struct SchwarzOptions {
   const Surrogate* condense = nullptr;
   /// Scales each unknown, before and after, by the number of patches that hold it to the -1/2.
   bool weighted = false;
+  /// In place of the stars that the patches leave out. They are condensed alike.
+  std::shared_ptr<const MergedStars> merged = {};
 };
 
 /// Additive Schwarz, from StarSolves or SeparablePatches.
@@ -27,14 +30,18 @@ template <class Patches>
 class Schwarz final : public Relaxation {
  public:
   Schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {})
-      : label_(std::move(label)), space_(&space), patches_(std::move(patches)) {
+      : label_(std::move(label)),
+        space_(&space),
+        patches_(std::move(patches)),
+        merged_(std::move(options.merged)) {
     if (options.condense != nullptr) condensation_.emplace(*options.condense);
-    if (!options.weighted && !space.star_halo().active()) return;
+    if (!options.weighted && !space.star_halo().active() && !merged_) return;
     Vector counts = patches_.transfer().counts(space.size());
-    for (Index k = space.interior_size(); k < space.owned_size(); ++k) {
+    for (Index k = condensation_ ? space.interior_size() : 0; k < space.free_size(); ++k) {
       if (counts[k] == 0) in_no_patch_.push_back(narrow(k));
     }
     if (!options.weighted) return;
+    if (merged_) merged_->add_counts(counts);
     space.star_halo().collect(counts);
     for (double& count : counts) count = count == 0 ? 0 : 1 / std::sqrt(count);
     weights_ = std::move(counts);
@@ -49,6 +56,7 @@ class Schwarz final : public Relaxation {
     };
     const bool weighted = !weights_.empty();
     if (condensation_) condensation_->eliminate(r, x);
+    if (merged_) merged_->solve(condensation_ ? x : r);
     if (weighted) weigh(condensation_ ? x : r);
     space_->star_halo().fetch(x);
     patches_.apply(condensation_ || weighted ? x : r, x);
@@ -56,6 +64,7 @@ class Schwarz final : public Relaxation {
     space_->star_halo().collect(x);
     fill(x.subspan(space_->free_size()), 0);
     if (weighted) weigh(x);
+    if (merged_) merged_->add_to(x);
     if (condensation_)
       condensation_->substitute(r, weighted ? 1 : reference::corners(space_->dim()), x);
   }
@@ -63,28 +72,42 @@ class Schwarz final : public Relaxation {
   Work work() const override {
     const Index weighed =
         weights_.empty() ? 0 : size() - (condensation_ ? space_->interior_size() : 0);
-    return patches_.work() + vector_work(weighed, 2, 6) +
+    return patches_.work() + (merged_ ? merged_->work() : Work{}) + vector_work(weighed, 2, 6) +
            (condensation_ ? condensation_->work() : Work{});
   }
 
-  double factor_bytes() const override { return patches_.factor_bytes(); }
-  std::optional<double> factor_flops() const override { return patches_.factor_flops(); }
-  Description describe() const override { return {label_ + " (" + patches_.summary() + ")"}; }
+  double factor_bytes() const override {
+    return patches_.factor_bytes() + (merged_ ? merged_->factor_bytes() : 0);
+  }
+  std::optional<double> factor_flops() const override {
+    const std::optional<double> flops = patches_.factor_flops();
+    return flops && merged_ ? *flops + merged_->factor_flops() : flops;
+  }
+  Description describe() const override {
+    return {label_ + " (" + patches_.summary() + (merged_ ? merged_->summary() : "") + ")"};
+  }
 
  private:
   std::string label_;
   const Space* space_;
   Patches patches_;
+  std::shared_ptr<const MergedStars> merged_;
   std::optional<Condensation> condensation_;
   Vector weights_;
-  std::vector<std::int32_t> in_no_patch_;  // owned, but in other processes' stars alone
+  std::vector<std::int32_t> in_no_patch_;  // in none of patches_
 };
+
+/// The vertices whose stars a relaxation is asked to merge.
+inline MergedVertices merged_vertices(const RelaxationInput& input, const Surrogate& surrogate) {
+  return input.merges_stars ? MergedVertices(surrogate) : MergedVertices();
+}
 
 template <class Patches>
 std::unique_ptr<Relaxation> make_schwarz(std::string label, const Space& space, Patches patches,
                                          SchwarzOptions options = {}) {
   if (space.element().component_count() > 1) label = "SDC/" + label;
-  return std::make_unique<Schwarz<Patches>>(std::move(label), space, std::move(patches), options);
+  return std::make_unique<Schwarz<Patches>>(std::move(label), space, std::move(patches),
+                                            std::move(options));
 }
 
 }  // namespace fdmstar

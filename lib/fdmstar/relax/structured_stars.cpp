@@ -86,12 +86,12 @@ SeparablePatch box_of_star(const Surrogate& surrogate, const std::vector<Point>&
 }  // namespace
 
 SeparablePatches structured_stars(const RelaxationInput& input, const Surrogate& surrogate,
-                                  SeparablePatches::Part part) {
+                                  SeparablePatches::Part part, const MergedVertices& left_out) {
   const Space& space = input.problem.space;
   const auto lengths = box_half_lengths(space.mesh(), input.surrogate == SurrogateKind::fischer
                                                           ? LengthRule::separation
                                                           : LengthRule::arc_length);
-  const std::vector<CellCorner> vertices = owned_vertices(space.mesh());
+  const std::vector<CellCorner> vertices = left_out.other_vertices(space.mesh());
   return {space,
           std::ssize(vertices),
           2 * space.element().degree() - 1,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/stars/merged_vertices.hpp"
 #include "fdmstar/stars/separable_patches.hpp"
 
 namespace fdmstar {
@@ -10,6 +11,6 @@ namespace fdmstar {
 /// The planes through the vertex have index 0.
 /// Throws NotApplicable if the cells of some star do not form a tensor grid.
 SeparablePatches structured_stars(const RelaxationInput& input, const Surrogate& surrogate,
-                                  SeparablePatches::Part part);
+                                  SeparablePatches::Part part, const MergedVertices& left_out);
 
 }  // namespace fdmstar

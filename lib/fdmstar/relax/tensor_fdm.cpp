@@ -5,16 +5,22 @@
 namespace fdmstar {
 
 std::unique_ptr<Relaxation> make_tensor_fdm(const RelaxationInput& input) {
-  return make_schwarz(
-      "tensor FDM on stars", input.problem.space,
-      structured_stars(input, Surrogate(input.problem), SeparablePatches::Part::whole));
+  const Surrogate surrogate(input.problem);
+  const MergedVertices merged = merged_vertices(input, surrogate);
+  SeparablePatches stars =
+      structured_stars(input, surrogate, SeparablePatches::Part::whole, merged);
+  return make_schwarz("tensor FDM on stars", input.problem.space, std::move(stars),
+                      {.merged = merge_whole_stars(surrogate, merged, input.budget)});
 }
 
 std::unique_ptr<Relaxation> make_huismann(const RelaxationInput& input) {
   const Surrogate surrogate(input.problem, input.surrogate);
-  SeparablePatches stars = structured_stars(input, surrogate, SeparablePatches::Part::planes);
-  return make_schwarz("condensed tensor FDM on stars", input.problem.space, std::move(stars),
-                      {&surrogate});
+  const MergedVertices merged = merged_vertices(input, surrogate);
+  SeparablePatches stars =
+      structured_stars(input, surrogate, SeparablePatches::Part::planes, merged);
+  return make_schwarz(
+      "condensed tensor FDM on stars", input.problem.space, std::move(stars),
+      {&surrogate, false, merge_stars(surrogate, merged, {false, true}, input.budget)});
 }
 
 }  // namespace fdmstar

@@ -14,6 +14,7 @@ void append_pass(const KrylovResult& pass, KrylovResult& all) {
   for (int k = 1; k <= pass.iterations(); ++k) all.residuals.push_back(factor * pass.residuals[k]);
   all.converged = pass.converged;
   all.work = all.work + pass.work;
+  if (!all.spectrum) all.spectrum = pass.spectrum;
   if (!all.spectrum || !pass.spectrum) return;
   all.spectrum = {std::min(all.spectrum->smallest, pass.spectrum->smallest),
                   std::max(all.spectrum->largest, pass.spectrum->largest)};
@@ -23,14 +24,16 @@ double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }
 
 }  // namespace
 
-ErrorControl::ErrorControl(const PreconditionedSystem& system, const RightHandSide& right,
+ErrorControl::ErrorControl(PreconditionedSystem& system, const RightHandSide& right,
                            MemoryBudget& budget, Profile& profile, const Workspace& workspace,
                            bool many_solves)
     : system_(&system),
       right_(&right),
+      budget_(&budget),
       profile_(&profile),
       workspace_(workspace),
       estimator_(system, right, budget, profile, workspace, many_solves),
+      fallback_(system.domain(), system.plan()),
       many_solves_(many_solves) {}
 
 Outcome ErrorControl::solve(Span x, bool from_guess, const Monitor& monitor) {
@@ -42,6 +45,8 @@ Outcome ErrorControl::solve(Span x, bool from_guess, const Monitor& monitor) {
   refine(it, may_hide_small_eigenvalues() || (from_guess && !known_eigenvalue_), monitor);
   if (outcome.krylov.converged && it.smallest_eigenvalue < known_eigenvalue_.value_or(1))
     known_eigenvalue_ = it.smallest_eigenvalue;
+  // A solver that has proved itself does no more set-up.
+  if (outcome.krylov.converged && outcome.krylov.iterations() > 0) fallback_.retire();
 
   const bool rigid = it.sizes.solution == 0 && right_->b_norm() == 0;
   outcome.error_estimate = rigid ? 0 : (it.error + it.sizes.rounding) / it.sizes.solution;
@@ -62,33 +67,70 @@ KrylovResult ErrorControl::timed(Outcome& outcome, const std::function<KrylovRes
   return result;
 }
 
+/// Returns its share of the residual of zero.
+double ErrorControl::update_residual(Iterate& it) {
+  system_->matrix().apply(it.x, it.residual);
+  axpby(1, right_->b(), -1, it.residual);
+  return system_->residual_norm(it.residual) / system_->norm_of(*right_);
+}
+
 void ErrorControl::first_pass(Iterate& it, bool from_guess, const Monitor& monitor) {
-  const Plan& plan = system_->plan();
-  double left = 1;  // the guess's share of the residual of zero
-  if (from_guess) {
-    system_->matrix().apply(it.x, it.residual);
-    axpby(1, right_->b(), -1, it.residual);
-    left = system_->residual_norm(it.residual) / system_->norm_of(*right_);
-    from_guess = left < 1;
-    if (!from_guess) left = 1;
+  const double left = from_guess ? update_residual(it) : 1;
+  KrylovResult& all = it.outcome.krylov;
+  all = main_pass(it, left < 1 ? std::optional(left) : std::nullopt, monitor);
+  while (fallback_.is_due()) {
+    switch_method(it);
+    double share = update_residual(it);
+    if (system_->plan().krylov == Krylov::minres)
+      share =
+          estimator_.preconditioned_norm(it.residual) / estimator_.preconditioned_norm(right_->b());
+    const KrylovResult pass = main_pass(it, share, monitor);
+    append_pass(pass, all);
+    all.preconditioned_norm = pass.preconditioned_norm;
   }
-  KrylovOptions options{std::min(1.0, plan.rtol / left), plan.max_iterations};
+}
+
+KrylovResult ErrorControl::main_pass(Iterate& it, std::optional<double> left,
+                                     const Monitor& monitor) {
+  const Plan& plan = system_->plan();
+  const int earlier = std::max(0, it.outcome.krylov.iterations());
+  KrylovOptions options{std::min(1.0, plan.rtol / left.value_or(1)), plan.max_iterations - earlier};
   options.workspace = workspace_;
   options.monitor = [&](ConstSpan residuals) {
-    const double relative = left * ratio(residuals.back(), residuals.front());
+    const int done = narrow(std::ssize(residuals)) - 1;
+    const double relative = left.value_or(1) * ratio(residuals.back(), residuals.front());
     it.outcome.stopped_by_monitor =
-        monitor && !monitor(narrow(std::ssize(residuals)) - 1, relative);
-    return !it.outcome.stopped_by_monitor;
+        monitor && (done > 0 || earlier == 0) && !monitor(earlier + done, relative);
+    return !it.outcome.stopped_by_monitor && !calls_for_switch(residuals, options, earlier);
   };
-  KrylovResult& result = it.outcome.krylov = timed(it.outcome, [&] {
-    if (!from_guess) return system_->solve(right_->b(), it.x, options);
+  KrylovResult result = timed(it.outcome, [&] {
+    if (!left) return system_->solve(right_->b(), it.x, options);
     auto dx = workspace_.zeros(std::ssize(it.x));
     KrylovResult pass = system_->solve(it.residual, dx, options);
     axpby(1, dx, 1, it.x);
     return pass;
   });
-  it.reference = ratio(result.residuals.front(), left);
+  it.reference = ratio(result.residuals.front(), left.value_or(1));
   it.smallest_eigenvalue = std::min(it.smallest_eigenvalue, result.smallest_eigenvalue);
+  return result;
+}
+
+bool ErrorControl::calls_for_switch(ConstSpan residuals, const KrylovOptions& options,
+                                    int earlier) {
+  const bool ends_anyway = residuals.back() <= options.rtol * residuals.front() ||
+                           std::ssize(residuals) > options.max_iterations;
+  return !ends_anyway &&
+         fallback_.calls_for_switch(system_->plan(), residuals, options.rtol, earlier);
+}
+
+void ErrorControl::switch_method(Iterate& it) {
+  const Profile::Scope phase(*profile_, profile_->region("setup"));
+  if (!system_->switch_to(*fallback_.take(), *budget_, *profile_)) return;
+  if (system_->plan().method == Method::direct) fallback_.retire();
+  // What is known of the spectrum was of the other preconditioner.
+  it.smallest_eigenvalue = 1;
+  it.outcome.krylov.spectrum.reset();
+  known_eigenvalue_.reset();
 }
 
 void ErrorControl::check_first_pass(Iterate& it) {
@@ -128,12 +170,12 @@ void ErrorControl::refine(Iterate& it, bool confirm, const Monitor& monitor) {
                           plan.max_iterations - all.iterations()};
     options.workspace = workspace_;
     options.monitor = [&](ConstSpan residuals) {
-      if (!monitor || residuals.size() == 1) return true;
+      if (residuals.size() == 1) return true;
       const double relative =
           ratio(all.residuals.back() * residuals.back(), it.reference * residuals.front());
       outcome.stopped_by_monitor =
-          !monitor(all.iterations() + narrow(std::ssize(residuals)) - 1, relative);
-      return !outcome.stopped_by_monitor;
+          monitor && !monitor(all.iterations() + narrow(std::ssize(residuals)) - 1, relative);
+      return !outcome.stopped_by_monitor && !calls_for_switch(residuals, options, all.iterations());
     };
     auto dx = workspace_.zeros(std::ssize(it.x));
     const KrylovResult pass = timed(outcome, [&] {
@@ -144,11 +186,18 @@ void ErrorControl::refine(Iterate& it, bool confirm, const Monitor& monitor) {
     append_pass(pass, all);
     it.smallest_eigenvalue = std::min(it.smallest_eigenvalue, pass.smallest_eigenvalue);
     const double change = estimator_.energy_norm(dx);
+    const bool switches = fallback_.is_due();
+    if (switches) switch_method(it);
 
     it.sizes = estimator_.inspect(it.x, it.residual);
     outcome.relative_residual =
         ratio(system_->residual_norm(it.residual), system_->norm_of(*right_));
     it.preconditioned_residual = estimator_.preconditioned_norm(it.residual);
+    if (switches) {
+      it.error = error_bound(it, it.preconditioned_residual);
+      all.converged = confirm = true;
+      continue;
+    }
     // Rounding errors in the residual inflate the bound, but hardly move the solution.
     it.error = std::min(error_bound(it, it.preconditioned_residual),
                         change + error_bound(it, pass.residuals.back()));

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include "fdmstar/solver/error_estimator.hpp"
+#include "fdmstar/solver/fallback.hpp"
 #include "fdmstar/solver/outcome.hpp"
 
 namespace fdmstar {
@@ -15,10 +16,12 @@ using Monitor = std::function<bool(int iteration, double relative_residual)>;
 /// if a few rows dominate the residual, so the error is then bounded through the preconditioner:
 /// |e|_A^2 <= r' M r / s, where s is the smallest eigenvalue of M A. While the bound is too large,
 /// further passes solve for the recomputed residual (iterative refinement).
+///
+/// A Fallback may end any pass. The next then starts from its iterate, with another preconditioner.
 class ErrorControl {
  public:
   /// The passes are timed in the profile's region "solve", and the checks are not.
-  ErrorControl(const PreconditionedSystem& system, const RightHandSide& right, MemoryBudget& budget,
+  ErrorControl(PreconditionedSystem& system, const RightHandSide& right, MemoryBudget& budget,
                Profile& profile, const Workspace& workspace, bool many_solves);
 
   /// Solves for the right-hand side as it is now. If `from_guess`, it starts from x.
@@ -40,6 +43,11 @@ class ErrorControl {
   };
 
   void first_pass(Iterate& it, bool from_guess, const Monitor& monitor);
+  /// From zero, or from x, whose residual is the share `left` of that of zero.
+  KrylovResult main_pass(Iterate& it, std::optional<double> left, const Monitor& monitor);
+  double update_residual(Iterate& it);
+  bool calls_for_switch(ConstSpan residuals, const KrylovOptions& options, int earlier);
+  void switch_method(Iterate& it);
   void check_first_pass(Iterate& it);
   void refine(Iterate& it, bool confirm, const Monitor& monitor);
   KrylovResult timed(Outcome& outcome, const std::function<KrylovResult()>& pass);
@@ -47,11 +55,13 @@ class ErrorControl {
   bool may_hide_small_eigenvalues() const;
   double error_bound(const Iterate& it, double preconditioned_residual) const;
 
-  const PreconditionedSystem* system_;
+  PreconditionedSystem* system_;
   const RightHandSide* right_;
+  MemoryBudget* budget_;
   Profile* profile_;
   Workspace workspace_;
   ErrorEstimator estimator_;
+  Fallback fallback_;
   bool many_solves_;
   /// From the earlier solves. One that starts from a good guess is too short to find it.
   std::optional<double> known_eigenvalue_;

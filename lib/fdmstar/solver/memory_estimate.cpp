@@ -26,11 +26,6 @@ constexpr double q1_matrix_bytes = 12;
 /// A value and an index.
 constexpr double sparse_entry_bytes = 12;
 
-double mesh_bytes(const MeshTraits& mesh, double cells) {
-  const double nodes = std::pow(mesh.geometry_degree + 1, mesh.dim);
-  return cells * (nodes * sizeof(Point) + topology_bytes[mesh.dim - 2]);
-}
-
 /// A form that stores as much as the problem's can.
 Form form_like(const Plan& plan, const Problem& problem) {
   const auto like = [](const Piecewise& given) {
@@ -112,6 +107,11 @@ double share_bytes(const Plan& plan, const Problem& problem, const MeshTraits& m
 }
 
 }  // namespace
+
+double mesh_bytes(const MeshTraits& mesh, double cells) {
+  const double nodes = std::pow(mesh.geometry_degree + 1, mesh.dim);
+  return cells * (nodes * sizeof(Point) + topology_bytes[mesh.dim - 2]);
+}
 
 double krylov_vectors(Krylov krylov) {
   return krylov == Krylov::gmres ? gmres_restart + 2 : (krylov == Krylov::minres ? 6 : 3);

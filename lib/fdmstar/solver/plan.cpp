@@ -7,8 +7,8 @@ namespace fdmstar {
 namespace {
 
 /// A direct solve gives the fewest iterations, but its cost outgrows the rest on fine meshes, and
-/// more processes hardly shorten it. BoomerAMG is not told the rigid motions, so elasticity keeps
-/// the direct solver for longer.
+/// more processes hardly shorten it. BoomerAMG is weaker on elasticity, which keeps the direct
+/// solver for longer.
 CoarseSolver fast_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
   // The cells at which MUMPS and BoomerAMG were measured to give equal times, in 2D and 3D.
   constexpr std::array poisson_cells{4'000.0, 2'000.0};
@@ -22,11 +22,16 @@ CoarseSolver fast_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
   return !plan.scalar() && plan.refine > 0 ? CoarseSolver::geometric : CoarseSolver::amg;
 }
 
+CoarseSolver default_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
+  if (plan.coarse_degree > 1) return CoarseSolver::direct;
+  return plan.preset == Preset::fast ? fast_coarse_solver(plan, mesh) : CoarseSolver::geometric;
+}
+
 const char* default_relaxation(const Plan& plan, const SolverOptions& given) {
   if (plan.preset == Preset::paper || !plan.continuous()) return "fdm";
   // At degree 1 a star is a single unknown, and the whole problem is the coarse one.
   const bool plain = plan.scalar() && plan.krylov != Krylov::gmres && !given.cycle &&
-                     !given.smoothing && !given.coarse;
+                     !given.smoothing && !given.coarse && !given.coarse_degree;
   return plan.degree == 1 && plain ? "lor-amg" : "fdm-incomplete";
 }
 
@@ -36,6 +41,8 @@ std::optional<SurrogateKind> surrogate_in_use(const Plan& plan,
   if (plan.relaxation->surrogates == none) return {};
   const bool needs_box = plan.relaxation->surrogates == boxes && plan.scalar() && plan.continuous();
   if (needs_box && given != SurrogateKind::fischer) return SurrogateKind::witte;
+  const bool can_rescale = plan.continuous() && plan.relaxation->basis != BasisKind::lobatto;
+  if (given == SurrogateKind::nodal && !can_rescale) return SurrogateKind::mean;
   return given.value_or(SurrogateKind::mean);
 }
 
@@ -45,8 +52,9 @@ Cycle default_cycle(const Plan& plan, const SolverOptions& given) {
       given.smoothing.value_or(1) == 1)
     return Cycle::additive;
   // Options of the levels ask for a cycle that has them.
-  return entry.cycle == Cycle::none && (given.smoothing || given.coarse) ? Cycle::hybrid
-                                                                         : entry.cycle;
+  return entry.cycle == Cycle::none && (given.smoothing || given.coarse || given.coarse_degree)
+             ? Cycle::hybrid
+             : entry.cycle;
 }
 
 std::vector<std::string> unused_options(const SolverOptions& given, const Plan& plan) {
@@ -61,10 +69,18 @@ std::vector<std::string> unused_options(const SolverOptions& given, const Plan& 
   const std::string cycle = plan.cycle == Cycle::none ? "SolverOptions::cycle = Cycle::none"
                                                       : "SolverOptions::cycle = Cycle::additive";
   warn_if(given.surrogate && given.surrogate != plan.surrogate,
-          plan.surrogate ? "surrogate = SurrogateKind::mean" : "surrogate", relaxation);
+          !plan.surrogate
+              ? "surrogate"
+              : (given.surrogate == SurrogateKind::nodal ? "surrogate = SurrogateKind::nodal"
+                                                         : "surrogate = SurrogateKind::mean"),
+          plan.continuous() ? relaxation : "this SolverOptions::element");
   warn_if(given.factors && !plan.factors, "factors", relaxation);
+  warn_if(given.patches && !plan.patches, "patches",
+          plan.continuous() ? relaxation : "this SolverOptions::element");
   warn_if(given.smoothing && !plan.smoothing, "smoothing", cycle);
   warn_if(given.coarse && !plan.coarse, "coarse", cycle);
+  warn_if(given.coarse_degree && given.coarse_degree != plan.coarse_degree, "coarse_degree",
+          plan.coarse ? "Problem::degree = 1" : cycle);
   return warnings;
 }
 
@@ -95,8 +111,10 @@ Rule Plan::rule() const {
 }
 
 Plan make_plan(const Request& request, const MeshTraits& mesh, const Communicator& communicator) {
-  const SolverOptions given = with_defaults(request, communicator).options;
   Plan plan;
+  plan.request = with_defaults(request, communicator);
+  plan.mesh = mesh;
+  const SolverOptions& given = plan.request.options;
   static_cast<Statement&>(plan) = statement_of(request, mesh.dim);
   plan.preset = given.preset;
   plan.quadrature = *given.quadrature;
@@ -110,12 +128,14 @@ Plan make_plan(const Request& request, const MeshTraits& mesh, const Communicato
   plan.surrogate = surrogate_in_use(plan, given.surrogate);
   if (plan.relaxation->rounds_factors)
     plan.factors = given.factors.value_or(Precision::double_precision);
+  if (plan.relaxation->merges_stars && plan.continuous())
+    plan.patches = given.patches.value_or(PatchKind::vertex);
   plan.cycle = given.cycle.value_or(default_cycle(plan, given));
   if (plan.cycle == Cycle::hybrid || plan.cycle == Cycle::halving)
     plan.smoothing = given.smoothing.value_or(plan.relaxation->smoothing);
   if (plan.cycle != Cycle::none) {
-    plan.coarse = given.coarse.value_or(plan.preset == Preset::fast ? fast_coarse_solver(plan, mesh)
-                                                                    : CoarseSolver::geometric);
+    plan.coarse_degree = std::min(given.coarse_degree.value_or(1), plan.degree);
+    plan.coarse = given.coarse.value_or(default_coarse_solver(plan, mesh));
   }
   plan.warnings = unused_options(given, plan);
   return plan;

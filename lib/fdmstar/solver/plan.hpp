@@ -10,6 +10,7 @@ namespace fdmstar {
 constexpr int max_degree = 63;
 constexpr int max_refinements = 15;
 constexpr int max_smoothing = 20;
+constexpr int max_coarse_degree = 2;
 
 /// The settings of a solver as they were given.
 struct Request {
@@ -21,7 +22,7 @@ struct Request {
   std::string default_support = {};
 };
 
-/// All that a preset may know of the mesh, before it is refined.
+/// All that is known of the mesh before it is made, and refined.
 struct MeshTraits {
   int dim;
   double cells;
@@ -31,6 +32,9 @@ struct MeshTraits {
 
 MeshTraits traits_of(const Mesh& base);
 
+/// The relaxations among which the fast preset chooses.
+enum class Method { incomplete_stars, low_order, coupled, direct };
+
 /// The settings of a solver, with every choice made. Those that do not apply are empty.
 struct Plan : Statement {
   Preset preset = Preset::fast;
@@ -38,9 +42,11 @@ struct Plan : Statement {
   const RelaxationEntry* relaxation = nullptr;
   std::optional<SurrogateKind> surrogate;
   std::optional<Precision> factors;
+  std::optional<PatchKind> patches;
   Cycle cycle = Cycle::hybrid;
   std::optional<int> smoothing;
   std::optional<CoarseSolver> coarse;
+  std::optional<int> coarse_degree;
   Krylov krylov = Krylov::cg;
   double rtol = 0;
   int max_iterations = 0;
@@ -48,6 +54,13 @@ struct Plan : Statement {
   double memory_limit = 0;
   /// One for each option that was given, but has no effect.
   std::vector<std::string> warnings;
+  /// What it was made from.
+  Request request;
+  MeshTraits mesh{};
+  /// Only if the fast preset chose the relaxation, and so may replace it.
+  std::optional<Method> method;
+  /// What the fast preset chose, and why.
+  std::string choice;
 
   Rule rule() const;
 };
@@ -57,7 +70,7 @@ struct Plan : Statement {
 /// and names one that does.
 Request with_defaults(Request request, const Communicator& communicator);
 
-/// Does that too, and lets the preset choose the rest.
+/// Does that too, and fills in the rest as for an easy problem. See preset.hpp for the others.
 Plan make_plan(const Request& request, const MeshTraits& mesh,
                const Communicator& communicator = {});
 

@@ -19,10 +19,11 @@ class Preconditioner : Pinned {
 
   /// Makes only the finest relaxation. That comes before all else that is large, because only then
   /// is the size of its factors known. Throws NotApplicable.
-  Preconditioner(const Plan& plan, Discretisation finest, MemoryBudget& budget, Profile& profile);
+  Preconditioner(Plan plan, const Domain& domain, const Space& space, MemoryBudget& budget,
+                 Profile& profile);
 
   /// Makes the rest, given the finest operator, which may be singular where the form is not.
-  Operator build(const Operator& matrix, const Domain& domain, const NullSpace& null_space);
+  Operator build(const Operator& matrix, const NullSpace& null_space);
 
   /// Over all levels of degree above 1. The flops are empty unless every level counts them.
   double factor_bytes() const { return factor_bytes_; }
@@ -30,11 +31,13 @@ class Preconditioner : Pinned {
 
  private:
   std::shared_ptr<Relaxation> make_relaxation(const Discretisation& problem);
-  Operator make_q1_solver(const Domain& domain);
-  Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation,
-                        const Domain& domain);
+  const Space& add_space(int degree, BasisKind basis);
+  /// Returns the solver, and the space that it works on.
+  std::pair<Operator, const Space*> make_coarse_solver();
+  Operator make_v_cycle(const Space& space, const Operator& matrix, const Operator& relaxation);
 
-  const Plan& plan_;
+  Plan plan_;
+  const Domain& domain_;
   Discretisation finest_;
   const NullSpace* null_space_ = nullptr;
   const RelaxationEntry& entry_;
@@ -42,8 +45,8 @@ class Preconditioner : Pinned {
   Profile& profile_;
   double factor_bytes_ = 0;
   std::optional<double> factor_flops_ = 0;
+  std::deque<Space> spaces_;  // all but the finest and those of Q1
   std::shared_ptr<Relaxation> relaxation_;
-  std::deque<Space> spaces_;  // of the degrees between the finest and 1
   std::vector<std::unique_ptr<Space>> q1_spaces_;
 };
 

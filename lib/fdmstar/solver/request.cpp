@@ -24,6 +24,8 @@ void check_ranges(const Request& request) {
   require_within("Problem::degree", request.degree, 1, max_degree);
   require_within("SolverOptions::refine", options.refine, 0, max_refinements);
   require_within("SolverOptions::smoothing", options.smoothing.value_or(1), 1, max_smoothing);
+  require_within("SolverOptions::coarse_degree", options.coarse_degree.value_or(1), 1,
+                 max_coarse_degree);
   require_within("SolverOptions::threads", options.threads.value_or(1), 1, max_threads);
   require(options.rtol > 0 && options.rtol < 1, "SolverOptions::rtol must be between 0 and 1");
   require(options.max_iterations >= 0, "SolverOptions::max_iterations must be 0 or more");
@@ -69,9 +71,16 @@ void check_method(const Request& request) {
   const SolverOptions& options = request.options;
   const bool has_boxes =
       request.equation == Equation::poisson && options.element == ElementFamily::continuous;
-  require(has_boxes || options.surrogate.value_or(SurrogateKind::mean) == SurrogateKind::mean,
+  require(has_boxes || (options.surrogate != SurrogateKind::fischer &&
+                        options.surrogate != SurrogateKind::witte),
           "the box surrogates are for Problem::equation = \"poisson\" with SolverOptions::element "
           "= ElementFamily::continuous; use SolverOptions::surrogate = SurrogateKind::mean");
+  require(options.coarse_degree.value_or(1) == 1 || options.coarse != CoarseSolver::geometric,
+          "SolverOptions::coarse = CoarseSolver::geometric is for SolverOptions::coarse_degree = "
+          "1; use SolverOptions::coarse = CoarseSolver::direct or CoarseSolver::amg");
+  require(
+      options.coarse_degree.value_or(1) == 1 || options.element == ElementFamily::continuous,
+      "SolverOptions::coarse_degree = 2 needs SolverOptions::element = ElementFamily::continuous");
   require(options.smoothing.value_or(1) == 1 ||
               (options.cycle != Cycle::additive && options.cycle != Cycle::none),
           "SolverOptions::smoothing needs SolverOptions::cycle = Cycle::hybrid or Cycle::halving");

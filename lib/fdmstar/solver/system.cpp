@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "fdmstar/backends/blas.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/forms/pressure.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
@@ -14,6 +15,7 @@
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
+#include "fdmstar/space/in_other_basis.hpp"
 #include "fdmstar/space/prolongation.hpp"
 
 namespace fdmstar {
@@ -33,18 +35,16 @@ PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, Memo
                                               domain.dirichlet.back())),
       space_(spaces_->space),
       discretisation_{space_, domain.model.form, plan_.rule()},
-      parts_(plan_, {space_, domain.floating.anchored, discretisation_.rule}, budget, profile),
+      parts_(std::make_unique<Preconditioner>(plan_, domain, space_, budget, profile)),
       null_space_(communicator()) {
   const VectorSplit split(space_.size(), space_.interior_size());
   budget.reserve(2.0 * sizeof(double) * static_cast<double>(space_.size() * domain.floating.count));
   null_space_ = make_null_space(domain, discretisation_);
   stiffness_ = make_operator(discretisation_);
   matrix_ = profile.watch("operator", stiffness_);
-  preconditioner_ = parts_.build(matrix_, domain, null_space_);
-  if (null_space_.dimension() > 0)
-    preconditioner_ = std::make_shared<Centred>(preconditioner_, null_space_);
-  symmetric_preconditioner_ = preconditioner_;
+  auto for_displacement = parts_->build(matrix_, null_space_);
   if (plan_.mixed()) add_pressure(profile);
+  use_preconditioner(std::move(for_displacement));
   if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
   const Element fdm =
       continuous_element(space_.dim(), plan_.degree, space_.element().component_count());
@@ -69,11 +69,46 @@ void PreconditionedSystem::add_pressure(Profile& profile) {
   const auto schur = [](double mu, double over_lambda) { return 1 / mu + over_lambda; };
   pressure_weights_ = mass_diagonal(pressure, discretisation_.rule,
                                     combined(discretisation_.form.mu, compliance, schur));
-  displacement_block_ = preconditioner_;
   pressure_block_ = std::make_shared<InverseDiagonal>(pressure_weights_);
+}
+
+void PreconditionedSystem::use_preconditioner(
+    std::shared_ptr<const LinearOperator> for_displacement) {
+  if (null_space_.dimension() > 0)
+    for_displacement = std::make_shared<Centred>(for_displacement, null_space_);
+  symmetric_preconditioner_ = preconditioner_ = for_displacement;
+  if (!plan_.mixed()) return;
+  displacement_block_ = for_displacement;
   symmetric_preconditioner_ =
       std::make_shared<BlockPreconditioner>(displacement_block_, pressure_block_);
   use_krylov(plan_.krylov);
+}
+
+bool PreconditionedSystem::switch_to(Plan plan, MemoryBudget& budget, Profile& profile) {
+  const MemoryBudget before = budget;
+  try {
+    // Those of the true operator work in any basis. The low-order one needs nodes, but no matrix.
+    std::unique_ptr<Space> nodal;
+    if (plan.relaxation->basis == BasisKind::lobatto && !from_fdm_)
+      nodal = std::make_unique<Space>(space_.mesh(), solution_element(plan, BasisKind::lobatto),
+                                      domain_->dirichlet.back());
+    auto parts =
+        std::make_unique<Preconditioner>(plan, *domain_, nodal ? *nodal : space_, budget, profile);
+    auto for_displacement = parts->build(profile.watch("operator", stiffness_), null_space_);
+    if (nodal) for_displacement = std::make_shared<InOtherBasis>(for_displacement, *nodal, space_);
+    use_preconditioner(std::move(for_displacement));
+    parts_ = std::move(parts);
+    parts_space_ = std::move(nodal);
+    plan.krylov = plan_.krylov;
+    plan_ = std::move(plan);
+    return true;
+  } catch (const MemoryLimitError&) {
+    budget = before;
+  } catch (const SolverError&) {
+    if (!communicator().alone()) throw;  // the others may not know
+    budget = before;
+  }
+  return false;
 }
 
 std::shared_ptr<const LinearOperator> PreconditionedSystem::make_matrix_by_quadrature(

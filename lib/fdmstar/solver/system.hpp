@@ -29,7 +29,7 @@ class PreconditionedSystem : Pinned {
   const Discretisation& discretisation() const { return discretisation_; }
   const LinearOperator& matrix() const { return *matrix_; }
   const LinearOperator& preconditioner() const { return *preconditioner_; }
-  const Preconditioner& parts() const { return parts_; }
+  const Preconditioner& parts() const { return *parts_; }
 
   /// It is the same unless GMRES solves a mixed problem.
   const LinearOperator& symmetric_preconditioner() const { return *symmetric_preconditioner_; }
@@ -60,6 +60,10 @@ class PreconditionedSystem : Pinned {
   /// Changes the Krylov method of a mixed problem, and with it the block preconditioner's form.
   void use_krylov(Krylov krylov);
 
+  /// Replaces the preconditioner by that of another plan for the same problem. If that needs too
+  /// much memory, or breaks down, it changes nothing and returns false.
+  bool switch_to(Plan plan, MemoryBudget& budget, Profile& profile);
+
   /// By the plan's Krylov method, from zero.
   KrylovResult solve(ConstSpan b, Span x, KrylovOptions options) const;
   /// By CG, or by MINRES for a mixed problem, until sqrt(r' M r) has fallen by `options.rtol`.
@@ -69,13 +73,15 @@ class PreconditionedSystem : Pinned {
 
  private:
   void add_pressure(Profile& profile);
+  void use_preconditioner(std::shared_ptr<const LinearOperator> for_displacement);
 
   Plan plan_;
   const Domain* domain_;
   std::shared_ptr<SolutionSpace> spaces_;
   const Space& space_;
   Discretisation discretisation_;
-  Preconditioner parts_;
+  std::unique_ptr<Space> parts_space_;  // only where a later plan needs another basis
+  std::unique_ptr<Preconditioner> parts_;
   NullSpace null_space_;
   std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
   std::shared_ptr<const Coupling> from_fdm_;

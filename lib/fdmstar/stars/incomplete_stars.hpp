@@ -18,7 +18,8 @@ namespace fdmstar {
 /// product with each star's residual, and one multiple added to its solution.
 class IncompleteStars {
  public:
-  IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget);
+  IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget,
+                  const MergedVertices& left_out = {});
 
   /// Adds P C P' from now on, with P the interface part of the prolongation from `q1`.
   void set_coarse_level(const Space& q1, std::shared_ptr<const LinearOperator> solver);

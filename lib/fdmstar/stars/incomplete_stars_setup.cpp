@@ -48,11 +48,11 @@ float weight_of(int entity_dim) { return 1 / std::sqrt(static_cast<float>(1 << e
 /// Fills an IncompleteStars. Each batch of lanes gets one factor, and one round for each turn.
 class IncompleteStars::Builder {
  public:
-  Builder(IncompleteStars& result, const Surrogate& surrogate)
+  Builder(IncompleteStars& result, const Surrogate& surrogate, const MergedVertices& left_out)
       : result_(result),
         surrogate_(surrogate),
         space_(surrogate.space()),
-        classes_(classify_stars(surrogate)) {}
+        classes_(classify_stars(surrogate, left_out)) {}
 
   void build(MemoryBudget& budget) {
     analyse_shapes(budget);
@@ -229,11 +229,12 @@ class IncompleteStars::Builder {
   Index copy_count_ = 0;
 };
 
-IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget)
+IncompleteStars::IncompleteStars(const Surrogate& surrogate, MemoryBudget& budget,
+                                 const MergedVertices& left_out)
     : space_(&surrogate.space()),
       shared_(space_->free_size() - space_->interior_size()),
       unit_(space_->communicator().max(surrogate.mu(0, 0)[0])) {
-  Builder(*this, surrogate).build(budget);
+  Builder(*this, surrogate, left_out).build(budget);
   const Topology& topology = space_->mesh().topology();
   weights_.resize(shared_);
   for (Index entity = 0; entity < topology.entities(); ++entity) {

@@ -30,12 +30,13 @@ SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, copie
   }
 }
 
-void SharedSum::assign_to(Span y) const {
+template <bool add>
+void SharedSum::sum_into(Span y) const {
   parallel_ranges(std::ssize(targets_), 1024, [&](Index begin, Index end) {
     const double* copies = copies_.data();
     const std::uint32_t* source = sources_.data() + (begin < end ? offsets_[begin] : 0);
     for (Index i = begin; i < end; ++i) {
-      double total = 0;
+      double total = add ? y[targets_[i]] : 0;
       // A pointer loop, which the compiler does not turn into slow vector gathers.
       const std::uint32_t* last = sources_.data() + offsets_[i + 1];
       while (source != last) total += copies[*source++];
@@ -43,6 +44,9 @@ void SharedSum::assign_to(Span y) const {
     }
   });
 }
+
+template void SharedSum::sum_into<false>(Span) const;
+template void SharedSum::sum_into<true>(Span) const;
 
 Work SharedSum::work() const {
   return vector_work(std::ssize(sources_), 1, 2.5) + vector_work(std::ssize(targets_), 0, 2);

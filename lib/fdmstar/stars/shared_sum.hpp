@@ -21,14 +21,17 @@ class SharedSum {
   double* copies() const { return copies_.data(); }
 
   /// Unknowns with no copy are left alone.
-
-  void assign_to(Span y) const;
+  void assign_to(Span y) const { sum_into<false>(y); }
+  void add_to(Span y) const { sum_into<true>(y); }
 
   Work work() const;
 
   static constexpr double bytes_per_copy = sizeof(double) + 2 * sizeof(std::int32_t);
 
  private:
+  template <bool add>
+  void sum_into(Span y) const;
+
   std::vector<std::int32_t> targets_;
   std::vector<std::uint32_t> offsets_;
   std::vector<std::uint32_t> sources_;

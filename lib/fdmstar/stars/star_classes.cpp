@@ -145,10 +145,11 @@ std::vector<int> number_by(Index count, KeyOf key_of) {
 }
 
 /// Stars that are equal as their lowest cells list them: translations, for the most part.
-std::vector<std::vector<Star>> group_as_listed(const Surrogate& surrogate) {
+std::vector<std::vector<Star>> group_as_listed(const Surrogate& surrogate,
+                                               const MergedVertices& left_out) {
   const Topology& topology = surrogate.space().mesh().topology();
   const int components = surrogate.space().element().component_count();
-  const std::vector<CellCorner> vertices = owned_vertices(surrogate.space().mesh());
+  const std::vector<CellCorner> vertices = left_out.other_vertices(surrogate.space().mesh());
   if (vertices.empty()) return {};
   std::vector<Star> stars(vertices.size() * components);
   const std::vector<int> numbers = number_by(std::ssize(stars), [&](Index k) {
@@ -176,8 +177,8 @@ bool joined_by_facets(const Topology& topology, const Star& star) {
 
 }  // namespace
 
-std::vector<StarClass> classify_stars(const Surrogate& surrogate) {
-  std::vector<std::vector<Star>> groups = group_as_listed(surrogate);
+std::vector<StarClass> classify_stars(const Surrogate& surrogate, const MergedVertices& left_out) {
+  std::vector<std::vector<Star>> groups = group_as_listed(surrogate, left_out);
   const auto shape_of_group = [&](Index g) {
     return shape_key(surrogate.space(), groups[g].front());
   };

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fdmstar/forms/surrogate.hpp"
+#include "fdmstar/stars/merged_vertices.hpp"
 #include "fdmstar/stars/star.hpp"
 
 namespace fdmstar {
@@ -16,7 +17,8 @@ struct StarClass {
 
 /// Sorts the star of every owned vertex and component into classes. Coefficients count as equal
 /// when they round to the same 33 bits, which changes a preconditioner by 1e-10 at most.
-std::vector<StarClass> classify_stars(const Surrogate& surrogate);
+std::vector<StarClass> classify_stars(const Surrogate& surrogate,
+                                      const MergedVertices& left_out = {});
 
 /// One star of each shape, in the order of the shapes.
 std::vector<const Star*> star_of_each_shape(const std::vector<StarClass>& classes);

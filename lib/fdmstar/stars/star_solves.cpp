@@ -37,9 +37,10 @@ std::vector<StarClass> split_by_matrix(const StarClass& similar, const StarFacto
 
 }  // namespace
 
-StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, MemoryBudget& budget) {
+StarSolves::StarSolves(const Surrogate& surrogate, const StarMethod& method, MemoryBudget& budget,
+                       const MergedVertices& left_out) {
   const Space& space = surrogate.space();
-  std::vector<StarClass> classes = classify_stars(surrogate);
+  std::vector<StarClass> classes = classify_stars(surrogate, left_out);
   const std::vector<const Star*> examples = star_of_each_shape(classes);
   budget.reserve(method.analysis_bytes * coefficients_in(space, examples));
   Factorisers shapes(examples.size());

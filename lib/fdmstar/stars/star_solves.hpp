@@ -34,7 +34,8 @@ inline bool surrogate_decides(const Discretisation& problem) {
 /// together, one in each SIMD lane.
 class StarSolves {
  public:
-  StarSolves(const Surrogate& surrogate, const StarMethod& method, MemoryBudget& budget);
+  StarSolves(const Surrogate& surrogate, const StarMethod& method, MemoryBudget& budget,
+             const MergedVertices& left_out = {});
 
   /// Sets the entries of y that lie in some star. x and y may be the same vector.
   void apply(ConstSpan x, Span y) const;

@@ -1,0 +1,113 @@
+#include "fdmstar/problem/difficulty.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/quality.hpp"
+#include "fdmstar/parallel/threads.hpp"
+
+namespace fdmstar {
+namespace {
+
+/// What that share of the values reach or exceed.
+double reached_by(double share, std::vector<double> values) {
+  const auto at = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, at, std::greater());
+  return *at;
+}
+
+/// Follows each stack of cells from a free facet to the boundary on the other side.
+std::vector<double> slenderness_by_cell(const Mesh& base, std::span<const CellFacet> held) {
+  std::vector<Point> lengths(base.cells());
+  for (Index cell = 0; cell < base.cells(); ++cell) lengths[cell] = edge_lengths(base.list(), cell);
+  std::vector<double> slenderness(base.cells());
+  std::vector<std::int32_t> stack;
+  for (const CellFacet start : base.topology().boundary()) {
+    if (std::ranges::binary_search(held, start)) continue;
+    stack.clear();
+    double thickness = 0;
+    CellFacet end;
+    for (CellFacet at = start; at.exists(); at = base.topology().neighbour(end.cell, end.facet)) {
+      stack.push_back(at.cell);
+      thickness += lengths[at.cell][at.facet / 2];
+      end = {at.cell, at.facet ^ 1};
+    }
+    if (std::ranges::binary_search(held, end)) continue;
+    for (const std::int32_t cell : stack)
+      slenderness[cell] = std::max(slenderness[cell], std::ranges::max(lengths[cell]) / thickness);
+  }
+  return slenderness;
+}
+
+struct PointValue {
+  Point reference;
+  double value;
+};
+
+/// What is left of the ratio of two samples after bisection towards the steepest change.
+template <class ValueAt>
+double jump_between(PointValue low, PointValue high, ValueAt sample_at) {
+  constexpr int bisections = 16;
+  constexpr double smooth = 1.5;
+  for (int step = 0; step < bisections && high.value > smooth * low.value; ++step) {
+    Point between{};
+    for (int a = 0; a < 3; ++a) between[a] = (low.reference[a] + high.reference[a]) / 2;
+    const PointValue middle = sample_at(between);
+    (middle.value / low.value > high.value / middle.value ? high : low) = middle;
+  }
+  return high.value > smooth * low.value ? high.value / low.value : 1;
+}
+
+}  // namespace
+
+void Difficulty::measure_shape(const Mesh& base, int refine, const Form& form,
+                               std::span<const CellFacet> held) {
+  stretch = largest_aspect_ratio(base.list());
+  if (base.dim() == 3 && stretch > stretched_aspect_ratio) {
+    std::vector<double> angles(base.cells());
+    parallel_ranges(base.cells(), 1024, [&](Index begin, Index end) {
+      for (Index cell = begin; cell < end; ++cell) angles[cell] = shear_angle(base.list(), cell);
+    });
+    shear = reached_by(0.1, std::move(angles));
+  }
+  if (form.kind != Form::Kind::elasticity) return;
+  slenderness = std::ldexp(reached_by(0.05, slenderness_by_cell(base, held)), -refine);
+  const PointMap map(base.list());
+  for (Index cell = 0; cell < (form.mu.uniform() && form.lambda.uniform() ? 1 : base.cells());
+       ++cell) {
+    const Point x = generic_point(map, cell);
+    lame_ratio = std::max(lame_ratio, form.lambda(x, cell) / form.mu(x, cell));
+  }
+}
+
+void Difficulty::measure_variation(const Mesh& finest, const Coefficient& coefficient) {
+  if (coefficient.cellwise()) return;
+  // They avoid the lines of symmetry, where a coefficient may vanish.
+  constexpr std::array<Point, 3> grids{
+      {{-0.95, 0.11, 0.96}, {-0.94, -0.07, 0.93}, {-0.97, 0.16, 0.92}}};
+  const PointMap map(finest.list());
+  const Shape shape = cube(3, finest.dim());
+  std::vector<double> variations(finest.cells());
+  std::vector<double> jumps(finest.cells());
+  parallel_for(finest.cells(), [&](Index cell) {
+    const auto sample_at = [&](const Point& reference) {
+      return PointValue{reference, coefficient(map.at(cell, reference).position,
+                                               finest.list().origin(cell).cell)};
+    };
+    PointValue low{{}, HUGE_VAL};
+    PointValue high{{}, 0};
+    for (int k = 0; k < volume(shape); ++k) {
+      Point reference{};
+      for (int a = 0; a < finest.dim(); ++a) reference[a] = grids[a][unflatten(k, shape)[a]];
+      const PointValue sample = sample_at(reference);
+      if (sample.value < low.value) low = sample;
+      if (sample.value > high.value) high = sample;
+    }
+    variations[cell] = high.value / low.value;
+    jumps[cell] = jump_between(low, high, sample_at);
+  });
+  variation = finest.communicator().max(std::ranges::max(variations));
+  jump = finest.communicator().max(std::ranges::max(jumps));
+}
+
+}  // namespace fdmstar

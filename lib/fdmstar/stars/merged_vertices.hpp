@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+#include "fdmstar/forms/surrogate.hpp"
+
+namespace fdmstar {
+
+/// The sets of vertices that the short edges of stretched cells join. An edge is short if, in one
+/// of its cells, the surrogate is over 10 times stiffer along it than along the softest axis.
+/// A set ends where the vertices of this process do.
+class MergedVertices {
+ public:
+  struct Set {
+    /// Entities, breadth first from one end.
+    std::vector<std::int32_t> vertices;
+    /// Whether its short edges form no loop.
+    bool is_line;
+  };
+
+  /// No vertex is merged.
+  MergedVertices() = default;
+  explicit MergedVertices(const Surrogate& surrogate);
+
+  /// The owned vertices that are in no set.
+  std::vector<CellCorner> other_vertices(const Mesh& mesh) const;
+  /// Gives each of those a set of its own.
+  void add_single_vertices(const Mesh& mesh);
+
+  const std::vector<Set>& sets() const { return sets_; }
+  bool contains(Index vertex) const { return !places_.empty() && places_[vertex].set >= 0; }
+
+  /// The position of a vertex in a set, or -1 if it is not there.
+  int position(Index set, Index vertex) const {
+    return places_[vertex].set == set ? places_[vertex].position : -1;
+  }
+
+ private:
+  struct Place {
+    std::int32_t set = -1;
+    std::int32_t position = 0;
+  };
+
+  std::vector<Set> sets_;
+  std::vector<Place> places_;  // by entity
+};
+
+}  // namespace fdmstar
