@@ -46,9 +46,13 @@ bool elected(const Communicator& communicator) {
     if (rank != communicator.rank())
       MPI_Isend(nullptr, 0, MPI_CHAR, rank, 0, handle, &requests[rank]);
   }
-  for (int poll = 0; poll < 500; ++poll, std::this_thread::sleep_for(1ms)) told_by(MPI_ANY_SOURCE);
-  for (int rank = 0; rank < communicator.rank(); ++rank) {
-    if (told_by(rank)) return false;
+  // MPICH moves messages only in calls that find nothing, so each poll asks for what is missing.
+  for (int poll = 0; poll < 500; ++poll, std::this_thread::sleep_for(1ms)) {
+    int sent = 0;
+    MPI_Testall(communicator.size(), requests.data(), &sent, MPI_STATUSES_IGNORE);
+    for (int rank = 0; rank < communicator.rank(); ++rank) {
+      if (told_by(rank)) return false;
+    }
   }
   return true;
 }
@@ -70,6 +74,7 @@ void start_mpi() {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    setenv("UCX_TLS", "self", 0);
     setenv("HWLOC_COMPONENTS", "-gl,-opencl,-pci,-linuxio", 0);
   }
   int provided = 0;
