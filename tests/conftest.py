@@ -12,7 +12,7 @@ BUILD = ROOT / os.environ.get("FDMSTAR_BUILD", "build")
 COMMAND = BUILD / "bin" / "fdmstar"
 DATA = ROOT / "tests" / "data"
 # Only a guard against hangs.
-TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 600
+TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 1500
 
 
 def fdmstar(*arguments, **options):

@@ -126,8 +126,9 @@ def test_compare_ranks_those_that_run_in_parallel():
     result = mpirun(2, COMMAND, "compare", "--dim=2", "--degree=4", "--format=json")
     records = {record["relaxation"]: record for record in json.loads(result.stdout)}
     assert result.returncode == 0 and records["femsem"]["status"] == "skipped"
-    for name in ("fdm", "fdm-weighted", "fdm-incomplete", "jacobi", "chebyshev", "lor-amg"):
-        assert records[name]["processes"] == 2 and records[name]["rank"] <= 6
+    parallel = "fdm fdm-weighted fdm-incomplete jacobi chebyshev lor-amg coupled direct".split()
+    for name in parallel:
+        assert records[name]["processes"] == 2 and records[name]["rank"] <= len(parallel)
         assert records[name]["energy"] == pytest.approx(records["fdm"]["energy"], rel=1e-9)
 
 

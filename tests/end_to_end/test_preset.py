@@ -48,6 +48,14 @@ def test_thin_parts_converge_at_once(mesh, force, energy, tolerance):
     assert "thin part" in record["choice"]
 
 
+@pytest.mark.parametrize("eps", [1e-3, 3e-4])
+def test_a_foil_whose_matrix_rounds_to_an_indefinite_one_still_bends_as_a_beam(eps):
+    data = ("--mu=0.5", "--lambda=0", "--body-force=0,-1")
+    record = solve("--problem=elasticity", "--mesh=plate", f"--eps={eps}", "--degree=6", *data)
+    # The load's work on a cantilever is q^2 L^5 / (20 E I), with q = t, E = 1 and I = t^3 / 12.
+    assert record["energy"] == pytest.approx(0.6 / (eps / 8), rel=1e-3)
+
+
 @pytest.mark.parametrize("problem", ["elasticity", "mixed"])
 def test_a_plate_needs_both_coupled_patches_and_a_quadratic_coarse_level(problem):
     def iterations(relaxation, degree):

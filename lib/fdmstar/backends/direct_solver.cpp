@@ -83,7 +83,7 @@ DirectSolver::DirectSolver(const SparseMatrix& matrix, const Space& space) : siz
 }
 
 DirectSolver::DirectSolver(Triplets matrix, const Space& space, MemoryBudget& budget)
-    : size_(space.size()), first_(space.interior_size()) {
+    : size_(space.size()), first_(space.interior_size()), condensed_(true) {
   analyse(std::move(matrix), space);
   if (!instance_) return;
   const double megabytes = instance_->mumps.info[15 - 1];
@@ -115,17 +115,27 @@ void DirectSolver::analyse(Triplets matrix, const Space& space) {
   in.mumps.jcn = in.mumps.jcn_loc = in.matrix.columns.data();
   in.mumps.a = in.mumps.a_loc = in.matrix.values.data();
   // A condensed matrix has so many entries that it pays not to share them out.
-  if (first_ > 0 && in.communicator.alone()) in.control(18) = 0;
+  if (condensed_ && in.communicator.alone()) in.control(18) = 0;
   in.run(Instance::analyse);
 }
 
 void DirectSolver::factorise() {
   if (!instance_) return;
-  instance_->run(Instance::factorise);
-  instance_->matrix = {};
-  if (instance_->information(12) > 0) {
+  Instance& in = *instance_;
+  in.run(Instance::factorise);
+  // Rounding can outweigh the bending stiffness of a very thin part. A slightly larger diagonal
+  // then leaves a few modes to the Krylov method.
+  for (const double share : {1e-15, 1e-14, 1e-12, 1e-10}) {
+    if (!condensed_ || in.information(12) == 0) break;
+    auto& [rows, columns, values] = in.matrix;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] *= rows[k] == columns[k] ? 1 + share : 1;
+    in.run(Instance::factorise);
+  }
+  in.matrix = {};
+  if (in.information(12) > 0) {
     throw SolverError(fmt::format("the {} matrix is not positive definite",
-                                  first_ > 0 ? "condensed" : "coarsest"));
+                                  condensed_ ? "condensed" : "coarsest"));
   }
 }
 

@@ -43,7 +43,8 @@ class DirectSolver final : public LinearOperator {
   void factorise();
 
   Index size_;
-  Index first_ = 0;                     // of the unknowns that are solved for
+  Index first_ = 0;  // of the unknowns that are solved for
+  bool condensed_ = false;
   std::unique_ptr<Instance> instance_;  // none for an empty matrix
 };
 

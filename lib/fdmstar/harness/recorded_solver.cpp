@@ -62,6 +62,7 @@ void RecordedSolver::set_up(Mesh base, const Problem& problem, SolverCore::Use u
 /// What the preset adds must not make it refuse a problem that would fit.
 void RecordedSolver::make_core(SolverCore::Use use) {
   const Plan adapted = adapted_to(*domain_, *plan_);
+  record_->settings = with_plan(record_->settings, adapted);
   const MemoryBudget before = budget_;
   try {
     core_.emplace(adapted, *domain_, budget_, profile_, use);
@@ -75,6 +76,7 @@ void RecordedSolver::make_core(SolverCore::Use use) {
     explain(frugal,
             "the defaults, because SolverOptions::memory_limit is too low for this choice: " +
                 adapted.choice);
+    record_->settings = with_plan(record_->settings, frugal);
     core_.emplace(frugal, *domain_, budget_, profile_, use);
   }
 }

@@ -10,7 +10,8 @@ namespace {
 std::vector<int> interior_first(const Space& space) {
   std::vector<int> locals(space.element().components[0].size());
   std::iota(locals.begin(), locals.end(), 0);
-  std::ranges::stable_partition(locals, [&](int local) { return !space.shared(local); });
+  std::stable_partition(locals.begin(), locals.end(),
+                        [&](int local) { return !space.shared(local); });
   return locals;
 }
 

@@ -28,7 +28,8 @@ TrueCondensation::TrueCondensation(const Discretisation& problem, MemoryBudget& 
                                 Geometry::stored, static_cast<double>(cells_)));
   order_.resize(n_);
   std::iota(order_.begin(), order_.end(), 0);
-  std::ranges::stable_partition(order_, [&](int local) { return !space_->shared(local); });
+  std::stable_partition(order_.begin(), order_.end(),
+                        [&](int local) { return !space_->shared(local); });
   list_unknowns();
   std::vector<SparseEntry> lower;
   for (std::int32_t j = 0; j < shared_; ++j) {
