@@ -12,6 +12,7 @@
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/rescaled.hpp"
 #include "fdmstar/space/prolongation.hpp"
+#include "fdmstar/stars/long_edges.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
@@ -142,6 +143,58 @@ TEST(Merged, ItsOwnCoarseCorrectionIsTheAdditiveCycles) {
                        n);
     ASSERT_TRUE(relaxation->absorb_coarse_level(q1, coarse));
     EXPECT_LT(test::difference(test::to_dense(*relaxation, n), expected), 1e-10);
+  }
+}
+
+TEST(LongEdges, TheirMatricesAreTheSchurComplementOnTheirFunctions) {
+  const Mesh mesh = test::scrambled(test::mapped(test::graded(3, 2),
+                                                 [](Point x) {
+                                                   return Point{300 * x[0], x[1], x[2]};
+                                                 }),
+                                    5);
+  const Space space(mesh, continuous_element(3, 3));
+  const Discretisation problem{space, {Form::Kind::poisson, 2, 0, 1e-3}, gauss_rule(5)};
+  const Dense a = test::assemble_dense(problem);
+  const Index n = space.interior_size();
+  const Dense schur = a - a.leftCols(n) * test::inverse(a.topLeftCorner(n, n)) * a.topRows(n);
+  const Surrogate surrogate(problem);
+  const LongEdges edges(surrogate, MergedVertices(surrogate));
+  ASSERT_EQ(std::pair(edges.edges, edges.vertices), std::pair(18, 27));
+  for (const auto make : {make_edge_modes, make_end_modes}) {
+    const auto subspace = make(surrogate, edges);
+    for (int block = 0; block < subspace->blocks(); ++block) {
+      Dense p = Dense::Zero(a.rows(), subspace->block_size());
+      subspace->for_each_coefficient(
+          block, [&](int function, int unknown, double value) { p(unknown, function) += value; });
+      const Dense expected = p.transpose() * schur * p;
+      const SparseMatrix lower = subspace->matrix(block);
+      // They differ by how each extends into the cells, which vanishes with the stretch.
+      for (Index j = 0, k = 0; j < lower.rows(); ++j) {
+        for (const Index i : lower.pattern.line(j))
+          EXPECT_NEAR(lower.values[k++], expected(i, j), 1e-5 * expected(j, j));
+      }
+    }
+  }
+}
+
+TEST(LongEdges, KeepTheIterationsLowOnLongCellsAndWhereLayersMeet) {
+  const auto layer = [](double t) { return std::expm1(9 * (1 - t)) / std::expm1(9.0); };
+  const std::array<std::function<Point(Point)>, 3> maps{
+      [](Point x) {
+        return Point{100 * x[0], x[1], x[2]};
+      },
+      [&](Point x) {
+        return Point{x[0], layer(x[1]), layer(x[2])};
+      },
+      [&](Point x) {
+        return Point{1 - layer(x[0]), layer(x[1]), layer(x[2])};
+      }};
+  for (const auto& map : maps) {
+    const Mesh mesh = test::scrambled(test::mapped(cartesian_mesh(3, 8), map), 6);
+    // To 1e-11.
+    EXPECT_LE(test::Solved({.patches = "merged"}, mesh, test::Solved::Held::on_the_left)
+                  .result.iterations(),
+              45);
   }
 }
 

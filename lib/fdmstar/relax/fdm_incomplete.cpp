@@ -3,6 +3,7 @@
 #include "fdmstar/stars/condensation.hpp"
 #include "fdmstar/stars/incomplete_stars.hpp"
 #include "fdmstar/stars/interface_coarse_level.hpp"
+#include "fdmstar/stars/long_edge_level.hpp"
 #include "fdmstar/stars/merged_stars.hpp"
 
 namespace fdmstar {
@@ -19,27 +20,33 @@ class IncompleteRelaxation final : public Relaxation {
         stars_(surrogate, budget, merged),
         merged_(merge_stars(surrogate, merged, {.weighted = true, .exact = false}, budget)),
         condensation_(surrogate) {
-    if (merged_) budget.reserve(InterfaceCoarseLevel::bytes(*space_));
+    if (!merged_) return;
+    budget.reserve(InterfaceCoarseLevel::bytes(*space_));
+    long_edges_ = LongEdgeLevel::make(surrogate, merged, budget);
   }
 
   Index size() const override { return space_->size(); }
   Work work() const override {
-    return stars_.work() + (merged_ ? merged_->work() : Work{}) + condensation_.work() +
-           (coarse_ ? coarse_->work() : Work{});
+    return stars_.work() + condensation_.work() + (merged_ ? merged_->work() : Work{}) +
+           (long_edges_ ? long_edges_->work() : Work{}) + (coarse_ ? coarse_->work() : Work{});
   }
   double factor_bytes() const override {
-    return stars_.factor_bytes() + (merged_ ? merged_->factor_bytes() : 0);
+    return stars_.factor_bytes() + (merged_ ? merged_->factor_bytes() : 0) +
+           (long_edges_ ? long_edges_->factor_bytes() : 0);
   }
   std::optional<double> factor_flops() const override {
-    return stars_.factor_flops() + (merged_ ? merged_->factor_flops() : 0);
+    return stars_.factor_flops() + (merged_ ? merged_->factor_flops() : 0) +
+           (long_edges_ ? long_edges_->factor_flops() : 0);
   }
 
   void apply(ConstSpan r, Span x) const override {
     condensation_.eliminate(r, x);
     if (merged_) merged_->solve(x);
+    if (long_edges_) long_edges_->solve(x);
     if (coarse_) coarse_->solve(x);
     stars_.apply(x);
     if (coarse_) coarse_->add_to(x);
+    if (long_edges_) long_edges_->add_to(x);
     if (merged_) merged_->add_to(x);
     condensation_.substitute(r, 1, x);
   }
@@ -68,6 +75,7 @@ class IncompleteRelaxation final : public Relaxation {
   const Space* space_;
   IncompleteStars stars_;
   std::shared_ptr<const MergedStars> merged_;
+  std::unique_ptr<const LongEdgeLevel> long_edges_;
   std::optional<InterfaceCoarseLevel> coarse_;  // the vertex stars hold it unless some are merged
   Condensation condensation_;
 };

@@ -118,7 +118,7 @@ Cost CostModel::estimate(const Plan& plan, Fill fill) const {
       cost = unknowns * (plan.patches == PatchKind::merged ? per_unknown_of_merged_stars
                                                            : per_unknown_of_stars);
       if (plan.surrogate == SurrogateKind::nodal) cost.iteration += by_quadrature / 2;
-      cost.iterations = quadratic ? 25 + 10 * slenderness : 50 + 22 * slenderness;
+      cost.iterations = quadratic ? 25 + 10 * slenderness : 60 + 27 * slenderness;
       break;
     case Method::low_order:
       cost = unknowns * per_unknown_of_low_order + Cost{.iterations = low_order_iterations};

@@ -85,8 +85,10 @@ Plan with_given_method(const Domain& domain, const Plan& plain) {
     Plan open = plain;
     open.request.options.cycle.reset();
     open.request.options.smoothing.reset();
-    // It is affordable unless the best method does without it.
-    if (cheapest_for_bending(domain, open).coarse_degree != 1) options.coarse_degree = 2;
+    // It is affordable unless the best method does without it, and coupled patches need it.
+    if (plain.relaxation == &find_relaxation(relaxation_of(Method::coupled)) ||
+        cheapest_for_bending(domain, open).coarse_degree != 1)
+      options.coarse_degree = 2;
   }
   return with_options(domain.difficulty, plain, options);
 }

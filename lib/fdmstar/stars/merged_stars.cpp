@@ -19,20 +19,13 @@ double merged_bytes(const Space& space, const MergedVertices& merged,
   double entries = 0;
   std::vector<double> workspaces;
   for (const MergedVertices::Set& set : merged.sets()) {
-    // A star has about a quarter of the entries of each of its cells, and a line about half.
-    const double share = set.vertices.size() == 1 ? 0.25 : 0.5;
+    // A star has about a quarter of the entries of each of its cells, and a line about a third.
+    const double share = set.vertices.size() == 1 ? 0.25 : 0.35;
     const auto cells = static_cast<double>(cells_around(space.mesh().topology(), set).size());
     entries += share * source.entries_per_cell * cells * source.blocks;
     workspaces.push_back(2 * sizeof(double) * source.entries_per_cell * cells);
   }
   return bytes_per_entry * entries + concurrent_bytes(workspaces);
-}
-
-/// A line hardly needs fill. That of a plane grows faster than the iterations that it saves.
-PatchFactor::Fill fill_that_pays(const MergedVertices::Set& set) {
-  constexpr std::size_t largest_plane = 64;
-  return set.is_line || set.vertices.size() > largest_plane ? PatchFactor::Fill::none
-                                                            : PatchFactor::Fill::if_cheap;
 }
 
 }  // namespace
@@ -78,7 +71,8 @@ std::shared_ptr<const MergedStars> merge_whole_stars(const Surrogate& surrogate,
 MergedStars::MergedStars(const Space& space, const MergedVertices& merged, const Source& source,
                          Options options, MemoryBudget& budget)
     : space_(&space) {
-  budget.reserve(merged_bytes(space, merged, source));
+  const double guess = merged_bytes(space, merged, source);
+  budget.reserve(guess);
   patches_.resize(merged.sets().size() * source.blocks);
   parallel_for(std::ssize(patches_), [&](Index k) {
     const Index set = k / source.blocks;
@@ -89,9 +83,7 @@ MergedStars::MergedStars(const Space& space, const MergedVertices& merged, const
       patch.weights.push_back(options.weighted ? std::sqrt(1.0 * held / all_stars) : 1);
     }
     patch.unknowns = std::move(matrix.unknowns);
-    patch.factor.emplace(std::move(matrix.lower), options.exact
-                                                      ? PatchFactor::Fill::all
-                                                      : fill_that_pays(merged.sets()[set]));
+    patch.factor.emplace(std::move(matrix.lower), options.exact);
   });
   by_size_.resize(patches_.size());
   std::iota(by_size_.begin(), by_size_.end(), 0);
@@ -101,12 +93,12 @@ MergedStars::MergedStars(const Space& space, const MergedVertices& merged, const
   double bytes = 0;
   std::vector<std::int32_t> targets;
   for (Patch& patch : patches_) {
-    bytes += patch.factor->pending_bytes();
+    bytes += patch.factor->peak_bytes();
     patch.first_copy = std::ssize(targets);
     targets.insert(targets.end(), patch.unknowns.begin(), patch.unknowns.end());
   }
   constexpr double bytes_per_copy = 2 * SharedSum::bytes_per_copy;  // with its weight and offsets
-  budget.reserve(bytes + bytes_per_copy * static_cast<double>(targets.size()));
+  budget.reserve(bytes - guess + bytes_per_copy * static_cast<double>(targets.size()));
   parallel_for(std::ssize(patches_), [&](Index k) { patches_[by_size_[k]].factor->finish(); });
   sum_ = SharedSum(targets);
 }

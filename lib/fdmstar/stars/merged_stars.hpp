@@ -19,7 +19,7 @@ class MergedStars {
  public:
   struct Options {
     bool weighted;
-    /// Otherwise the factors leave out the fill that does not pay.
+    /// Otherwise the factors have no fill.
     bool exact;
   };
 

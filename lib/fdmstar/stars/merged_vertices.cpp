@@ -28,10 +28,9 @@ SparsePattern short_edges(const Surrogate& surrogate) {
   for (const auto& [cell, corner] : owned_vertices(mesh)) owned[vertex(cell, corner)] = true;
   std::vector<SparseEntry> edges;
   for (Index cell = 0; cell < mesh.list().cells(); ++cell) {
-    const Point stiffness = stiffness_by_axis(surrogate, cell);
-    const double softest = std::ranges::min(std::span(stiffness).first(mesh.dim()));
+    const unsigned axes = short_axes(surrogate, cell);
     for (int a = 0; a < mesh.dim(); ++a) {
-      if (stiffness[a] <= short_edge_stiffness * softest) continue;
+      if ((axes >> a & 1) == 0) continue;
       for (int corner = 0; corner < reference::corners(mesh.dim()); ++corner) {
         const SparseEntry edge{vertex(cell, corner), vertex(cell, corner ^ 1 << a)};
         if (owned[edge.line] && owned[edge.index]) edges.push_back(edge);
@@ -58,6 +57,15 @@ std::vector<std::int32_t> breadth_first(const SparsePattern& edges, std::int32_t
 
 }  // namespace
 
+unsigned short_axes(const Surrogate& surrogate, Index cell) {
+  const int dim = surrogate.space().dim();
+  const Point stiffness = stiffness_by_axis(surrogate, cell);
+  const double softest = std::ranges::min(std::span(stiffness).first(dim));
+  unsigned axes = 0;
+  for (int a = 0; a < dim; ++a) axes |= stiffness[a] > short_edge_stiffness * softest ? 1U << a : 0;
+  return axes;
+}
+
 MergedVertices::MergedVertices(const Surrogate& surrogate) {
   const SparsePattern edges = short_edges(surrogate);
   places_.resize(edges.lines());
@@ -66,13 +74,9 @@ MergedVertices::MergedVertices(const Surrogate& surrogate) {
     if (edges.line(start).empty() || marks[start] != 0) continue;
     const std::int32_t end = breadth_first(edges, start, marks, 1).back();
     std::vector<std::int32_t> vertices = breadth_first(edges, end, marks, 2);
-    std::size_t edge_ends = 0;
-    for (std::int32_t k = 0; k < std::ssize(vertices); ++k) {
+    for (std::int32_t k = 0; k < std::ssize(vertices); ++k)
       places_[vertices[k]] = {narrow(std::ssize(sets_)), k};
-      edge_ends += edges.line(vertices[k]).size();
-    }
-    const bool is_line = edge_ends / 2 < vertices.size();
-    sets_.push_back({std::move(vertices), is_line});
+    sets_.push_back({std::move(vertices)});
   }
 }
 
@@ -89,7 +93,7 @@ void MergedVertices::add_single_vertices(const Mesh& mesh) {
   for (const auto& [cell, corner] : other_vertices(mesh)) {
     const std::int32_t vertex = mesh.topology().entity(cell, reference::corner_slot(corner));
     places_[vertex] = {narrow(std::ssize(sets_)), 0};
-    sets_.push_back({{vertex}, true});
+    sets_.push_back({{vertex}});
   }
 }
 

@@ -6,16 +6,17 @@
 
 namespace fdmstar {
 
-/// The sets of vertices that the short edges of stretched cells join. An edge is short if, in one
-/// of its cells, the surrogate is over 10 times stiffer along it than along the softest axis.
-/// A set ends where the vertices of this process do.
+/// Bit a is set if the surrogate is over 10 times stiffer along the cell's axis a than along its
+/// softest one.
+unsigned short_axes(const Surrogate& surrogate, Index cell);
+
+/// The sets of vertices that short edges join. An edge is short if it lies along a short axis of
+/// one of its cells. A set ends where the vertices of this process do.
 class MergedVertices {
  public:
   struct Set {
     /// Entities, breadth first from one end.
     std::vector<std::int32_t> vertices;
-    /// Whether its short edges form no loop.
-    bool is_line;
   };
 
   /// No vertex is merged.

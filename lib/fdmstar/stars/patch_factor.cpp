@@ -6,27 +6,19 @@
 
 namespace fdmstar {
 
-PatchFactor::PatchFactor(SparseMatrix lower, Fill fill) : lower_(std::move(lower)) {
-  if (lower_.rows() == 0 || (fill == Fill::none && factorise_without_fill())) return;
+PatchFactor::PatchFactor(SparseMatrix lower, bool exact) : lower_(std::move(lower)) {
+  if (lower_.rows() == 0 || (!exact && factorise_without_fill())) return;
   analysis_ =
       std::make_unique<CholeskyAnalysis>(lower_.pattern, CholeskyAnalysis::Ordering::minimum_degree,
                                          CholeskyAnalysis::Storage::automatic);
-  // A solve costs in proportion to the entries, and fill saves about this factor in iterations.
-  constexpr double cheap_fill = 6;
-  if (fill == Fill::if_cheap &&
-      analysis_->entries() > cheap_fill * static_cast<double>(lower_.pattern.entries()) &&
-      factorise_without_fill()) {
-    analysis_.reset();
-    return;
-  }
   entries_ = analysis_->stored_values();
   flops_ = analysis_->flops();
 }
 
-double PatchFactor::pending_bytes() const {
-  if (!analysis_) return 0;
-  const auto given = static_cast<double>(lower_.pattern.entries());
-  return std::max(sizeof(Index) * given, bytes() - bytes_per_entry * given);
+double PatchFactor::peak_bytes() const {
+  if (!analysis_) return bytes();
+  return std::max(
+      bytes(), (bytes_per_entry + sizeof(Index)) * static_cast<double>(lower_.pattern.entries()));
 }
 
 void PatchFactor::finish() {

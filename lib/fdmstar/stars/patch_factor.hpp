@@ -9,14 +9,12 @@ namespace fdmstar {
 /// A Cholesky factor of one large patch: without fill, or exact.
 class PatchFactor {
  public:
-  enum class Fill { none, if_cheap, all };
+  /// Takes a lower triangle by columns. It factorises without fill, unless it must be `exact`
+  /// or that breaks down. Otherwise it only analyses, so that the memory can be reserved.
+  PatchFactor(SparseMatrix lower, bool exact);
 
-  /// Takes a lower triangle by columns. It factorises without fill where that is asked for and
-  /// does not break down. Otherwise it only analyses, so that the memory can be reserved.
-  PatchFactor(SparseMatrix lower, Fill fill);
-
-  /// The most that it will need beyond its matrix, which `finish` frees.
-  double pending_bytes() const;
+  /// The most that it holds at once, before or after `finish`.
+  double peak_bytes() const;
   void finish();
 
   /// x = A^-1 x.
