@@ -137,13 +137,14 @@ void add_tasks(Series series, std::vector<Task>& tasks) {
 std::string summarise(const Json& rows) {
   std::map<std::string, double> least;
   for (const Json& row : rows) {
-    double& seconds = least.try_emplace(row["case"], HUGE_VAL).first->second;
+    double& seconds = least.try_emplace(row["case"].get<std::string>(), HUGE_VAL).first->second;
     if (row["status"] == "ok") seconds = std::min(seconds, row["total_seconds"].get<double>());
   }
   std::string text = "Time over the least of its line, and iterations:";
   std::string problem;
   for (const Json& row : rows) {
-    const bool first = std::exchange(problem, row["case"]) != row["case"];
+    const auto name = row["case"].get<std::string>();
+    const bool first = std::exchange(problem, name) != name;
     text += first ? fmt::format("\n{}:  ", problem) : ";  ";
     text += row["candidate"].get<std::string>();
     text += row["status"] == "ok"

@@ -80,7 +80,9 @@ Plan with_best_method(const Domain& domain, const Plan& plain) {
 
 Plan with_given_method(const Domain& domain, const Plan& plain) {
   SolverOptions options = plain.request.options;
-  const bool has_free_level = plain.coarse && !options.coarse && !options.coarse_degree;
+  // At degree 2 such a level would be the whole problem, and leave the relaxation nothing to do.
+  const bool has_free_level =
+      plain.degree > 2 && plain.coarse && !options.coarse && !options.coarse_degree;
   if (has_free_level && domain.difficulty.slenderness > slender) {
     Plan open = plain;
     open.request.options.cycle.reset();
