@@ -35,11 +35,12 @@ def test_meshio_reads_a_displacement_and_a_pressure(tmp_path):
 
 def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000,) * 2)
+        # MPICH's shared memory counts as a file too.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000_000,) * 2)
 
     path = tmp_path / "u.vtu"
     path.write_text("kept")
-    result = fdmstar("solve", "--degree=15", "--output", path, preexec_fn=small_disk)
+    result = fdmstar("solve", "--degree=15", "--cells=45", "--output", path, preexec_fn=small_disk)
     assert result.returncode == 2 and "cannot write" in result.stderr
     assert fdmstar("solve", "--max-iterations=1", "--output", path).returncode == 1
     assert path.read_text() == "kept" and list(tmp_path.iterdir()) == [path]

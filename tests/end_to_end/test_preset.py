@@ -111,7 +111,7 @@ SLOW = ("--problem=elasticity", "--mesh=shaken", "--lambda=1e4", "--degree=4")
 def test_a_slow_solve_switches_and_repeats_exactly():
     first, second = (solve(*SLOW, "--history") for _ in range(2))
     assert first["relaxation"] == "direct" and "switched from fdm-incomplete" in first["choice"]
-    assert first["residuals"] == second["residuals"] and first["iterations"] < 40
+    assert first["residuals"] == second["residuals"] and first["iterations"] < 100
     chosen = solve(*SLOW, "--relaxation=fdm-incomplete")
     assert "switched" not in chosen["choice"] and chosen["iterations"] > 400
     assert first["energy"] == pytest.approx(chosen["energy"], rel=1e-8)

@@ -58,13 +58,22 @@ MapAtPoint PointMap::at(Index cell, const Point& reference) const {
   const auto nodes = cells_->cell_nodes(cell);
   MapAtPoint map{reference, {}, {}};
   auto& [dx, dy, dz] = map.tangents;
-  for (int n = 0; n < std::ssize(nodes); ++n) {
-    const auto [i, j, k] = unflatten(n, {x.count, y.count, z.count});
-    const Point node = nodes[n] - nodes[0];  // keeps the digits of a small cell far from the origin
-    map.position = map.position + x.values[i] * y.values[j] * z.values[k] * node;
-    dx = dx + x.slopes[i] * y.values[j] * z.values[k] * node;
-    dy = dy + x.values[i] * y.slopes[j] * z.values[k] * node;
-    dz = dz + x.values[i] * y.values[j] * z.slopes[k] * node;
+  const Point* next = nodes.data();
+  for (int k = 0; k < z.count; ++k) {
+    for (int j = 0; j < y.count; ++j) {
+      Point value{};
+      Point slope{};
+      for (int i = 0; i < x.count; ++i) {
+        const Point node =
+            *next++ - nodes[0];  // keeps the digits of a small cell far from the origin
+        value = value + x.values[i] * node;
+        slope = slope + x.slopes[i] * node;
+      }
+      map.position = map.position + y.values[j] * z.values[k] * value;
+      dx = dx + y.values[j] * z.values[k] * slope;
+      dy = dy + y.slopes[j] * z.values[k] * value;
+      dz = dz + y.values[j] * z.slopes[k] * value;
+    }
   }
   map.position = map.position + nodes[0];
   if (cells_->dim == 2) dz = {0, 0, 1};

@@ -37,7 +37,10 @@ const char* relaxation_of(Method method) {
 /// Fills the options that suit the cells and the coefficient, whichever the relaxation is.
 Plan with_options(const Difficulty& difficulty, const Plan& plan, SolverOptions options) {
   if (!options.patches && merging_pays(difficulty, plan.dim)) options.patches = PatchKind::merged;
-  if (!options.surrogate && difficulty.variation > varying)
+  // A plug-in, which cannot merge stars either, expects the true form unless the user says so.
+  const bool has_our_stars =
+      !options.relaxation || find_relaxation(*options.relaxation).merges_stars;
+  if (!options.surrogate && has_our_stars && difficulty.variation > varying)
     options.surrogate = SurrogateKind::nodal;
   Request request = plan.request;
   request.options = std::move(options);
