@@ -64,7 +64,9 @@ def test_a_slender_bar_is_solved_as_well_as_rounding_allows(tmp_path, preset):
     load = ("--body-force=0,0,-77000", "--output", tmp_path / "bar.vtu")
     record = solve("--mesh", FIELD / "bar_1m_10mm.msh", *STEEL, *load, preset)
     assert record["energy"] == pytest.approx(0.01685907, rel=2e-6)  # by a sparse direct solver
-    assert record["message"].startswith("note: rounding")
+    limited = record["relative_residual"] > 1e-6 or record["error_estimate"] > 2e-6
+    assert record["message"].startswith("note: rounding") == limited
+    assert limited or record["relaxation"] == "direct"
     tip = meshio.read(tmp_path / "bar.vtu").point_data["u"][:, 2].min()
     assert tip == pytest.approx(-77000 * 1e-4 / (8 * 2.1e11 * 1e-8 / 12), rel=0.01)  # q L^4 / 8 E I
 
