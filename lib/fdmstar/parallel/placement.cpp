@@ -1,5 +1,6 @@
 #include "fdmstar/parallel/placement.hpp"
 
+#include <dlfcn.h>
 #include <fmt/format.h>
 #include <omp.h>
 
@@ -15,7 +16,42 @@
 namespace fdmstar {
 namespace {
 
-const CpuSet cpus_at_load = CpuSet::of_this_thread();
+/// The places of an OpenMP runtime, by default those of the one that runs our loops.
+struct Places {
+  int (*count)() = omp_get_num_places;
+  int (*size)(int) = omp_get_place_num_procs;
+  void (*list)(int, int*) = omp_get_place_proc_ids;
+
+  CpuSet cpus() const {
+    CpuSet all;
+    for (int place = 0; place < count(); ++place) {
+      std::vector<int> cpus(size(place));
+      list(place, cpus.data());
+      all |= CpuSet(cpus);
+    }
+    return all;
+  }
+};
+
+/// A build with LLVM's OpenMP can load GCC's too, through CHOLMOD or the BLAS. If binding is asked
+/// for, GCC's binds the first thread while it loads, and LLVM's would take that one place for all
+/// there is. So this frees the thread again before LLVM's starts.
+CpuSet cpus_before_binding() {
+  if (void* gomp = dlopen("libgomp.so.1", RTLD_LAZY | RTLD_NOLOAD)) {
+    const auto find = [&]<class Function>(Function*, const char* name) {
+      return reinterpret_cast<Function*>(dlsym(gomp, name));
+    };
+    const Places ours;
+    const Places other{find(ours.count, "omp_get_num_places"),
+                       find(ours.size, "omp_get_place_num_procs"),
+                       find(ours.list, "omp_get_place_proc_ids")};
+    if (other.count != ours.count && other.count() > 0) other.cpus().bind_this_thread();
+    dlclose(gomp);
+  }
+  return CpuSet::of_this_thread();
+}
+
+const CpuSet cpus_at_load = cpus_before_binding();
 const int threads_at_load = omp_get_max_threads();
 
 /// The CPU of each thread under likwid-pin or likwid-perfctr -C, which list the first thread's
@@ -30,16 +66,6 @@ std::vector<int> likwid_cpus() {
 }
 
 int bound_places() { return omp_get_proc_bind() == omp_proc_bind_false ? 0 : omp_get_num_places(); }
-
-CpuSet cpus_of_places() {
-  CpuSet all;
-  for (int place = 0; place < omp_get_num_places(); ++place) {
-    std::vector<int> cpus(omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, cpus.data());
-    all |= CpuSet(cpus);
-  }
-  return all;
-}
 
 /// The union of the sets of the threads of a parallel loop, and their number.
 std::pair<CpuSet, int> cpus_of_threads() {
@@ -61,7 +87,7 @@ std::pair<CpuSet, int> cpus_of_threads() {
 
 CpuSet available_cpus() {
   if (const std::vector<int> pinned = likwid_cpus(); !pinned.empty()) return CpuSet(pinned);
-  if (bound_places() > 0) return cpus_of_places();
+  if (bound_places() > 0) return Places().cpus();
   // A program that has bound this thread since may have bound the others elsewhere.
   return CpuSet::of_this_thread() == cpus_at_load ? cpus_at_load : cpus_of_threads().first;
 }
