@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include <filesystem>
 #include <mutex>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/launcher.hpp"
@@ -57,6 +58,32 @@ bool elected(const Communicator& communicator) {
   return true;
 }
 
+/// While it lives, TMPDIR is a new folder. Open MPI 5 always makes a session folder there, for
+/// which lone processes would race, and it crashes if TMPDIR cannot be written to.
+class PrivateTemporaryFolder : Pinned {
+ public:
+  PrivateTemporaryFolder() {
+    if (const char* given = std::getenv("TMPDIR")) given_ = given;
+    for (const std::string& parent : {given_.value_or("/tmp"), {"/tmp"}, {"/dev/shm"}}) {
+      std::string name = parent + "/fdmstar-XXXXXX";
+      if (mkdtemp(name.data()) == nullptr) continue;
+      folder_ = name;
+      setenv("TMPDIR", name.c_str(), 1);
+      return;
+    }
+  }
+  ~PrivateTemporaryFolder() {
+    if (folder_.empty()) return;
+    given_ ? setenv("TMPDIR", given_->c_str(), 1) : unsetenv("TMPDIR");
+    std::error_code ignored;
+    std::filesystem::remove_all(folder_, ignored);
+  }
+
+ private:
+  std::optional<std::string> given_;
+  std::filesystem::path folder_;
+};
+
 }  // namespace
 
 void start_mpi() {
@@ -66,8 +93,12 @@ void start_mpi() {
   MPI_Initialized(&started);
   if (started != 0) return;
   std::map<std::string, std::string> hidden;
+  std::optional<PrivateTemporaryFolder> session_folder;
   if (!needs_launcher()) {
     hidden = forget_launcher();
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION >= 5
+    session_folder.emplace();
+#endif
     // A lone process needs no daemon, no network and no scan for devices.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     // Lone processes would all share one temporary folder, which the first to end removes.
