@@ -5,14 +5,37 @@
 
 #include "cli/commands.hpp"
 #include "cli/run_folder.hpp"
-#include "cli/targets.hpp"
-#include "fdmstar/measure/roofs.hpp"
 #include "fdmstar/runs/result_folder.hpp"
 #include "support/benchmark_run.hpp"
+#include "support/comparison.hpp"
 #include "support/plotting.hpp"
+#include "support/standard_sizes.hpp"
 
 namespace fdmstar::cli {
 namespace {
+
+/// Each with its purpose.
+std::vector<std::pair<std::string, Case>> benchmark_solves() {
+  std::vector<std::pair<std::string, Case>> solves;
+  for (const StandardSize& size : standard_sizes) {
+    const auto add = [&](const char* purpose, const char* mesh) -> Case& {
+      Case& c = solves.emplace_back(purpose, size.on(mesh)).second;
+      c.threads = 1;
+      return c;
+    };
+    for (const char* mesh : {"cartesian", "shaken", "kershaw-linear"}) add("default", mesh);
+    add("double precision", "shaken").precision = "double";
+    add("all cores", "shaken").threads.reset();
+    add("paper", "shaken").preset = "paper";
+    if (size.degree > 7) continue;
+    for (const char* problem : {"elasticity", "mixed"}) {
+      Case& c = add(problem, "shaken");
+      c.problem = problem;
+      c.cells = 2 * size.cells / 3;
+    }
+  }
+  return solves;
+}
 
 int bench(const RunFolder& run_folder) {
   const Plotting plotting;
@@ -26,13 +49,15 @@ int bench(const RunFolder& run_folder) {
   measure("^operator/", 3);
   measure("^(relaxation|transfer)/", 3);
   measure("^factorisation/", 1);
-  // Again, apart in time, because the targets take the best sample and machines are shared.
-  for (int round = 0; round < 2; ++round) measure("^operator/.*/kershaw-linear/", 3);
+  measure("^degree/", 3);
 
-  const double peak_gflops = measure_peak_gflops();
-  Json targets = operator_targets(samples, peak_gflops);
-  for (const Json& row : solver_targets(folder, peak_gflops)) targets.push_back(row);
-  folder.write_csv("targets", targets);
+  Json records;
+  for (const auto& [purpose, settings] : benchmark_solves()) {
+    fmt::print(stderr, "  {}: {}, p = {}\n", purpose, settings.mesh, settings.degree);
+    records.push_back({{"purpose", purpose}});
+    records.back().update(best_of(complete(settings), 5, 4));
+    folder.write_csv("bench_solves", records);
+  }
   return plotting.run({"report", "--only=bench", "--", folder.path().string()});
 }
 

@@ -32,7 +32,7 @@ int main(int argc, char** argv) {
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");
   add("report", define_report, "Draw a run's tables, figures and report again from its CSV");
   add("profile", define_profile, "Time and count each kernel of a case, and draw the roofline");
-  add("bench", define_bench, "Run the benchmarks and compare with the speed targets");
+  add("bench", define_bench, "Time the kernels and a set of standard solves");
 
   add("scaling", define_scaling, "Measure strong and weak scaling over MPI processes");
   return guarded_main(app, argc, argv, [&] {

@@ -71,6 +71,6 @@ ENTRIES = (
     Entry("costs", "Time and memory", costs, "make report"),
     Entry("compare", "The relaxations compared", comparison, "make compare"),
     Entry("profile", "Profile and roofline", profile.profile, "make profile"),
-    Entry("bench", "Benchmarks and speed targets", measurements.bench, "make bench"),
+    Entry("bench", "Benchmarks", measurements.bench, "make bench"),
     Entry("scaling", "Scaling over MPI processes", scaling, "make scaling"),
 )

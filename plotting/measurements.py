@@ -71,10 +71,7 @@ def bench(run: Run, name: str) -> Content:
         )
     grids = {name: kernels, f"{name}_solves": solves, "targets": targets}
     tables = {key: grid for key, grid in grids.items() if grid.rows}
-    return Content(
-        tables=tables,
-        notes=[
-            "Each row is the best of its samples. libCEED and MFEM were not run here: their stored "
-            "speeds, from a core with vectors like this one's, are scaled by the measured peak."
-        ],
-    )
+    notes = ["Each row is the best of its samples."] * bool(tables)
+    if targets.rows:  # only release 0.1 wrote them
+        notes.append("libCEED and MFEM were not run: stored speeds were scaled by the peak.")
+    return Content(tables=tables, notes=notes)

@@ -10,13 +10,14 @@ from plotting.grid import Grid
 from plotting.measurements import figure_of, rate
 from plotting.run_folder import Run
 from plotting.section import Content
-from plotting.style import BLACK, grouped, literal, panels, series
+from plotting.style import BLACK, GREY, grouped, literal, panels, series
 
 _CASE = ("problem", "mesh", "relaxation", "region", "degree")
 _NOT_EVENTS = (
     *_CASE,
     *("cells", "dofs", "commit", "threads", "processes", "cpus"),
-    *("counter_events", "counter_passes", "calls", "seconds", "flops", "bytes"),
+    *("counter_events", "counter_passes", "calls", "single_calls"),
+    *("seconds", "flops", "bytes"),
 )
 _PHASES = ("setup", "solve")
 
@@ -61,6 +62,12 @@ def _memory_share(run: Run, cores: float) -> float:
     return min(alone, total / min(cores, run.measured_if_known("all_cores_threads") or cores))
 
 
+def _peak(run: Run, row: Row) -> float:
+    """Single precision has twice the lanes, and so takes half the time."""
+    single_share = (_count(row, "single_calls") or 0) / row.number("calls")
+    return run.measured("peak_gflops") / (1 - single_share / 2)
+
+
 def _position(run: Run, row: Row) -> tuple[str, str]:
     """The roof over a kernel, and the share of it that the kernel reaches."""
     speed = rate(row, "flops")
@@ -74,7 +81,7 @@ def _position(run: Run, row: Row) -> tuple[str, str]:
     level = (fitting or [shared if traffic <= shared.capacity else memory])[0]
     bandwidth = _memory_share(run, cores) if level is memory else level.bandwidth
     slope = bandwidth * row.number("flops") / row.number("bytes")
-    roof, name = min((run.measured("peak_gflops"), "peak"), (slope, level.name))
+    roof, name = min((_peak(run, row), "peak"), (slope, level.name))
     return name, f"{100 * speed / cores / roof:.0f}%"
 
 
@@ -104,6 +111,8 @@ def _roofline(run: Run, rows: list[Row]) -> Figure:
     intensities = [point(row)[0] for row in kernels]
     left, right = min([0.1] + intensities) / 1.5, max([30.0] + intensities) * 1.5
     _draw_roofs(axes, run, max(map(_cores, rows)), left, right)
+    if any(_count(row, "single_calls") for row in rows):
+        axes.axhline(2 * run.measured("peak_gflops"), color=GREY, label="single-precision peak")
     for k, (region, members) in enumerate(grouped(kernels, lambda row: row.text("region")).items()):
         for boxes in (False, True):
             chosen = [row for row in members if (row.text("mesh") == "cartesian") == boxes]
@@ -182,7 +191,7 @@ def profile(run: Run, name: str) -> Content:
     notes = [
         "Gflop and GB/s are analytic counts, with the least traffic that each pass over the data "
         "needs. A kernel's roof is the peak, or the first level that holds one call's traffic. The "
-        "peak is that of double precision."
+        "peak is doubled for calls in single precision."
     ]
     formulas = {row.cells.get("counter_events", "") for row in rows} - {""}
     notes += [f"Counted as {text}." for text in sorted(formulas)]

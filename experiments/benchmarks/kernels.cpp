@@ -1,13 +1,15 @@
 #include <fmt/format.h>
 
+#include <cmath>
 #include <memory>
 
 #include "benchmarks/benchmarks.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
 #include "fdmstar/harness/case_problem.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/solver/system.hpp"
 #include "fdmstar/space/prolongation.hpp"
-#include "support/peers.hpp"
+#include "support/standard_sizes.hpp"
 
 namespace fdmstar::bench {
 namespace {
@@ -19,7 +21,8 @@ struct Fixture : Pinned {
         domain(std::move(planned.second)),
         space(domain.finest(), solution_element(plan, plan.relaxation->basis),
               domain.dirichlet.back()),
-        problem{space, domain.model.form, plan.rule()},
+        problem{space, domain.model.form, plan.rule(),
+                plan.request.options.precision == Arithmetic::mixed},
         x(space.noise(0)),
         y(space.size()) {}
 
@@ -28,7 +31,15 @@ struct Fixture : Pinned {
     return plan.relaxation->make({problem, budget});
   }
 
+  /// In single precision if the case asks for mixed.
   void apply(const std::shared_ptr<const LinearOperator>& op) {
+    if (problem.mixed_precision) {
+      VectorOf<float> rounded(x.size());
+      scale(1, x, rounded);
+      call = [op, rounded, out = rounded]() mutable { op->apply(rounded, out); };
+      work = op->work_in<float>();
+      return;
+    }
     call = [this, op] { op->apply(x, y); };
     work = op->work();
   }
@@ -90,7 +101,7 @@ void add_kernel(const std::string& name, const Case& settings, void (*set_kernel
 }  // namespace
 
 void add_kernel_benchmarks() {
-  for (const cli::PeerSize& size : cli::peer_sizes) {
+  for (const cli::StandardSize& size : cli::standard_sizes) {
     const auto add_case = [&](const std::string& kernel, void (*set_kernel)(Fixture&),
                               const char* problem, const char* mesh, int threads,
                               const char* relaxation = "fdm") {
@@ -114,6 +125,23 @@ void add_kernel_benchmarks() {
       }
     }
     add_case("transfer", set_transfer, "poisson", "cartesian", 1);
+  }
+  for (int p = 1; p <= 16; ++p) {
+    // About 600,000 unknowns. The relaxation decides the basis.
+    const auto cells = static_cast<int>(std::lround(84.0 / p));
+    for (const auto& [basis, relaxation] : {std::pair{"fdm", "fdm"}, {"lobatto", "jacobi"}}) {
+      for (const auto& [name, precision] : {std::pair{"double", "double"}, {"single", "mixed"}}) {
+        add_kernel(fmt::format("degree/{}/{}/p:{}", basis, name, p),
+                   {.mesh = "shaken",
+                    .dim = 3,
+                    .cells = cells,
+                    .degree = p,
+                    .relaxation = relaxation,
+                    .threads = 1,
+                    .precision = precision},
+                   set_operator);
+      }
+    }
   }
   for (int p = 2; p <= 31; ++p) {
     add_kernel(fmt::format("residual/p:{}", p),

@@ -35,6 +35,12 @@ enum class SurrogateKind {
 
 enum class Precision { double_precision, single_precision };
 
+/// The arithmetic of the iteration. The answer has the same accuracy with both.
+enum class Arithmetic {
+  mixed,  ///< single precision, with the residual recomputed in double
+  double_precision,
+};
+
 /// The patches of a star relaxation.
 enum class PatchKind {
   vertex,  ///< the star of each vertex
@@ -51,9 +57,10 @@ enum class Cycle {
 
 /// The solver of the coarsest level.
 enum class CoarseSolver {
-  geometric,  ///< multigrid down to the unrefined mesh, and there MUMPS
-  direct,     ///< MUMPS
-  amg,        ///< one cycle of BoomerAMG
+  geometric,    ///< multigrid down to the unrefined mesh, and there MUMPS
+  direct,       ///< MUMPS
+  amg,          ///< one cycle of BoomerAMG
+  aggregation,  ///< one threaded cycle of smoothed aggregation, on one process
 };
 
 enum class Krylov { cg, minres, gmres };
@@ -87,6 +94,8 @@ struct SolverOptions {
   std::optional<PatchKind> patches = {};
   /// Of the coarsest level: 1, or 2 for elastic parts that bend.
   std::optional<int> coarse_degree = {};
+  /// A mixed solve goes on in double precision if single proves too coarse.
+  std::optional<Arithmetic> precision = {};
 };
 
 }  // namespace fdmstar

@@ -76,7 +76,7 @@ def test_the_fast_preset_is_the_default_and_says_what_it_chose():
         "fdm-incomplete",
         "additive",
     )
-    assert (small["coarse"], large["coarse"]) == ("direct", "amg")
+    assert (small["coarse"], large["coarse"]) == ("direct", "aggregation")
     assert solve("--element=dq")["relaxation"] == "fdm"
     assert solve("--degree=1")["relaxation"] == "lor-amg"
 

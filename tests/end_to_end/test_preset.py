@@ -60,8 +60,9 @@ def test_a_foil_whose_matrix_rounds_to_an_indefinite_one_still_bends_as_a_beam(e
 def test_a_plate_needs_both_coupled_patches_and_a_quadratic_coarse_level(problem):
     def iterations(relaxation, degree):
         options = (f"--relaxation={relaxation}", f"--coarse-degree={degree}")
-        return solve(*PLATE[1:], f"--problem={problem}", *options)["iterations"]
+        return solve(*wider, f"--problem={problem}", *options)["iterations"]
 
+    wider = ("--mesh=plate", "--dim=3", "--cells=6", "--eps=0.02")
     both = iterations("coupled", 2)
     assert both <= 100
     assert 2 * both < min(iterations("coupled", 1), iterations("fdm-weighted", 2))
@@ -86,7 +87,7 @@ def test_coarse_degrees_that_cannot_work_are_refused_or_named():
 def test_boomeramg_with_rigid_motions_stays_near_the_direct_coarse_solver():
     strip = ("--problem=elasticity", "--mesh=plate", "--cells=20", "--eps=1", "--refine=3")
     # Without them it takes 108.
-    assert solve(*strip, "--degree=2", "--coarse=amg")["iterations"] < 90
+    assert solve(*strip, "--degree=2", "--coarse=amg", "--precision=double")["iterations"] < 90
 
 
 def test_a_coefficient_that_varies_inside_cells_is_rescaled():

@@ -72,7 +72,8 @@ class RandomLayers {
 
   /// In the energy norm, from the values at the solver's quadrature points.
   double relative_error(const Computation& solved) const {
-    const auto& [space, form, rule] = solved.system().discretisation();
+    const Discretisation& problem = solved.system().discretisation();
+    const auto& [space, form, rule] = std::tie(problem.space, problem.form, problem.rule);
     const std::vector<Sample> samples = sample(space, solved.solution().values, rule);
     const Shape shape = cube(rule.size(), dim_);
     double error = 0;

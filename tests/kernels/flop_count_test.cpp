@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/kernels/boxes-inl.hpp"
 #include "fdmstar/kernels/contract-inl.hpp"
 #include "fdmstar/kernels/diagonalised-inl.hpp"
 #include "fdmstar/kernels/incomplete-inl.hpp"
@@ -13,6 +15,8 @@
 #include "fdmstar/kernels/pointwise-inl.hpp"
 #include "fdmstar/kernels/sweeps-inl.hpp"
 #include "fdmstar/kernels/trilinear_metric-inl.hpp"
+#include "fdmstar/mesh/generators.hpp"
+#include "fdmstar/stars/star_shapes.hpp"
 
 namespace fdmstar::kernels::HWY_NAMESPACE {
 namespace {
@@ -32,6 +36,11 @@ struct Counting {
   }
   static Counted load(const double* /*from*/) { return {}; }
   static void store(Counted /*value*/, double* /*to*/) {}
+  static constexpr Index part_width = 1;
+  static Counted load_parts(const double* /*from*/, Index /*apart*/) { return {}; }
+  static void store_parts(Counted /*value*/, double* /*to*/, Index /*apart*/) {}
+  static Counted sqrt(Counted /*a*/) { return spend(1); }
+  static Counted rough_reciprocal(Counted /*a*/) { return spend(1); }
   static Counted broadcast(double /*value*/) { return {}; }
   static Counted abs(Counted /*a*/) { return {}; }
   static Counted add(Counted /*a*/, Counted /*b*/) { return spend(1); }
@@ -64,25 +73,48 @@ class FlopCount : public testing::Test {
   void check_pointwise() {
     using Kernels = Pointwise<Counting, dim>;
     const std::vector<double*> g(9, x);
-    Kernels::metric(5, x, g.data());
+    const Values<double> k{x, 1};
+    const Inverses<double> inverses{x, x};
+    Kernels::metric(5, x, k, g.data());
     EXPECT_EQ(spent(), 5 * metric_flops(dim));
     using Straight =
         std::conditional_t<dim == 3, TrilinearMetric<Counting>, MappedMetric<Counting, 2, 1>>;
-    Straight::apply(gauss_rule(7), 0, x, g.data());
+    const RulePlane<double> plane{7, 0, x, x};
+    affine_metric<Counting, dim>(plane, x, k, g.data());
+    EXPECT_EQ(spent(), mapped_metric_flops(dim, 0, 7));
+    Straight::apply(plane, x, k, g.data());
     EXPECT_EQ(spent(), mapped_metric_flops(dim, 1, 7));
-    MappedMetric<Counting, dim, 3>::apply(gauss_rule(6), 0, x, g.data());
-    EXPECT_EQ(spent(), mapped_metric_flops(dim, 3, 6));
-    Kernels::stress(5, x, {x, 0}, {x, 1}, g.data());
+    MappedMetric<Counting, dim, 3>::apply(plane, x, k, g.data());
+    EXPECT_EQ(spent(), mapped_metric_flops(dim, 3, 7));
+    MappedMetric<Counting, dim, 2>::invert(plane, x, x, x);
+    EXPECT_EQ(spent(), inversion_flops(dim, 2, 7));
+    Kernels::stress(5, inverses, k, k, g.data());
     EXPECT_EQ(spent(), 5 * stress_flops(dim));
-    Kernels::divergence(5, x, x, g.data(), x);
+    Kernels::mixed(5, inverses, k, x, k, g.data(), x);
+    EXPECT_EQ(spent(), 5 * mixed_flops(dim));
+    Kernels::divergence(5, inverses, x, g.data(), x);
     EXPECT_EQ(spent(), 5 * divergence_flops(dim));
-    Kernels::divergence_transpose(5, x, x, x, g.data());
+    Kernels::divergence_transpose(5, inverses, x, x, g.data());
     EXPECT_EQ(spent(), 5 * divergence_transpose_flops(dim));
 
+    Boxes<Counting, 0>::apply(BoxTables(Basis::get(BasisKind::fdm, 6)), dim, x, x, x);
+    EXPECT_EQ(spent(), box_flops(dim, 7));
+
     const InteriorModes modes{std::vector<double>(7), std::vector<double>(7)};
-    Interior<Counting, dim>(modes, x, x).eliminate(x);
-    Interior<Counting, dim>(modes, x, x).substitute(x, 1, x);
+    Interior<Counting, dim>::eliminate(modes, x, x, 0, x);
+    Interior<Counting, dim>::substitute(modes, x, x, 0, 1, x, x);
     EXPECT_EQ(spent(), interior_flops(dim, 6));
+
+    const Mesh mesh = cartesian_mesh(dim, 2);
+    const Space space(mesh, continuous_element(dim, 5), std::array{CellFacet{0, 0}});
+    std::vector<std::int32_t> vertices;
+    for (const auto& [cell, corner] : owned_vertices(mesh))
+      vertices.push_back(mesh.topology().entity(cell, reference::corner_slot(corner)));
+    const StarShapes shapes(space, vertices);
+    for (const StarPattern& pattern : shapes.patterns()) {
+      StarSolve<Counting, 0>::solve(pattern, {modes.eigenvalues, modes.couplings, 1, 1}, x, x, x);
+      EXPECT_EQ(spent(), pattern.solve_flops());
+    }
 
     Diagonalised<Counting, dim>(7, x).solve(x);
     EXPECT_EQ(spent(), diagonalised_flops(dim, 7));
@@ -125,12 +157,6 @@ TEST_F(FlopCount, OfATriangularSolve) {
   for (const Panel& panel : pattern.panels) pattern.entries += panel.entries();
   PanelSolve<Counting, 2>::solve(pattern, x, x);
   EXPECT_EQ(spent(), 2 * pattern.flops());
-
-  const std::array<Index, 4> offsets{0, 3, 4, 5};
-  const std::array rows{0, 1, 2, 1, 2};
-  const ColumnPattern columns{3, offsets.data(), rows.data()};
-  solve_incomplete_with<Counting>(columns, x, x);
-  EXPECT_EQ(spent(), star_lanes * columns.flops());
 }
 
 }  // namespace

@@ -44,7 +44,7 @@ void check_gradient(const Basis& basis, const Rule& rule, int dim, SweepPath pat
                                   << ", d = " << dim);
   const SweepTables tables(basis, rule.points);
   const Sweeps sweeps = select_sweeps(tables, path);
-  Vector workspace(Gradient::workspace_size(tables, dim));
+  Vector workspace(Gradient<>::workspace_size(tables, dim));
   const Gradient gradient(tables, sweeps, dim, workspace.data());
   const Vector u = noise(Index{power(basis.size(), dim)} * lanes(), 1);
   const Index plane = Index{power(rule.size(), 2)} * lanes();

@@ -206,7 +206,7 @@ TEST(Incomplete, MatchesTheMatrixOnItsPatternAndShiftsWhenAPivotTurnsNegative) {
   const SparsePattern lower{{0, 3, 5, 7, 8}, {0, 1, 3, 1, 2, 2, 3, 3}};
   for (const double weight : {1.0, 2.0}) {
     const std::vector<double> values{3, -weight, weight, 3, -weight, 3, -weight, 3.0};
-    const auto factor = IncompleteCholesky(lower).factorise<1>(values);
+    const auto factor = IncompleteCholesky(lower).factorise(values);
     Dense l = Dense::Zero(4, 4);
     for (Index j = 0, k = 0; j < 4; ++j) {
       for (const Index i : lower.line(j)) l(i, j) = i == j ? 1 / factor[k++] : factor[k++];

@@ -32,7 +32,7 @@ Eigen::VectorXd values(const Basis& basis, int dim, const Point& xi) {
 }
 
 Dense cell_matrix(const Discretisation& problem, Index cell) {
-  const auto& [space, form, rule] = problem;
+  const auto& [space, form, rule] = std::tie(problem.space, problem.form, problem.rule);
   const int dim = space.dim();
   const CellList& list = space.mesh().list();
   const Component& scalar = space.element().components[0];

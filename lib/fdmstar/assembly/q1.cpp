@@ -129,73 +129,96 @@ class CellMatrices {
 };
 
 /// In the order of their unknowns.
-std::vector<std::int32_t> free_vertices(const Space& space) {
+BufferOf<std::int32_t> free_vertices(const Space& space) {
   const Topology& topology = space.mesh().topology();
   const int components = space.element().component_count();
-  std::vector<std::int32_t> vertices(space.free_size() / components);
-  for (std::int32_t entity = 0; entity < topology.entities(); ++entity) {
-    if (topology.entity_dim(entity) == 0 && space.first_unknown(entity, 0) < space.free_size())
-      vertices[space.first_unknown(entity, 0) / components] = entity;
-  }
+  BufferOf<std::int32_t> vertices(space.free_size() / components);
+  parallel_each(std::ssize(topology.vertices()), 4096, [&](Index k) {
+    const std::int32_t first = space.first_unknown(topology.vertices()[k], 0);
+    if (first < space.free_size()) vertices[first / components] = topology.vertices()[k];
+  });
   return vertices;
 }
 
-/// Each row is summed from the cells around its vertex.
-SparseMatrix sum_rows(const Space& space, const Vector& cell_matrices) {
-  const Topology& topology = space.mesh().topology();
-  const Index lanes = space.batches().lanes;
-  const Index n = space.element().size();
-  std::vector<std::int32_t> unknowns(space.mesh().cells() * n);
-  for (Index k = 0; k < std::ssize(unknowns); ++k)
-    unknowns[k] = space.unknown(k / n, narrow(k % n)).index;
+Buffer cell_matrices_of(const Space& space, const Form& form, Q1Rule accuracy) {
+  const Mesh& mesh = space.mesh();
+  const bool quick = form.cellwise() && (mesh.cartesian() || accuracy == Q1Rule::quick);
+  const Rule rule =
+      gauss_rule((mesh.cartesian() && quick ? 1 : mesh.list().geometry_degree) + (quick ? 1 : 2));
+  const CellMatrices cell_matrices(mesh.dim(), form, rule);
+  Buffer matrices(space.batches().count() * cell_matrices.doubles());
+  PerThread<FormAtPoints> forms;
+  for_each_plane(mesh, {rule, rule, rule}, positions_for(form),
+                 [&](const BatchGeometry& geometry, Index batch, int plane) {
+                   double* of_batch = &matrices[batch * cell_matrices.doubles()];
+                   if (plane == 0) std::fill_n(of_batch, cell_matrices.doubles(), 0.0);
+                   forms.local().evaluate(form, geometry);
+                   cell_matrices.add_plane(geometry, forms.local(), plane, of_batch);
+                 });
+  return matrices;
+}
+
+template <int size>
+SparseMatrix assemble_q1_rows(const Space& space, const Form& form, Q1Rule rule) {
+  const BlockMatrix<size, size> blocks = assemble_q1_blocks<size>(space, form, rule);
   SparseMatrix result;
-  auto& columns = result.pattern.indices;
-  columns.reserve(space.free_size() * reference::slots(space.dim()) *
-                  space.element().component_count());
-  result.values.reserve(columns.capacity());
-  std::vector<double> sums(space.size());
-  std::vector<Index> last_row(space.size(), -1);
-  for (const std::int32_t vertex : free_vertices(space)) {
-    for (const Component& component : space.element().components) {
-      for (const auto& [cell, corner] : topology.star(vertex)) {
-        if (cell >= space.mesh().cells()) continue;
-        const double* matrix = &cell_matrices[cell / lanes * n * n * lanes + cell % lanes];
-        for (Index i = component.offset + corner, j = 0; j < n; ++j) {
-          const std::int32_t column = unknowns[cell * n + j];
-          if (column >= space.free_size()) continue;
-          if (std::exchange(last_row[column], result.rows()) != result.rows())
-            columns.push_back(column);
-          sums[column] += matrix[(std::max(i, j) * n + std::min(i, j)) * lanes];
+  std::vector<Index>& offsets = result.pattern.offsets;
+  for (Index row = 0; row < blocks.rows() * size; ++row)
+    offsets.push_back(offsets.back() + size * std::ssize(blocks.row(row / size)));
+  offsets.resize(space.size() + 1, Index{offsets.back()});
+  result.pattern.indices.resize(offsets.back());
+  result.values.resize(offsets.back());
+  blocks.for_each_chunk([&](Index first, Index end) {
+    for (Index row = first * size, at = offsets[row]; row < end * size; ++row) {
+      for (const auto& [column, block] : blocks.row(row / size)) {
+        for (int c = 0; c < size; ++c, ++at) {
+          result.pattern.indices[at] = column * size + c;
+          result.values[at] = block[row % size * size + c];
         }
       }
-      std::sort(columns.begin() + result.pattern.offsets.back(), columns.end());
-      result.pattern.offsets.push_back(std::ssize(columns));
-      for (const Index column : result.pattern.line(result.rows() - 1))
-        result.values.push_back(std::exchange(sums[column], 0));
     }
-  }
-  result.pattern.offsets.resize(space.size() + 1, std::ssize(columns));
+  });
   return result;
 }
 
 }  // namespace
 
-SparseMatrix assemble_q1(const Space& space, const Form& form) {
-  const Mesh& mesh = space.mesh();
-  const Batches& batches = space.batches();
-  const Rule rule =
-      gauss_rule(mesh.cartesian() && form.cellwise() ? 2 : mesh.list().geometry_degree + 2);
-  const CellMatrices cell_matrices(mesh.dim(), form, rule);
-  Vector matrices(batches.count() * cell_matrices.doubles());
-  PerThread<FormAtPoints> forms;
-  for_each_plane(mesh, {rule, rule, rule}, positions_for(form),
-                 [&](const BatchGeometry& geometry, Index batch, int plane) {
-                   forms.local().evaluate(form, geometry);
-                   cell_matrices.add_plane(geometry, forms.local(), plane,
-                                           &matrices[batch * cell_matrices.doubles()]);
-                 });
+// Each row is summed from the cells around its vertex.
+template <int size>
+BlockMatrix<size, size> assemble_q1_blocks(const Space& space, const Form& form, Q1Rule rule) {
+  const Topology& topology = space.mesh().topology();
+  const Buffer matrices = cell_matrices_of(space, form, rule);
+  const BufferOf<std::int32_t> vertices = free_vertices(space);
+  const auto lanes = static_cast<std::int32_t>(space.batches().lanes);
+  const int corners = reference::corners(space.dim());
+  const Index n = space.element().size();
+  const auto sum_row = [&](Index row, auto& sum) {
+    for (const auto& [cell, corner] : topology.star(vertices[row])) {
+      if (cell >= space.mesh().cells()) continue;
+      const double* matrix = &matrices[cell / lanes * n * n * lanes + cell % lanes];
+      for (int other = 0; other < corners; ++other) {
+        const std::int32_t first =
+            space.first_unknown(topology.entity(cell, reference::corner_slot(other)), 0);
+        if (first >= space.free_size()) continue;
+        double* block = sum.at(first / size);
+        for (int k = 0; k < size * size; ++k) {
+          const Index i = k / size * corners + corner;
+          const Index j = k % size * corners + other;
+          block[k] += matrix[(std::max(i, j) * n + std::min(i, j)) * lanes];
+        }
+      }
+    }
+  };
+  return {std::ssize(vertices), std::ssize(vertices), sum_row};
+}
 
-  return sum_rows(space, matrices);
+template BlockMatrix<1, 1> assemble_q1_blocks<1>(const Space&, const Form&, Q1Rule);
+template BlockMatrix<2, 2> assemble_q1_blocks<2>(const Space&, const Form&, Q1Rule);
+template BlockMatrix<3, 3> assemble_q1_blocks<3>(const Space&, const Form&, Q1Rule);
+
+SparseMatrix assemble_q1(const Space& space, const Form& form, Q1Rule rule) {
+  constexpr std::array by_components{assemble_q1_rows<1>, assemble_q1_rows<2>, assemble_q1_rows<3>};
+  return by_components[space.element().component_count() - 1](space, form, rule);
 }
 
 SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "fdmstar/assembly/global_matrices.hpp"
+#include "fdmstar/forms/cartesian.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
@@ -30,10 +31,10 @@ void for_each_cell_matrix(const Discretisation& problem, std::span<const int> or
     for (Index column = 0; column < n; ++column) {
       std::fill_n(tensors, n * lanes, 0.0);
       std::fill_n(tensors + order[column] * lanes, lanes, 1.0);
-      cells.apply_to_batch(batch, tensors, tensors + n * lanes);
+      const double* product = cells.apply_to_batch(batch, tensors, tensors + n * lanes);
       for (Index lane = 0; lane < batches.filled(batch); ++lane) {
         double* entries = &matrices[(lane * n + column) * n];
-        for (Index row = column; row < n; ++row) entries[row] = tensors[order[row] * lanes + lane];
+        for (Index row = column; row < n; ++row) entries[row] = product[order[row] * lanes + lane];
       }
     }
     for (Index lane = 0; lane < batches.filled(batch); ++lane)
@@ -55,7 +56,8 @@ SparseMatrix assemble_true(const Discretisation& problem, MemoryBudget& budget) 
   const Space broken(space.mesh(), cell_by_cell(space.element()));
   const Discretisation on_cells{broken, problem.form, problem.rule};
   const std::unique_ptr<LinearOperator> cell_operator =
-      sparse ? make_cell_operator(on_cells) : std::make_unique<QuadratureOperator>(on_cells);
+      sparse ? make_cartesian_operator(broken, problem.form)
+             : std::make_unique<QuadratureOperator>(on_cells);
   std::vector<Unknown> global(broken.size());
   std::vector<std::int32_t> cell_of(broken.size());
   for (Index k = 0; k < cells * n; ++k) {

@@ -22,12 +22,12 @@ void* allocate_aligned(std::size_t bytes) {
 
 void release_aligned(void* memory) noexcept { std::free(memory); }
 
-double* thread_scratch(Index size) {
-  thread_local std::vector<double, AlignedAllocator<double>> scratch;
+void* thread_scratch_bytes(Index size) {
+  thread_local std::vector<std::byte, AlignedAllocator<std::byte>> scratch;
   if (std::ssize(scratch) < size) {
     scratch = decltype(scratch)();
     // On small pages, a block near the size of the second cache would collide with itself there.
-    constexpr Index huge = huge_page / sizeof(double);
+    constexpr Index huge = huge_page;
     scratch.reserve(size > huge / 16 ? std::max(size, huge) : size);
     scratch.resize(size);
   }

@@ -32,10 +32,16 @@ struct UninitialisedAllocator : AlignedAllocator<T> {
 };
 
 /// Its entries are not set, so the threads that fill it are the first to touch them.
-using Buffer = std::vector<double, UninitialisedAllocator<double>>;
+template <class T>
+using BufferOf = std::vector<T, UninitialisedAllocator<T>>;
+using Buffer = BufferOf<double>;
 
 /// The calling thread's workspace, valid until its next call. All kernels share it, which keeps
 /// it in cache.
-double* thread_scratch(Index size);
+void* thread_scratch_bytes(Index bytes);
+template <class T = double>
+T* thread_scratch(Index size) {
+  return static_cast<T*>(thread_scratch_bytes(size * Index{sizeof(T)}));
+}
 
 }  // namespace fdmstar

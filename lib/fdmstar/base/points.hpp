@@ -23,6 +23,9 @@ inline double inner(const Point& a, const Point& b) {
 inline Point cross(const Point& a, const Point& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
-inline double length(const Point& a) { return std::hypot(a[0], a[1], a[2]); }
+inline double length(const Point& a) {
+  const double square = inner(a, a);
+  return std::isnormal(square) ? std::sqrt(square) : std::hypot(a[0], a[1], a[2]);  // which is slow
+}
 
 }  // namespace fdmstar

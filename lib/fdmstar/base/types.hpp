@@ -11,6 +11,17 @@ namespace fdmstar {
 using Index = std::ptrdiff_t;
 using Span = std::span<double>;
 using ConstSpan = std::span<const double>;
+using SingleSpan = std::span<float>;
+using ConstSingleSpan = std::span<const float>;
+
+/// For code that serves both precisions. T is never deduced from these, so vectors convert to them.
+template <class T>
+using SpanOf = std::span<std::type_identity_t<T>>;
+template <class T>
+using ConstSpanOf = std::span<const std::type_identity_t<T>>;
+
+template <class T>
+constexpr bool is_single = std::is_same_v<T, float>;
 
 /// A position or a vector in space. The third entry is 0 in 2D.
 using Point = std::array<double, 3>;

@@ -9,14 +9,20 @@
 /// Poisson then costs O(p^d) per cell, and no form stores anything at points.
 namespace fdmstar {
 
-class CartesianOperator final : public LinearOperator {
+class CartesianOperator final : public InBothPrecisions<CartesianOperator> {
  public:
   CartesianOperator(const Space& space, const std::vector<KroneckerTerm>& terms)
       : size_(space.size()), sum_(space, space, terms) {}
 
   Index size() const override { return size_; }
-  void apply(ConstSpan x, Span y) const override { sum_.apply(x, y); }
-  Work work() const override { return sum_.work(); }
+  template <class T>
+  void run(ConstSpanOf<T> x, SpanOf<T> y) const {
+    sum_.apply<T>(x, y);
+  }
+  template <class T>
+  Work cost() const {
+    return sum_.work<T>();
+  }
   Description describe() const override { return {"Kronecker products on Cartesian cells"}; }
 
  private:

@@ -60,4 +60,10 @@ Coefficient Form::coefficient_of(const BlockEntry& entry) const {
   return total;
 }
 
+Form Form::times(double factor) const {
+  if (factor == 1) return *this;
+  const auto product = [&](const Coefficient& c) { return combined(c, factor, std::multiplies()); };
+  return {kind, product(mu), product(lambda), product(reaction)};
+}
+
 }  // namespace fdmstar

@@ -21,34 +21,36 @@ class FieldGradient {
   FieldGradient(const Space& space, ConstSpan points, kernels::SweepPath path)
       : element_(&space.element()),
         tables_(element_->components[0].basis(0), points),
-        sweeps_(kernels::select_sweeps(tables_, path)) {}
+        sweeps_{kernels::select_sweeps<double>(tables_, path),
+                kernels::select_sweeps<float>(tables_, path)} {}
 
-  bool fixed_size() const { return sweeps_.fixed_size; }
+  bool fixed_size() const { return sweeps_.of_doubles.fixed_size; }
 
-  /// In doubles.
+  /// In scalars.
+  template <class T = double>
   Index workspace_size() const {
-    return element_->component_count() * component_workspace() + plane_size();
+    return element_->component_count() * component_workspace<T>() + plane_size<T>();
   }
 
   /// Calls at_plane(k, gradients) for each plane of points, with pointers as kernels/pointwise.hpp
   /// takes them. Evaluating reads the batch's `tensors` first; integrating overwrites them last.
   /// `mass`, if given, weighs the values at the batch's points, for a term (mass v, u).
-  template <Pass pass, class AtPlane>
-  void run(double* tensors, double* workspace, AtPlane at_plane,
-           const double* mass = nullptr) const {
+  template <Pass pass, class T, class AtPlane>
+  void run(T* tensors, T* workspace, AtPlane at_plane,
+           const std::type_identity_t<T>* mass = nullptr) const {
     const int dim = element_->dim;
     const Index count = element_->component_count();
-    const Index stride = Index{element_->components[0].size()} * kernels::lanes();
-    const Index share = count > 1 ? component_workspace() : 0;
+    const Index stride = Index{element_->components[0].size()} * kernels::lanes<T>();
+    const Index share = count > 1 ? component_workspace<T>() : 0;
     const auto of = [&](Index c) {
-      return kernels::Gradient(tables_, sweeps_, dim, workspace + c * share);
+      return kernels::Gradient<T>(tables_, sweeps_.get<T>(), dim, workspace + c * share);
     };
     const std::array parts{of(0), of(1 % count), of(2 % count)};
     if (pass != Pass::integrate) {
       for (Index c = 0; c < count; ++c) parts[c].evaluate(tensors + c * stride);
     }
     for (int k = 0; k < parts[0].planes(); ++k) {
-      std::array<double*, first_value + 3> gradients{};
+      std::array<T*, first_value + 3> gradients{};
       for (Index c = 0; c < count; ++c) {
         if (pass != Pass::integrate) parts[c].open_plane(k);
         parts[c].locate(k, &gradients[c * dim]);
@@ -60,8 +62,8 @@ class FieldGradient {
           if (mass == nullptr) {
             parts[c].close_plane(k);
           } else {
-            close_with_mass(parts[c], k, mass + k * plane_size(),
-                            workspace + count * component_workspace());
+            close_with_mass(parts[c], k, mass + k * plane_size<T>(),
+                            workspace + count * component_workspace<T>());
           }
         }
       }
@@ -79,21 +81,27 @@ class FieldGradient {
   }
 
  private:
-  Index plane_size() const { return Index{tables_.q} * tables_.q * kernels::lanes(); }
-  void close_with_mass(const kernels::Gradient& part, int k, const double* mass,
-                       double* kept) const {
-    double* values = part.values(k);
-    kernels::multiply_points(Index{tables_.q} * tables_.q, {mass, kernels::lanes()}, values, kept);
-    part.close_plane(k);
-    std::transform(kept, kept + plane_size(), values, values, std::plus());
+  template <class T>
+  Index plane_size() const {
+    return Index{tables_.q} * tables_.q * kernels::lanes<T>();
   }
+  template <class T>
+  void close_with_mass(const kernels::Gradient<T>& part, int k, const T* mass, T* kept) const {
+    T* values = part.values(k);
+    kernels::point_kernels(element_->dim)
+        .get<T>()
+        .multiply(Index{tables_.q} * tables_.q, {mass, kernels::lanes<T>()}, values, kept);
+    part.close_plane(k);
+    std::transform(kept, kept + plane_size<T>(), values, values, std::plus());
+  }
+  template <class T>
   Index component_workspace() const {
-    return kernels::Gradient::workspace_size(tables_, element_->dim);
+    return kernels::Gradient<T>::workspace_size(tables_, element_->dim);
   }
 
   const Element* element_;
   kernels::SweepTables tables_;
-  kernels::Sweeps sweeps_;
+  PerPrecision<kernels::Sweeps> sweeps_;
 };
 
 }  // namespace fdmstar

@@ -11,16 +11,25 @@
 
 namespace fdmstar {
 
+bool Discretisation::rule_is_exact() const {
+  return rule.exact_degree() >= 2 * space.element().degree();
+}
+
 bool Discretisation::separable() const {
-  const bool lobatto = rule.points.front() == -1;
-  const int exact_degree = 2 * rule.size() - (lobatto ? 3 : 1);
+  return space.mesh().cartesian() && form.cellwise() && rule_is_exact();
+}
+
+// The tuned kernels do better on boxes, unless the rule has many more points than it needs.
+bool Discretisation::by_kronecker_products() const {
   const Basis& basis = space.element().components[0].basis(0);
-  return space.mesh().cartesian() && form.cellwise() && exact_degree >= 2 * basis.degree() &&
-         (!basis.nodal() || basis.degree() <= 3);
+  const bool many_points =
+      form.kind == Form::Kind::elasticity && !basis.nodal() && rule.size() > basis.degree() + 2;
+  return separable() &&
+         (space.element().piola || basis.kind() == BasisKind::hierarchical || many_points);
 }
 
 std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem) {
-  if (problem.separable()) return make_cartesian_operator(problem.space, problem.form);
+  if (problem.by_kronecker_products()) return make_cartesian_operator(problem.space, problem.form);
   return std::make_unique<QuadratureOperator>(problem);
 }
 
@@ -34,9 +43,8 @@ double operator_bytes(const Element& element, const Form& form, int points, Geom
                       double cells) {
   const int dim = element.dim;
   const double in_cell = std::pow(points, dim);
-  int at_point = geometry == Geometry::stored ? kernels::metric_size(dim) : 0;
-  if (form.kind == Form::Kind::elasticity && geometry != Geometry::separable)
-    at_point = dim * dim + 1;
+  int at_point = form.kind == Form::Kind::elasticity ? dim * dim + 1 : kernels::metric_size(dim);
+  if (geometry == Geometry::computed) at_point = 0;
   at_point += (form.mu.cellwise() ? 0 : 1) + (form.lambda.cellwise() ? 0 : 1) +
               (form.reaction.is(0) ? 0 : 1);
   const double on_facets = 2 * dim * in_cell / points * (dim + 2 * element.component_count());

@@ -64,6 +64,8 @@ struct Form {
   std::vector<BlockEntry> block(int dim) const;
   /// The C of an entry.
   Coefficient coefficient_of(const BlockEntry& entry) const;
+
+  Form times(double factor) const;
 };
 
 /// A form on a space, with the rule that integrates it.
@@ -71,10 +73,18 @@ struct Discretisation {
   const Space& space;
   Form form;
   Rule rule;
+  /// Whether operators get ready for single precision. Double is then taken to be rare.
+  bool mixed_precision = false;
+  /// Whether they store no geometry that they can compute, even where loading is quicker.
+  bool saves_memory = false;
 
-  /// Whether the cells are boxes with constant coefficients, the rule is exact on them, and the
-  /// basis is modal or of low degree, so that exact 1D matrices are cheaper than points.
+  /// Whether the cells are boxes along the axes with constant coefficients, on which the rule is
+  /// exact.
   bool separable() const;
+  /// Whether the rule integrates products of two shape functions exactly.
+  bool rule_is_exact() const;
+  /// Whether the operator is a sum of Kronecker products of 1D matrices, and has no points.
+  bool by_kronecker_products() const;
 };
 
 /// The matrix-free operator, with interior penalty terms on the facets where the space is broken.
@@ -84,9 +94,10 @@ std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem);
 /// Its cell integrals alone.
 std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem);
 
-enum class Geometry { separable, computed, stored };
+enum class Geometry { computed, stored };
 
-/// The memory that the operator holds for its geometry and traces, given the number of cells.
+/// The memory that the operator holds in double precision for its geometry, coefficients and
+/// traces, given the number of cells.
 double operator_bytes(const Element& element, const Form& form, int points, Geometry geometry,
                       double cells);
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fdmstar/kernels/contract.hpp"
+#include "fdmstar/space/batch_data.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
@@ -25,22 +26,24 @@ class KroneckerSum {
  public:
   KroneckerSum(const Space& test, const Space& trial, const std::vector<KroneckerTerm>& terms);
 
-  void apply(ConstSpan x, Span y) const;
+  template <class T>
+  void apply(ConstSpanOf<T> x, SpanOf<T> y) const;
+  template <class T>
   Work work() const;
 
  private:
   struct Term {
-    Index out_offset;
+    Index out_offset;  // these two in vectors
     Index in_offset;
     kernels::TensorProduct product;
-    Vector weights;            // by cell
-    std::vector<bool> active;  // by batch
+    BatchData weights;
+    std::vector<bool> active;  // by batch of doubles
   };
 
   const Restriction* test_;
   const Restriction* trial_;
   std::vector<Term> terms_;
-  Index workspace_ = 0;
+  Index workspace_ = 0;  // in vectors
   double flops_ = 0;
 };
 

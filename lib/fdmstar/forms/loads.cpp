@@ -68,7 +68,12 @@ void add_load(const Space& space, const Rule& rule, const CellField& f, Span b) 
 void add_load(const Space& space, const Rule& rule, const Point& f, Span b) {
   if (f == Point{}) return;
   const auto integrand = [f](const BatchGeometry&, int, Index) { return f; };
-  integrate(space, {rule, rule, rule}, Positions::without, integrand, b);
+  // The integrand is a polynomial, so a rule that is exact for it may give way to a shorter one.
+  const Mesh& mesh = space.mesh();
+  const int degree = space.element().degree() +
+                     (mesh.cartesian() ? 0 : mesh.dim() * mesh.list().geometry_degree - 1);
+  const Rule used = rule.exact_degree() >= degree ? gauss_rule(degree / 2 + 1) : rule;
+  integrate(space, {used, used, used}, Positions::without, integrand, b);
 }
 
 Vector load_vector(const Space& space, const Rule& rule, const CellField& f) {

@@ -23,7 +23,7 @@ MassMatrix::MassMatrix(const Space& test, const Space& trial, const Rule& rule)
   const Tabulation tests(test.element(), {rule, rule, rule}, transpose);
   evaluate_ = values.products;
   integrate_ = tests.products;
-  measure_.emplace(test.mesh(), rule, 1, PointValues::Times::measure);
+  measure_.emplace(test.mesh(), rule, 1);
   workspace_ = values.values + std::max(values.workspace, tests.workspace);
 }
 
@@ -53,7 +53,8 @@ void MassMatrix::add(double factor, ConstSpan u, Span b) const {
       const Index points = volume(evaluate_[c].out_shape());
       double* workspace = values + points * batches.lanes;
       evaluate_[c].apply(coefficients, values, workspace);
-      kernels::multiply_points(points, measure_->plane(batch, 0), values, values);
+      kernels::point_kernels(test_->dim())
+          .of_doubles.multiply(points, measure_->plane(batch, 0), values, values);
       integrate_[c].apply(values, loads, workspace, weights.data());
     }
     return out;

@@ -17,4 +17,11 @@ std::unique_ptr<LinearOperator> make_pressure_mass(const Discretisation& displac
                                                    const Space& pressure,
                                                    const Coefficient& weight);
 
+/// [A B'; B -M] in one cell loop, where M is weighted by the compliance, and `stiffness` is A,
+/// whose lambda is 0. Null if A has no quadrature points.
+std::unique_ptr<LinearOperator> make_fused_saddle_point(const Discretisation& displacement,
+                                                        const LinearOperator& stiffness,
+                                                        const Space& pressure,
+                                                        const Coefficient& compliance);
+
 }  // namespace fdmstar

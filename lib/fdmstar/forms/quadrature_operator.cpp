@@ -4,92 +4,130 @@
 
 #include <cassert>
 
-#include "fdmstar/kernels/mapped_metric.hpp"
-#include "fdmstar/kernels/pointwise.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
-namespace {
-
-using Kind = PointGeometry::Kind;
-
-Kind geometry_kind(const Discretisation& problem) {
-  if (problem.form.kind == Form::Kind::elasticity) return Kind::inverse;
-  return computes_metric(problem.space.mesh().list().geometry_degree, problem.rule.size())
-             ? Kind::map
-             : Kind::metric;
-}
-
-/// The metrics leave out Poisson's coefficient.
-int scaled_derivatives(const Form& form, int dim) {
-  return form.kind == Form::Kind::poisson && !form.mu.is(1) ? dim : 0;
-}
-
-}  // namespace
 
 QuadratureOperator::QuadratureOperator(const Discretisation& problem, kernels::SweepPath path)
-    : space_(&problem.space),
-      restriction_(&space_->restriction()),
-      form_(problem.form),
-      rule_(problem.rule),
-      gradient_(*space_, problem.rule.points, path),
-      geometry_(space_->mesh(), problem.rule, geometry_kind(problem)),
-      mu_(space_->mesh(), rule_, form_.mu),
-      lambda_(space_->mesh(), rule_, form_.lambda) {
-  assert(!space_->element().piola);
-  if (!form_.reaction.is(0))
-    reaction_.emplace(space_->mesh(), rule_, form_.reaction, PointValues::Times::measure);
+    : problem_(problem),
+      restriction_(&problem.space.restriction()),
+      gradient_(problem.space, problem.rule.points, path),
+      mu_(problem.space.mesh(), problem.rule, problem.form.mu, problem.space.dim() - 2) {
+  const Mesh& mesh = problem.space.mesh();
+  assert(!problem.space.element().piola);
+  const Basis& basis = problem.space.element().components[0].basis(0);
+  if (basis.kind() == BasisKind::fdm) boxes_.emplace(basis);
+  if (problem.form.kind == Form::Kind::elasticity)
+    lambda_.emplace(mesh, problem.rule, problem.form.lambda, mesh.dim() - 2);
+  prepare<double>();
+  const bool only_boxes = geometry<double>().box_cells() == static_cast<double>(mesh.cells());
+  if (!problem.form.reaction.is(0) && !only_boxes)
+    reaction_.emplace(mesh, problem.rule, problem.form.reaction);
+  if (problem.mixed_precision) prepare<float>();
 }
 
-void QuadratureOperator::apply(ConstSpan x, Span y) const {
-  restriction_->assemble({restriction_, x}, y, [&](Index batch) {
-    double* tensors = thread_scratch(restriction_->batch_size() + workspace_size());
+template <class T>
+void QuadratureOperator::prepare() const {
+  if (geometries_.get<T>()) return;
+  geometries_.get<T>().emplace(problem_);
+  restriction_->prepare<T>();
+  mu_.prepare<T>();
+  if (lambda_) lambda_->prepare<T>();
+  if (reaction_) reaction_->prepare<T>();
+}
+
+template <class T>
+void QuadratureOperator::run(ConstSpanOf<T> x, SpanOf<T> y) const {
+  prepare<T>();
+  const Index batch_size = restriction_->batch_size<T>();
+  const Index scratch_size = batch_size + workspace_size<T>();
+  restriction_->assemble<T>({restriction_, x}, y, [&](Index batch) {
+    T* tensors = thread_scratch<T>(scratch_size);
     restriction_->gather(batch, x, tensors);
-    apply_to_batch(batch, tensors, tensors + restriction_->batch_size());
-    return tensors;
+    return apply_to_batch(batch, tensors, tensors + batch_size);
   });
 }
 
-void QuadratureOperator::apply_to_batch(Index batch, double* tensors, double* workspace) const {
-  const int dim = space_->dim();
-  const Index points = power(rule_.size(), 2);
-  const int scaled = scaled_derivatives(form_, dim);
-  const auto at_plane = [&](int k, double* const* gradients) {
-    if (geometry_.kind() == Kind::map) {
-      kernels::apply_mapped_metric(dim, space_->mesh().list().geometry_degree, rule_, k,
-                                   geometry_.plane(batch, 0), gradients);
-    } else if (geometry_.kind() == Kind::metric) {
-      kernels::apply_metric(dim, points, geometry_.plane(batch, k), gradients);
+template <class T>
+T* QuadratureOperator::apply_to_batch(Index batch, T* tensors, T* workspace) const {
+  using Kind = typename PointGeometry<T>::Kind;
+  const int dim = problem_.space.dim();
+  const PointGeometry<T>& cells = geometry<T>();
+  const Kind kind = cells.batch(batch).kind;
+  if (kind == Kind::box) {
+    kernels::box_kernels().get<T>()(*boxes_, dim, cells.data(batch), tensors, workspace);
+    return workspace;
+  }
+  const Index points = power(problem_.rule.size(), 2);
+  const auto& at_points = kernels::point_kernels(dim).get<T>();
+  const auto& of_maps = kernels::map_kernels(dim).get<T>();
+  T* room = workspace + gradient_.workspace_size<T>();
+  const auto at_plane = [&](int k, T* const* gradients) {
+    const kernels::Values<T> mu = mu_.plane<T>(batch, k);
+    if (lambda_) {
+      at_points.stress(points, cells.inverses(batch, k, room), mu, lambda_->plane<T>(batch, k),
+                       gradients);
+    } else if (kind == Kind::map) {
+      of_maps.metric[cells.batch(batch).degree](cells.rule_plane(k), cells.data(batch), mu,
+                                                gradients);
     } else {
-      kernels::apply_stress(dim, points, geometry_.plane(batch, k), mu_.plane(batch, k),
-                            lambda_.plane(batch, k), gradients);
+      at_points.metric(points, cells.plane(batch, k), mu, gradients);
     }
-    for (int a = 0; a < scaled; ++a)
-      kernels::multiply_points(points, mu_.plane(batch, k), gradients[a], gradients[a]);
   };
-  gradient_.run<FieldGradient::Pass::both>(tensors, workspace, at_plane,
-                                           reaction_ ? reaction_->plane(batch, 0).first : nullptr);
+  gradient_.run<FieldGradient::Pass::both>(tensors, workspace, at_plane, mass<T>(batch));
+  return tensors;
 }
 
-Work QuadratureOperator::work() const {
-  const int dim = space_->dim();
-  const int q = rule_.size();
-  double plane =
-      q * q *
-      (geometry_.kind() == Kind::metric ? kernels::metric_flops(dim) : kernels::stress_flops(dim));
-  if (geometry_.kind() == Kind::map)
-    plane = kernels::mapped_metric_flops(dim, space_->mesh().list().geometry_degree, q);
-  plane += q * q * (scaled_derivatives(form_, dim) + (reaction_ ? 2 * form_.components(dim) : 0));
-  const double cell = gradient_.flops() + plane * power(q, dim - 2);
-  return restriction_->gather_work() + restriction_->assemble_work() +
-         Work{cell * static_cast<double>(space_->mesh().cells()),
-              geometry_.bytes() + mu_.bytes() + lambda_.bytes() +
-                  (reaction_ ? reaction_->bytes() : 0)};
+template <class T>
+void QuadratureOperator::apply_with_pressure(Index batch, const T* divergence_scale,
+                                             const PointValues& compliance, T* tensors,
+                                             T* pressures, T* workspace) const {
+  const Index points = power(problem_.rule.size(), 2);
+  const auto mixed = kernels::point_kernels(problem_.space.dim()).get<T>().mixed;
+  T* room = workspace + gradient_.workspace_size<T>();
+  const auto at_plane = [&](int k, T* const* gradients) {
+    mixed(points, geometry<T>().inverses(batch, k, room), mu_.plane<T>(batch, k), divergence_scale,
+          compliance.plane<T>(batch, k), gradients, pressures + k * points * kernels::lanes<T>());
+  };
+  gradient_.run<FieldGradient::Pass::both>(tensors, workspace, at_plane, mass<T>(batch));
+}
+
+template <class T>
+Work QuadratureOperator::cost() const {
+  if (!geometries_.get<T>()) return cost<double>();
+  const int dim = problem_.space.dim();
+  const int at_point = (lambda_ ? kernels::stress_flops(dim) : 0) +
+                       (reaction_ ? 2 * problem_.form.components(dim) : 0);
+  const double boxes = geometry<T>().box_cells();
+  const double others = static_cast<double>(problem_.space.mesh().cells()) - boxes;
+  const double flops = others * (gradient_.flops() + at_point * power(problem_.rule.size(), dim)) +
+                       (boxes_ ? boxes * kernels::box_flops(dim, boxes_->n) : 0);
+  const double bytes = mu_.bytes<T>() + (lambda_ ? lambda_->bytes<T>() : 0) +
+                       (reaction_ ? reaction_->bytes<T>() : 0);
+  return restriction_->gather_work<T>() + restriction_->assemble_work<T>() + geometry<T>().work() +
+         Work{flops, bytes};
 }
 
 Description QuadratureOperator::describe() const {
-  return {fmt::format("sum factorisation, {} points per direction, {} kernels", rule_.size(),
-                      gradient_.fixed_size() ? "fixed-size" : "general")};
+  const std::string kinds =
+      geometries_.of_singles ? geometry<float>().summary() : geometry<double>().summary();
+  if (kinds == "box") return {"exact 1D matrices on boxes"};
+  return {fmt::format("sum factorisation, {} points per direction, {} kernels, {} geometry",
+                      problem_.rule.size(), gradient_.fixed_size() ? "fixed-size" : "general",
+                      kinds)};
 }
+
+template void QuadratureOperator::run<double>(ConstSpan, Span) const;
+template void QuadratureOperator::run<float>(ConstSingleSpan, SingleSpan) const;
+template Work QuadratureOperator::cost<double>() const;
+template Work QuadratureOperator::cost<float>() const;
+
+template void QuadratureOperator::prepare<double>() const;
+template void QuadratureOperator::prepare<float>() const;
+template double* QuadratureOperator::apply_to_batch(Index, double*, double*) const;
+template void QuadratureOperator::apply_with_pressure(Index, const double*, const PointValues&,
+                                                      double*, double*, double*) const;
+template void QuadratureOperator::apply_with_pressure(Index, const float*, const PointValues&,
+                                                      float*, float*, float*) const;
 
 }  // namespace fdmstar

@@ -1,39 +1,67 @@
 #pragma once
 
 #include "fdmstar/forms/field_gradient.hpp"
-#include "fdmstar/forms/form.hpp"
 #include "fdmstar/forms/point_geometry.hpp"
 #include "fdmstar/forms/point_values.hpp"
+#include "fdmstar/kernels/boxes.hpp"
 
 namespace fdmstar {
 
 /// The cell integrals of Poisson or elasticity on any geometry, by sum factorisation with tuned
-/// kernels: O(p^(d+1)) per cell.
-class QuadratureOperator final : public LinearOperator {
+/// kernels: O(p^(d+1)) per cell. Poisson's batches of boxes take O(p^d) in the FDM basis.
+class QuadratureOperator final : public InBothPrecisions<QuadratureOperator> {
  public:
   explicit QuadratureOperator(const Discretisation& problem,
                               kernels::SweepPath path = kernels::SweepPath::fastest);
 
-  Index size() const override { return space_->size(); }
-  void apply(ConstSpan x, Span y) const override;
-  Work work() const override;
+  Index size() const override { return problem_.space.size(); }
   Description describe() const override;
+  template <class T>
+  void run(ConstSpanOf<T> x, SpanOf<T> y) const;
+  template <class T>
+  Work cost() const;
 
-  /// The cells' own matrices times a batch's tensors, in place. The workspace is in doubles.
-  void apply_to_batch(Index batch, double* tensors, double* workspace) const;
-  Index workspace_size() const { return gradient_.workspace_size(); }
+  /// Makes the tables for a precision, if that has not been done. The next four need them.
+  template <class T>
+  void prepare() const;
 
-  const PointGeometry& geometry() const { return geometry_; }
+  /// The cells' own matrices times a batch's tensors. Returns where the result is: in place, or at
+  /// the start of the workspace.
+  template <class T>
+  T* apply_to_batch(Index batch, T* tensors, T* workspace) const;
+  template <class T = double>
+  Index workspace_size() const {
+    return gradient_.workspace_size<T>() + geometry<T>().plane_size();
+  }
+
+  /// The same in place for the mixed form, with the pressures at the batch's points; see
+  /// PointKernels::mixed.
+  template <class T>
+  void apply_with_pressure(Index batch, const T* divergence_scale, const PointValues& compliance,
+                           T* tensors, T* pressures, T* workspace) const;
+
+  template <class T>
+  const PointGeometry<T>& geometry() const {
+    return *geometries_.get<T>();
+  }
+  const FieldGradient& gradient() const { return gradient_; }
 
  private:
-  const Space* space_;
+  template <class T>
+  using OptionalGeometry = std::optional<PointGeometry<T>>;
+
+  template <class T>
+  const T* mass(Index batch) const {
+    return reaction_ ? reaction_->plane<T>(batch, 0).first : nullptr;
+  }
+
+  Discretisation problem_;
   const Restriction* restriction_;
-  Form form_;
-  Rule rule_;
   FieldGradient gradient_;
-  PointGeometry geometry_;
+  std::optional<kernels::BoxTables> boxes_;
+  mutable PerPrecision<OptionalGeometry> geometries_;
   PointValues mu_;
-  PointValues lambda_;
+  std::optional<PointValues> lambda_;
   std::optional<PointValues> reaction_;
 };
 

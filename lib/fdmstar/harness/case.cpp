@@ -109,7 +109,8 @@ Request request_of(const Case& c) {
                               c.memory_limit,
                               c.allow_cracks == true,
                               value_of<PatchKind>(c.patches),
-                              c.coarse_degree};
+                              c.coarse_degree,
+                              value_of<Arithmetic>(c.precision)};
   return {*value_of<Equation>(c.problem), c.degree, options, !c.mesh_is_file(),
           c.mesh == "beam" ? "holes" : ""};
 }
@@ -129,6 +130,7 @@ Case with_plan(Case c, const Plan& plan) {
   c.coarse = word_of(plan.coarse);
   c.coarse_degree = plan.coarse_degree;
   c.krylov = word_of<Krylov>(plan.krylov);
+  c.precision = word_of<Arithmetic>(plan.precision);
   c.rtol = plan.rtol;
   c.max_iterations = plan.max_iterations;
   c.threads = plan.threads;

@@ -51,6 +51,7 @@ struct Case {
   Pieces plugins = {};
   std::optional<std::string> patches = {};
   std::optional<int> coarse_degree = {};
+  std::optional<std::string> precision = {};
 
   /// A program gave the mesh, and `mesh` names no file.
   bool mesh_is_given = false;

@@ -48,6 +48,10 @@ inline constexpr auto keywords<Precision> = std::to_array<Keyword<Precision>>(
     {{Precision::double_precision, "double", "Precision::double_precision"},
      {Precision::single_precision, "single", "Precision::single_precision"}});
 template <>
+inline constexpr auto keywords<Arithmetic> = std::to_array<Keyword<Arithmetic>>(
+    {{Arithmetic::mixed, "mixed", "Arithmetic::mixed"},
+     {Arithmetic::double_precision, "double", "Arithmetic::double_precision"}});
+template <>
 inline constexpr auto keywords<PatchKind> =
     std::to_array<Keyword<PatchKind>>({{PatchKind::vertex, "vertex", "PatchKind::vertex"},
                                        {PatchKind::merged, "merged", "PatchKind::merged"}});
@@ -61,7 +65,8 @@ template <>
 inline constexpr auto keywords<CoarseSolver> = std::to_array<Keyword<CoarseSolver>>(
     {{CoarseSolver::geometric, "geometric", "CoarseSolver::geometric"},
      {CoarseSolver::direct, "direct", "CoarseSolver::direct"},
-     {CoarseSolver::amg, "amg", "CoarseSolver::amg"}});
+     {CoarseSolver::amg, "amg", "CoarseSolver::amg"},
+     {CoarseSolver::aggregation, "aggregation", "CoarseSolver::aggregation"}});
 template <>
 inline constexpr auto keywords<Krylov> =
     std::to_array<Keyword<Krylov>>({{Krylov::cg, "cg", "Krylov::cg"},

@@ -107,7 +107,7 @@ std::vector<Option> make_options() {
        words_of<SurrogateKind>()},
       {"factors", &Case::factors,
        "The precision in which fdm and fdm-weighted store their factors; single halves their "
-       "memory, and all arithmetic stays in double [double]",
+       "memory [single if --precision is mixed]",
        words_of<Precision>()},
       {"cycle", &Case::cycle,
        "hybrid: the paper's V(1,1) over the Q1 level. additive: Pavarino's. halving: V-cycle over "
@@ -122,8 +122,8 @@ std::vector<Option> make_options() {
        "from 1 to 20"},
       {"coarse", &Case::coarse,
        "The coarse solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. "
-       "direct: "
-       "MUMPS. amg: BoomerAMG [by the preset]",
+       "direct: MUMPS. amg: BoomerAMG. aggregation: smoothed aggregation, with threads [by the "
+       "preset]",
        words_of<CoarseSolver>()},
       {"krylov", &Case::krylov, "The outer iteration [cg; minres for mixed]", words_of<Krylov>()},
       {"rtol",
@@ -171,6 +171,10 @@ std::vector<Option> make_options() {
        {},
        [](double v) { return v >= 1 && v <= max_coarse_degree; },
        "1 or 2"},
+      {"precision", &Case::precision,
+       "mixed: iterate in single precision, and recompute the residual in double. The answer is as "
+       "accurate as with double [by the preset and the problem]",
+       words_of<Arithmetic>()},
   };
 }
 

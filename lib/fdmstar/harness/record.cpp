@@ -51,6 +51,7 @@ Json to_json(const Record& record) {
   for (const Region& region : record.regions) {
     const auto field = [&](const std::string& name) { return region.name + '.' + name; };
     fields[field("calls")] = region.calls;
+    fields[field("single_calls")] = region.single_calls;
     fields[field("seconds")] = region.seconds;
     put_count(field("flops"), region.work ? std::optional(region.work->flops) : std::nullopt);
     put_count(field("bytes"), region.work ? std::optional(region.work->bytes) : std::nullopt);

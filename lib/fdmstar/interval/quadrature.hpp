@@ -12,6 +12,8 @@ struct Rule {
   std::vector<double> weights;
 
   int size() const { return static_cast<int>(points.size()); }
+  /// Of a Gauss or a Lobatto rule.
+  int exact_degree() const { return 2 * size() - (points.front() == -1 ? 3 : 1); }
 };
 
 /// Gauss-Legendre: exact to degree 2n - 1. Needs n >= 1.

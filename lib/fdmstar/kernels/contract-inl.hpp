@@ -14,18 +14,19 @@ namespace fdmstar::kernels::HWY_NAMESPACE {
 
 template <class S, bool weighted>
 struct Contraction {
+  using T = typename S::Scalar;
   using V = typename S::Vector;
   static constexpr Index w = S::width;
 
-  /// In doubles: between the entries of a line, and between lines of the input and the output.
+  /// In scalars: between the entries of a line, and between lines of the input and the output.
   struct Steps {
     Index entry;
     Index in_line;
     Index out_line;
   };
 
-  static void apply(const LineMatrix& m, Index inner, Index outer, const double* in, double* out,
-                    const double* weights) {
+  static void apply(const LineMatrix& m, Index inner, Index outer, const T* in, T* out,
+                    const T* weights) {
     if (inner == 1) {
       lines(m, outer, {w, m.cols * w, m.rows * w}, in, out, weights);
       return;
@@ -36,8 +37,8 @@ struct Contraction {
     }
   }
 
-  static HWY_INLINE void lines(const LineMatrix& m, Index count, Steps steps, const double* in,
-                               double* out, const double* weights) {
+  static HWY_INLINE void lines(const LineMatrix& m, Index count, Steps steps, const T* in, T* out,
+                               const T* weights) {
     Index i = 0;
     for (; i + 8 <= count; i += 8) block<8>(m, i, steps, in, out, weights);
     for (; i + 4 <= count; i += 4) block<4>(m, i, steps, in, out, weights);
@@ -47,11 +48,11 @@ struct Contraction {
 
   /// Several lines share each load of a matrix entry and its index.
   template <int count>
-  static HWY_INLINE void block(const LineMatrix& m, Index first, Steps steps, const double* in,
-                               double* out, const double* weights) {
+  static HWY_INLINE void block(const LineMatrix& m, Index first, Steps steps, const T* in, T* out,
+                               const T* weights) {
     const int* offsets = m.offsets.data();
     const int* columns = m.columns.data();
-    const double* values = m.values.data();
+    const T* values = m.values.data<T>();
     const int rows = m.rows;
     in += first * steps.in_line;
     out += first * steps.out_line;
@@ -65,7 +66,7 @@ struct Contraction {
         continue;
       }
       V sums[count];
-      const double* from = in + columns[k] * steps.entry;
+      const T* from = in + columns[k] * steps.entry;
       V entry = S::broadcast(values[k]);
       for (int l = 0; l < count; ++l) sums[l] = S::mul(entry, S::load(from + l * steps.in_line));
       while (++k < end) {
@@ -76,16 +77,16 @@ struct Contraction {
         }
       }
       for (int l = 0; l < count; ++l) {
-        double* to = out + l * steps.out_line;
+        T* to = out + l * steps.out_line;
         S::store(weighted ? S::fma(S::load(weights), sums[l], S::load(to)) : sums[l], to);
       }
     }
   }
 };
 
-template <class S>
-Shape contract_with(const LineMatrix& matrix, int axis, Shape shape, const double* in, double* out,
-                    const double* weights) {
+template <class S, class T = typename S::Scalar>
+Shape contract_with(const LineMatrix& matrix, int axis, Shape shape, const T* in, T* out,
+                    const std::type_identity_t<T>* weights) {
   Index inner = 1;
   for (int a = 0; a < axis; ++a) inner *= shape[a];
   const Index outer = volume(shape) / (inner * shape[axis]);

@@ -9,10 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const double* in,
-               double* out, const double* weights) {
-  return contract_with<Double>(matrix, axis, shape, in, out, weights);
-}
+PerPrecision<Contract> contractions() { return {contract_with<Double>, contract_with<Single>}; }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -20,12 +17,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(contract);
+HWY_EXPORT(contractions);
 
-Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const double* in,
-               double* out, const double* weights) {
-  return HWY_DYNAMIC_DISPATCH(contract)(matrix, axis, shape, in, out, weights);
+template <class T>
+Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const T* in, T* out,
+               const std::type_identity_t<T>* weights) {
+  static const Contract<T> kernel = HWY_DYNAMIC_DISPATCH(contractions)().get<T>();
+  return kernel(matrix, axis, shape, in, out, weights);
 }
+template Shape contract(const LineMatrix&, int, const Shape&, const double*, double*,
+                        const double*);
+template Shape contract(const LineMatrix&, int, const Shape&, const float*, float*, const float*);
 
 }  // namespace fdmstar::kernels
 #endif

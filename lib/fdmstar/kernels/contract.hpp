@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "fdmstar/base/matrix.hpp"
+#include "fdmstar/base/precisions.hpp"
+#include "fdmstar/kernels/cpu.hpp"
 
 /// Contractions with any small matrix, skipping its zeros.
 namespace fdmstar::kernels {
@@ -18,16 +20,20 @@ struct LineMatrix {
   int cols = 0;
   std::vector<int> offsets;
   std::vector<int> columns;
-  std::vector<double> values;
+  Numbers values;
 };
 
 /// Applies `matrix` along one axis of the tensor `in`, which has the given shape. Without `weights`
 /// the result replaces `out`; with them, it is multiplied lane by lane and added to `out`.
 /// Returns the shape of the result.
-Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const double* in,
-               double* out, const double* weights = nullptr);
+template <class T>
+Shape contract(const LineMatrix& matrix, int axis, const Shape& shape, const T* in, T* out,
+               const std::type_identity_t<T>* weights = nullptr);
 
-/// The flops of that for one cell. `shape` becomes the shape of the result.
+template <class T>
+using Contract = Shape (*)(const LineMatrix&, int, Shape, const T*, T*, const T*);
+
+/// The flops of a contraction for one cell. `shape` becomes the shape of the result.
 double contract_flops(const LineMatrix& matrix, int axis, Shape& shape, bool weighted = false);
 
 /// A Kronecker product, with one matrix per axis.
@@ -40,12 +46,16 @@ class TensorProduct {
   const Shape& in_shape() const { return in_shape_; }
   const Shape& out_shape() const { return out_shape_; }
 
-  /// In doubles.
-  Index workspace_size() const { return 2 * stage_size_; }
+  /// In scalars.
+  template <class T = double>
+  Index workspace_size() const {
+    return 2 * stage_size_ * lanes<T>();
+  }
 
   /// `weights` acts as in contract.
-  void apply(const double* in, double* out, double* workspace,
-             const double* weights = nullptr) const;
+  template <class T>
+  void apply(const T* in, T* out, T* workspace,
+             const std::type_identity_t<T>* weights = nullptr) const;
   /// out += the product.
   void add(const double* in, double* out, double* workspace) const;
   double flops(bool weighted = false) const;
@@ -56,7 +66,7 @@ class TensorProduct {
   Shape order_{0, 1, 2};  // axes that shrink the tensor most go first
   Shape in_shape_{1, 1, 1};
   Shape out_shape_{1, 1, 1};
-  Index stage_size_ = 0;
+  Index stage_size_ = 0;  // in vectors
 };
 
 }  // namespace fdmstar::kernels

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-int lanes() { return Double::width; }
+int lanes_of(bool single) { return single ? Single::width : Double::width; }
 
 const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
 
@@ -41,15 +41,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(lanes);
+HWY_EXPORT(lanes_of);
 HWY_EXPORT(instruction_set);
 HWY_EXPORT(spin_fma);
 HWY_EXPORT(triad);
 
+template <class T>
 int lanes() {
-  static const int count = HWY_DYNAMIC_DISPATCH(lanes)();
+  static const int count = HWY_DYNAMIC_DISPATCH(lanes_of)(is_single<T>);
   return count;
 }
+template int lanes<double>();
+template int lanes<float>();
 
 std::string instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }
 

@@ -8,9 +8,11 @@
 /// A "tensor" is an array of such vectors, and its sizes and strides count vectors.
 namespace fdmstar::kernels {
 
+/// The most doubles in a vector. It has twice as many floats.
 constexpr int max_lanes = 8;
 
-/// The doubles in one vector of the instruction set in use.
+/// The entries of one vector of the instruction set in use.
+template <class T = double>
 int lanes();
 
 /// Highway's name for that instruction set.

@@ -17,19 +17,20 @@ namespace fdmstar::kernels::HWY_NAMESPACE {
 template <class S, int dim>
 class Diagonalised {
  public:
+  using T = typename S::Scalar;
   using V = typename S::Vector;
   static constexpr Index w = S::width;
 
-  Diagonalised(Index m, const double* factors)
+  Diagonalised(Index m, const T* factors)
       : m_(m), plane_(dim == 3 ? m * m : m), factors_(factors) {}
 
-  void solve(double* x) const {
-    double* other = x + plane_ * m_ * w;
+  void solve(T* x) const {
+    T* other = x + plane_ * m_ * w;
     for (int axis = 0; axis < dim; ++axis, std::swap(x, other)) sweep<true>(axis, plane_, x, other);
     for (Index line = 0; line < plane_; ++line) {
       const V across = eigenvalue_across(line);
       for (Index i = 0; i < m_; ++i) {
-        double* entry = x + (line * m_ + i) * w;
+        T* entry = x + (line * m_ + i) * w;
         S::store(S::div(S::load(entry), S::add(across, eigenvalue(0, i))), entry);
       }
     }
@@ -37,8 +38,8 @@ class Diagonalised {
       sweep<false>(axis, plane_, x, other);
   }
 
-  void solve_planes(double* x) const {
-    double* other = x + dim * plane_ * w;
+  void solve_planes(T* x) const {
+    T* other = x + dim * plane_ * w;
     transform_planes<true>(x, other);
     for (Index k = 0; k < dim * plane_; ++k) S::store(S::broadcast(0), other + k * w);
     for (Index line = 0; line < plane_; ++line) couple_line(line, x, other);
@@ -48,8 +49,15 @@ class Diagonalised {
     for (Index k = 0; k < dim * plane_; ++k) S::store(S::load(x + k * w), other + k * w);
   }
 
+  static DiagonalisedKernels<T> table() { return {solve_batch, solve_batch_on_planes}; }
+
  private:
-  const double* vectors(int axis) const { return factors_ + axis * m_ * (m_ + 1) * w; }
+  static void solve_batch(Index m, const T* factors, T* x) { Diagonalised(m, factors).solve(x); }
+  static void solve_batch_on_planes(Index m, const T* factors, T* x) {
+    Diagonalised(m, factors).solve_planes(x);
+  }
+
+  const T* vectors(int axis) const { return factors_ + axis * m_ * (m_ + 1) * w; }
   HWY_INLINE V eigenvalue(int axis, Index i) const {
     return S::load(vectors(axis) + (m_ * m_ + i) * w);
   }
@@ -60,7 +68,7 @@ class Diagonalised {
 
   /// Transforms the fastest index and makes it the slowest, so a sweep an axis restores the order.
   template <bool transposed>
-  void sweep(int axis, Index lines, const double* in, double* out) const {
+  void sweep(int axis, Index lines, const T* in, T* out) const {
     Index line = 0;
     for (; line + 4 <= lines; line += 4)
       rows<transposed, 4>(vectors(axis), lines, in + line * m_ * w, out + line * w);
@@ -69,8 +77,8 @@ class Diagonalised {
   }
 
   template <bool transposed, int count>
-  HWY_INLINE void rows(const double* s, Index lines, const double* in, double* out) const {
-    constexpr int tall = S::width == 8 ? 4 : 2;
+  HWY_INLINE void rows(const T* s, Index lines, const T* in, T* out) const {
+    constexpr int tall = S::width * sizeof(T) == 64 ? 4 : 2;
     const Index step = transposed ? w : m_ * w;
     Index row = 0;
     for (; row + tall <= m_; row += tall)
@@ -80,7 +88,7 @@ class Diagonalised {
   }
 
   template <bool transposed, int tall, int count>
-  HWY_INLINE void tile(const double* s, Index lines, const double* in, double* out) const {
+  HWY_INLINE void tile(const T* s, Index lines, const T* in, T* out) const {
     const Index m = m_;
     V sums[tall * count];
     for (V& sum : sums) sum = S::broadcast(0);
@@ -98,7 +106,7 @@ class Diagonalised {
 
   /// Leaves the result in x, and `other` free.
   template <bool transposed>
-  void transform_planes(double*& x, double*& other) const {
+  void transform_planes(T*& x, T*& other) const {
     for (int k = 0; k < dim - 1; ++k, std::swap(x, other)) {
       for (int normal = 0; normal < dim; ++normal) {
         sweep<transposed>(k < normal ? k : k + 1, plane_ / m_, x + normal * plane_ * w,
@@ -108,7 +116,7 @@ class Diagonalised {
   }
 
   /// Expands the planes to one line of eigenvectors, divides, and adds its traces to `out`.
-  HWY_INLINE void couple_line(Index line, const double* in, double* out) const {
+  HWY_INLINE void couple_line(Index line, const T* in, T* out) const {
     const Index j = line % m_;
     const Index k = line / m_;
     const Index starts[3] = {line, plane_ + k * m_, 2 * plane_ + j * m_};
@@ -125,7 +133,7 @@ class Diagonalised {
       value = S::div(value, S::add(across, eigenvalue(0, i)));
       trace = S::fma(centre_x, value, trace);
       for (int a = 1; a < dim; ++a) {
-        double* to = out + (starts[a] + i) * w;
+        T* to = out + (starts[a] + i) * w;
         S::store(S::fma(centre[a], value, S::load(to)), to);
       }
     }
@@ -134,7 +142,7 @@ class Diagonalised {
 
   Index m_;
   Index plane_;
-  const double* factors_;
+  const T* factors_;
 };
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE

@@ -9,14 +9,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-void solve_diagonalised(int dim, Index m, const double* factors, double* x) {
-  if (dim == 2) Diagonalised<Double, 2>(m, factors).solve(x);
-  if (dim == 3) Diagonalised<Double, 3>(m, factors).solve(x);
-}
-
-void solve_diagonalised_planes(int dim, Index m, const double* factors, double* x) {
-  if (dim == 2) Diagonalised<Double, 2>(m, factors).solve_planes(x);
-  if (dim == 3) Diagonalised<Double, 3>(m, factors).solve_planes(x);
+PerPrecision<DiagonalisedKernels> diagonalised_kernels(int dim) {
+  if (dim == 2) return {Diagonalised<Double, 2>::table(), Diagonalised<Single, 2>::table()};
+  return {Diagonalised<Double, 3>::table(), Diagonalised<Single, 3>::table()};
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -25,15 +20,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(solve_diagonalised);
-HWY_EXPORT(solve_diagonalised_planes);
+HWY_EXPORT(diagonalised_kernels);
 
-void solve_diagonalised(int dim, Index m, const double* factors, double* x) {
-  HWY_DYNAMIC_DISPATCH(solve_diagonalised)(dim, m, factors, x);
-}
-
-void solve_diagonalised_planes(int dim, Index m, const double* factors, double* x) {
-  HWY_DYNAMIC_DISPATCH(solve_diagonalised_planes)(dim, m, factors, x);
+const PerPrecision<DiagonalisedKernels>& diagonalised_kernels(int dim) {
+  static const std::array kernels{HWY_DYNAMIC_DISPATCH(diagonalised_kernels)(2),
+                                  HWY_DYNAMIC_DISPATCH(diagonalised_kernels)(3)};
+  return kernels[dim - 2];
 }
 
 double diagonalised_flops(int dim, int m) {

@@ -10,18 +10,19 @@ namespace fdmstar::kernels {
 ///     evaluate(u);
 ///     for each plane k: open_plane(k); change the derivatives in place; close_plane(k);
 ///     integrate(v);
+template <class T = double>
 class Gradient {
  public:
-  /// In doubles.
+  /// In scalars.
   static Index workspace_size(const SweepTables& tables, int dim) {
-    return SweepTables::plane_stride(tables.q) * lanes() * (dim == 3 ? 2 * tables.q + 2 : 3);
+    return SweepTables::plane_stride(tables.q) * lanes<T>() * (dim == 3 ? 2 * tables.q + 2 : 3);
   }
 
-  Gradient(const SweepTables& tables, const Sweeps& sweeps, int dim, double* workspace)
+  Gradient(const SweepTables& tables, const Sweeps<T>& sweeps, int dim, T* workspace)
       : tables_(&tables),
         sweeps_(&sweeps),
         dim_(dim),
-        plane_(SweepTables::plane_stride(tables.q) * lanes()),
+        plane_(SweepTables::plane_stride(tables.q) * lanes<T>()),
         dx_(workspace),
         dy_(dx_ + plane_),
         values_(dy_ + plane_),
@@ -29,22 +30,22 @@ class Gradient {
 
   int planes() const { return dim_ == 3 ? tables_->q : 1; }
 
-  void evaluate(const double* coefficients) const {
+  void evaluate(const T* coefficients) const {
     sweeps_->evaluate(*tables_, dim_, coefficients, values_, dz_, dx_);
   }
   void open_plane(int k) const { sweeps_->differentiate(*tables_, values_ + k * plane_, dx_, dy_); }
   void close_plane(int k) const {
     sweeps_->differentiate_transpose(*tables_, dx_, dy_, values_ + k * plane_);
   }
-  void integrate(double* coefficients) const {
+  void integrate(T* coefficients) const {
     sweeps_->integrate(*tables_, dim_, values_, dz_, coefficients, dx_);
   }
 
   /// The values on plane k. Closing the plane replaces them by what multiplies the test functions.
-  double* values(int k) const { return values_ + k * plane_; }
+  T* values(int k) const { return values_ + k * plane_; }
 
   /// Writes where the derivatives on plane k lie, one pointer per axis.
-  void locate(int k, double** derivatives) const {
+  void locate(int k, T** derivatives) const {
     derivatives[0] = dx_;
     derivatives[1] = dy_;
     if (dim_ == 3) derivatives[2] = dz_ + k * plane_;
@@ -52,13 +53,13 @@ class Gradient {
 
  private:
   const SweepTables* tables_;
-  const Sweeps* sweeps_;
+  const Sweeps<T>* sweeps_;
   int dim_;
   Index plane_;
-  double* dx_;
-  double* dy_;
-  double* values_;
-  double* dz_;
+  T* dx_;
+  T* dy_;
+  T* values_;
+  T* dz_;
 };
 
 }  // namespace fdmstar::kernels

@@ -1,62 +1,36 @@
 #include "fdmstar/kernels/incomplete.hpp"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fdmstar/kernels/incomplete.cpp"
 #include <hwy/foreach_target.h>
 
-#include "fdmstar/kernels/incomplete-inl.hpp"
+#include "fdmstar/kernels/incomplete_factor-inl.hpp"
+#include "fdmstar/kernels/star_runs-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-using Single = Simd<float>;
-
-HWY_INLINE Single::Vector with_signs(Single::Vector values, const std::uint32_t* indices) {
-  const hn::RebindToUnsigned<Single::Tag> bits;
-  return hn::Xor(values, hn::BitCast(Single::Tag(), hn::And(hn::LoadU(bits, indices),
-                                                            hn::Set(bits, negated_bit))));
+template <int... sizes>
+StarKernels select_among(int dim, int m) {
+  StarKernels kernels{StarFactorisation::factorise, StarSolve<Single, 0>::solve,
+                      StarTransfer<0>::gather, StarTransfer<0>::add};
+  ((kernels.solve = dim == 3 && m == sizes ? StarSolve<Single, sizes>::solve : kernels.solve), ...);
+  const auto use_transfer = [&]<int size>() {
+    if (m != size) return;
+    kernels.gather = StarTransfer<size>::gather;
+    kernels.add = StarTransfer<size>::add;
+  };
+  use_transfer.template operator()<1>();
+  use_transfer.template operator()<2>();
+  use_transfer.template operator()<3>();
+  use_transfer.template operator()<4>();
+  return kernels;
 }
 
-void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* x) {
-  solve_incomplete_with<Single>(pattern, factor, x);
-}
-
-void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
-                  float* x, float* moments) {
-  // Scalar loads, which most CPUs do faster than a vector gather.
-  for (Index k = 0; k < size * star_lanes; k += star_lanes) {
-    prefetch_ahead<1>(indices + k);
-#pragma GCC unroll 16
-    for (Index lane = k; lane < k + star_lanes; ++lane)
-      x[lane] = from[indices[lane] & ~negated_bit];
-  }
-  for (Index lane = 0; lane < star_lanes; lane += Single::width) {
-    auto sum = Single::broadcast(0);
-    for (Index k = 0, at = lane; k < size; ++k, at += star_lanes) {
-      const auto value = with_signs(Single::load(x + at), indices + at);
-      Single::store(value, x + at);
-      sum = Single::fma(Single::broadcast(profile[k]), value, sum);
-    }
-    Single::store(sum, moments + lane);
-  }
-}
-
-void scatter_stars(Index size, int stars, const std::uint32_t* indices, const float* x,
-                   const float* profile, const float* amounts, float* to) {
-  for (Index k = 0; k < size; ++k, indices += star_lanes, x += star_lanes) {
-    prefetch_ahead<1>(indices);
-    prefetch_ahead<1>(x);
-    HWY_ALIGN float values[star_lanes];
-    for (Index lane = 0; lane < star_lanes; lane += Single::width) {
-      const auto sum = Single::fma(Single::broadcast(profile[k]), Single::load(amounts + lane),
-                                   Single::load(x + lane));
-      Single::store(with_signs(sum, indices + lane), values + lane);
-    }
-    asm("" : "+m"(values));  // reading them back from memory is cheaper than extracting lanes
-    with_constant<star_lanes>(stars, [&](auto lanes) {
-      for (Index lane = 0; lane < lanes; ++lane) to[indices[lane] & ~negated_bit] += values[lane];
-    });
-  }
+StarKernels star_kernels(int dim, int m) {
+  return select_among<1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15>(dim, m);
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -65,22 +39,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(solve_incomplete);
-HWY_EXPORT(gather_stars);
-HWY_EXPORT(scatter_stars);
+HWY_EXPORT(star_kernels);
 
-void solve_incomplete(const ColumnPattern& pattern, const float* factor, float* x) {
-  HWY_DYNAMIC_DISPATCH(solve_incomplete)(pattern, factor, x);
+StarKernels star_kernels(int dim, int m) { return HWY_DYNAMIC_DISPATCH(star_kernels)(dim, m); }
+
+double StarPattern::solve_flops() const {
+  Index flops = 2 * std::ssize(members) * (2 * Index{m} + depth()) + edges * (1 + 3 * depth());
+  if (has_vertex) flops += edges * (2 + 3 * depth()) + 1;
+  for (const Face& face : faces) {
+    flops += face_size() * 6 + std::ssize(face.pairs) * 2 * depth() * (1 + Index{m} * (3 + 4 * m));
+    if (face.edges[0] >= 0) flops += m * (2 * depth() + 3);
+    if (face.edges[1] >= 0) flops += depth() * (2 * m + 3);
+  }
+  return static_cast<double>(flops);
 }
 
-void gather_stars(Index size, const std::uint32_t* indices, const float* from, const float* profile,
-                  float* x, float* moments) {
-  HWY_DYNAMIC_DISPATCH(gather_stars)(size, indices, from, profile, x, moments);
-}
-
-void scatter_stars(Index size, int stars, const std::uint32_t* indices, const float* x,
-                   const float* profile, const float* amounts, float* to) {
-  HWY_DYNAMIC_DISPATCH(scatter_stars)(size, stars, indices, x, profile, amounts, to);
+// The leading terms: the diagonals of the faces, and the updates between them.
+double StarPattern::factor_flops() const {
+  Index per_entry = 0;
+  for (const Member& member : members)
+    per_entry += 3 * std::ranges::count_if(member.faces, [](int face) { return face >= 0; });
+  for (const Face& face : faces) per_entry += 16 * std::ssize(face.pairs);
+  return static_cast<double>(per_entry * m * face_size() + 30 * unknowns());
 }
 
 }  // namespace fdmstar::kernels

@@ -9,16 +9,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
-                        double* cell) {
-  if (dim == 2) Interior<Double, 2>(modes, mu, cell).eliminate(r);
-  if (dim == 3) Interior<Double, 3>(modes, mu, cell).eliminate(r);
-}
-
-void substitute_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
-                         double weight, double* cell, double* x) {
-  if (dim == 2) Interior<Double, 2>(modes, mu, cell).substitute(r, weight, x);
-  if (dim == 3) Interior<Double, 3>(modes, mu, cell).substitute(r, weight, x);
+PerPrecision<InteriorKernels> interior_kernels(int dim) {
+  if (dim == 2) return {Interior<Double, 2>::table(), Interior<Single, 2>::table()};
+  return {Interior<Double, 3>::table(), Interior<Single, 3>::table()};
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -27,17 +20,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(eliminate_interior);
-HWY_EXPORT(substitute_interior);
+HWY_EXPORT(interior_kernels);
 
-void eliminate_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
-                        double* cell) {
-  HWY_DYNAMIC_DISPATCH(eliminate_interior)(dim, modes, mu, r, cell);
-}
-
-void substitute_interior(int dim, const InteriorModes& modes, const double* mu, const double* r,
-                         double weight, double* cell, double* x) {
-  HWY_DYNAMIC_DISPATCH(substitute_interior)(dim, modes, mu, r, weight, cell, x);
+const PerPrecision<InteriorKernels>& interior_kernels(int dim) {
+  static const std::array kernels{HWY_DYNAMIC_DISPATCH(interior_kernels)(2),
+                                  HWY_DYNAMIC_DISPATCH(interior_kernels)(3)};
+  return kernels[dim - 2];
 }
 
 double interior_flops(int dim, int degree) {

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-/// Sizes of 0 are given at run time. Fixed sizes unroll in full and keep the line in registers.
+/// Sizes of 0 are given at run time. Fixed sizes keep the line in registers.
 /// All input is read before any output is written, so the two may overlap.
 template <class S, int In, int Out, Layout in_layout, Layout out_layout, Parity parity,
           bool accumulate = false>
@@ -34,16 +34,21 @@ class Line {
 
  private:
   static constexpr bool kept = parity == Parity::kept;
+  /// Beyond this, a loop over the outputs is as quick, and compiles in a fraction of the time.
+  static constexpr int longest_unrolled = 10;
 
   HWY_INLINE void apply_fixed(const T* in, Index in_step, T* out, Index out_step) const {
     V parts[In];
 #pragma GCC unroll 48
     for (int i = 0; i < (In + 1) / 2; ++i) split(in, in_step, In, i, parts);
+    if constexpr (In <= longest_unrolled) {
 #pragma GCC unroll 48
-    for (int pair = 0; pair < Out / 2; ++pair) {
-      const T* row = matrix_ + Index{pair} * In;
-      merge(fixed_sum<0, (In + 1) / 2>(row, parts), fixed_sum<(In + 1) / 2, In>(row, parts), pair,
-            Out, out, out_step);
+      for (int pair = 0; pair < Out / 2; ++pair) fixed_pair(pair, parts, out, out_step);
+    } else {
+      constexpr int first = out_layout == Layout::modal ? 1 : 0;  // that pair is special
+      if (first == 1) fixed_pair(0, parts, out, out_step);
+#pragma GCC unroll 1
+      for (int pair = first; pair < Out / 2; ++pair) fixed_pair(pair, parts, out, out_step);
     }
     if constexpr (Out % 2 == 1) {
       const T* row = matrix_ + Index{Out / 2} * In;
@@ -52,6 +57,12 @@ class Line {
       const V sum = fixed_sum<begin, end>(row, parts);
       put(sum, out + first_of_pair(out_layout, Out / 2) * out_step);
     }
+  }
+
+  HWY_INLINE void fixed_pair(int pair, const V* parts, T* out, Index out_step) const {
+    const T* row = matrix_ + Index{pair} * In;
+    merge(fixed_sum<0, (In + 1) / 2>(row, parts), fixed_sum<(In + 1) / 2, In>(row, parts), pair,
+          Out, out, out_step);
   }
 
   HWY_NOINLINE void apply_general(const T* in, Index in_step, T* out, Index out_step) const {

@@ -10,14 +10,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-template <int dim>
-constexpr std::array of_degree{
-    dim == 3 ? TrilinearMetric<Double>::apply : MappedMetric<Double, 2, 1>::apply,
-    MappedMetric<Double, dim, 2>::apply, MappedMetric<Double, dim, max_mapped_degree>::apply};
+template <class S, int dim>
+struct Maps {
+  template <int g>
+  using Mapped = MappedMetric<S, dim, g>;
+  using Straight = std::conditional_t<dim == 3, TrilinearMetric<S>, Mapped<1>>;
 
-void apply_mapped_metric(int dim, int g, const Rule& rule, int k, const double* map,
-                         double* const* gradients) {
-  (dim == 2 ? of_degree<2> : of_degree<3>)[g - 1](rule, k, map, gradients);
+  static MapKernels<typename S::Scalar> table() {
+    return {{affine_metric<S, dim>, Straight::apply, Mapped<2>::apply, Mapped<3>::apply},
+            {nullptr, Mapped<1>::invert, Mapped<2>::invert, Mapped<3>::invert}};
+  }
+};
+
+PerPrecision<MapKernels> map_kernels(int dim) {
+  if (dim == 2) return {Maps<Double, 2>::table(), Maps<Single, 2>::table()};
+  return {Maps<Double, 3>::table(), Maps<Single, 3>::table()};
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -26,11 +33,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(apply_mapped_metric);
+HWY_EXPORT(map_kernels);
 
-void apply_mapped_metric(int dim, int g, const Rule& rule, int k, const double* map,
-                         double* const* gradients) {
-  HWY_DYNAMIC_DISPATCH(apply_mapped_metric)(dim, g, rule, k, map, gradients);
+const PerPrecision<MapKernels>& map_kernels(int dim) {
+  static const std::array kernels{HWY_DYNAMIC_DISPATCH(map_kernels)(2),
+                                  HWY_DYNAMIC_DISPATCH(map_kernels)(3)};
+  return kernels[dim - 2];
 }
 
 }  // namespace fdmstar::kernels

@@ -1,28 +1,53 @@
 #pragma once
 
-#include "fdmstar/base/types.hpp"
-#include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/kernels/pointwise.hpp"
 
+/// Geometry that is computed from the cells' maps at each point, in place of being loaded.
 namespace fdmstar::kernels {
 
-/// The highest degree of a cell's map for which the metric is computed in the kernel.
+/// The highest degree of such a map.
 constexpr int max_mapped_degree = 3;
 
-/// apply_metric on plane k of `rule`, with the metric computed on the spot from the cells' maps of
-/// degree g, which is quicker than loading it. `map` holds their coefficients of the monomials
-/// xi^i eta^j zeta^m: by m, then by coordinate, then by i, then by j.
-void apply_mapped_metric(int dim, int g, const Rule& rule, int k, const double* map,
-                         double* const* gradients);
+/// Plane k of a rule with q points per direction.
+template <class T>
+struct RulePlane {
+  int q;
+  int k;
+  const T* points;
+  const T* weights;
+};
 
-/// On one plane of q x q points.
-constexpr int mapped_metric_flops(int dim, int g, int q) {
-  if (dim == 3 && g == 1) return 426 + q * (79 + q * 40);
+/// A map of degree g > 0 is its coefficients of the monomials xi^i eta^j zeta^m: by m, then by
+/// coordinate, then by i, then by j. Each array is indexed by g.
+template <class T>
+struct MapKernels {
+  /// As PointKernels::metric. Entry 0 is for affine cells, whose `map` is the metric for w = 1.
+  std::array<void (*)(RulePlane<T> plane, const T* map, Values<T> k, T* const* gradients),
+             max_mapped_degree + 1>
+      metric;
+  /// Writes the two arrays of Inverses.
+  std::array<void (*)(RulePlane<T> plane, const T* map, T* matrices, T* roots),
+             max_mapped_degree + 1>
+      invert;
+};
+
+const PerPrecision<MapKernels>& map_kernels(int dim);
+
+/// These three are on one plane of q x q points.
+constexpr int tangent_flops(int dim, int g, int q) {
   const int value = 2 * g;
   const int slope = 2 * g - 2;
   const int on_plane = dim == 3 ? 3 * (g + 1) * (g + 1) * (value + slope) : 0;
   const int on_line = dim * (g * value + (g + 1) * (slope + (dim - 2) * value)) + dim - 2;
-  const int at_point = dim * (slope + (dim - 1) * value) + (dim == 2 ? 20 : 67);
-  return on_plane + q * (on_line + q * at_point);
+  return on_plane + q * (on_line + q * (dim * (slope + (dim - 1) * value) + 1));
+}
+constexpr int mapped_metric_flops(int dim, int g, int q) {
+  if (g == 0) return q * (dim - 2 + q * (2 + metric_flops(dim)));
+  if (dim == 3 && g == 1) return 426 + q * (79 + q * 41);
+  return tangent_flops(dim, g, q) + q * q * (dim == 2 ? 20 : 67);
+}
+constexpr int inversion_flops(int dim, int g, int q) {
+  return tangent_flops(dim, g, q) + q * q * (dim == 2 ? 12 : 44);
 }
 
 }  // namespace fdmstar::kernels

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <vector>
-
+#include "fdmstar/base/precisions.hpp"
 #include "fdmstar/kernels/even_odd.hpp"
 
 namespace fdmstar::kernels {
@@ -24,10 +23,13 @@ struct NodalScaling {
 
   int dim;
   int n;
-  std::vector<double> to_nodes, from_nodes;
+  Numbers to_nodes, from_nodes;
 };
 
 /// In place, on one tensor of a batch of cells. `weights` has the tensor's layout.
-void scale_at_nodes(const NodalScaling& scaling, const double* weights, double* tensor);
+template <class T>
+using ScalingKernel = void (*)(const NodalScaling& scaling, const T* weights, T* tensor);
+
+const PerPrecision<ScalingKernel>& scaling_kernels();
 
 }  // namespace fdmstar::kernels

@@ -18,6 +18,10 @@ void solve_single_panels(const PanelPattern& pattern, const float* values, int v
       pattern, values, x);
 }
 
+void solve_panels_in_single(const PanelPattern& pattern, const float* values, float* x) {
+  PanelSolve<Single, 2 * Double::width / Single::width>::solve(pattern, values, x);
+}
+
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -26,6 +30,11 @@ namespace fdmstar::kernels {
 
 HWY_EXPORT(solve_panels);
 HWY_EXPORT(solve_single_panels);
+HWY_EXPORT(solve_panels_in_single);
+
+void solve_panels(const PanelPattern& pattern, const float* values, float* x) {
+  HWY_DYNAMIC_DISPATCH(solve_panels_in_single)(pattern, values, x);
+}
 
 void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x) {
   HWY_DYNAMIC_DISPATCH(solve_panels)(pattern, values, vectors, x);

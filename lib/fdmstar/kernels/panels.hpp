@@ -38,5 +38,8 @@ struct PanelPattern {
 /// x <- (L L')^-1 x. Each unknown of x is `vectors` SIMD vectors wide: 1 or 2.
 void solve_panels(const PanelPattern& pattern, const double* values, int vectors, double* x);
 void solve_panels(const PanelPattern& pattern, const float* values, int vectors, double* x);
+/// The same in single precision throughout, where each unknown has as many lanes as two vectors of
+/// doubles.
+void solve_panels(const PanelPattern& pattern, const float* values, float* x);
 
 }  // namespace fdmstar::kernels

@@ -7,137 +7,94 @@
 #define HWY_TARGET_INCLUDE "fdmstar/kernels/runs.cpp"
 #include <hwy/foreach_target.h>
 
-#include "fdmstar/kernels/simd-inl.hpp"
+#include "fdmstar/kernels/columns-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-/// Entry is double to scatter, and const double to gather.
-template <class Entry>
+/// All lanes move together as if in orientation 0. Those in another are then mended one by one.
+template <class T>
 struct Runs {
-  static constexpr bool gathers = std::is_const_v<Entry>;
-  using Tensor = std::conditional_t<gathers, double, const double>;
-  using V = Double::Vector;
-  static constexpr Index w = Double::width;
+  static constexpr Index w = Simd<T>::width;
 
-  /// The runs of one slot that all lie in the vector, in orientation 0.
-  struct Starts {
-    Entry* vector;
-    const std::int32_t* offsets;
-    Entry* operator[](Index lane) const { return vector + offsets[lane]; }
+  HWY_FLATTEN static void gather(const RunTable& table, const BatchRuns<T>& runs, const T* x,
+                                 T* tensors) {
+    const auto read = [tensors](Run run, auto starts, auto length) HWY_ATTR {
+      Columns<T>::read(starts, length, [=](Index k) { return tensors + run.positions[k]; });
+    };
+    for_each_run(table, runs, x, read, [&](Run run, const T** starts) HWY_ATTR {
+      read(run, starts, run.length);
+      for_each_turned(table, run, [&](Index l, const std::int32_t* at, const std::int8_t* signs) {
+        for (Index k = 0; k < run.length; ++k) tensors[at[k] + l] = signs[k] * starts[l][k];
+      });
+    });
+  }
+
+  HWY_FLATTEN static void add(const RunTable& table, const BatchRuns<T>& runs, const T* tensors,
+                              T* y) {
+    const auto add = [tensors](Run run, auto starts, auto length) HWY_ATTR {
+      Columns<T>::add(starts, length, [=](Index k) { return tensors + run.positions[k]; });
+    };
+    for_each_run(table, runs, y, add, [&](Run run, T** starts) HWY_ATTR {
+      for_each_turned(table, run, [&](Index l, const std::int32_t* at, const std::int8_t* signs) {
+        for (Index k = 0; k < run.length; ++k) starts[l][k] += signs[k] * tensors[at[k] + l];
+        starts[l] = runs.dropped;
+      });
+      add(run, starts, run.length);
+    });
+  }
+
+ private:
+  struct Run {
+    Index length;
+    const std::int32_t* positions;
+    const std::uint8_t* orientations;
   };
 
-  static void move(const RunTable& table, BatchRuns runs, Entry* vector, Tensor* tensors) {
-    const std::int32_t* positions = table.positions.data();
+  /// `regular` takes the runs that all lie in the vector in orientation 0, and `other` the rest.
+  template <class Entry, class Regular, class Other>
+  static HWY_INLINE void for_each_run(const RunTable& table, const BatchRuns<T>& runs,
+                                      Entry* vector, Regular regular, Other other) {
+    constexpr Index line = 64 / sizeof(T);
+    static constexpr std::array<std::uint8_t, w> straight{};
+    const hn::Rebind<std::int32_t, typename Simd<T>::Tag> integers;
     const Index next_batch = std::ssize(table.lengths) * w;
+    const std::int32_t* offsets = runs.offsets;
+    Run run{0, table.positions.data(), runs.orientations};
     for (const Index length : table.lengths) {
-      for (Index k = 0; k + 1 < length; k += 8) {
+      run.length = length;
+      for (Index k = 0; k + line / 2 < length; k += line) {
+        for (Index l = 0; l < w; ++l) __builtin_prefetch(vector + offsets[next_batch + l] + k);
+      }
+      if (hn::AllFalse(integers, hn::Lt(hn::LoadU(integers, offsets), hn::Zero(integers))) &&
+          std::memcmp(run.orientations, straight.data(), w) == 0) {
+        with_constant<1, 2, 4>(length, [&](auto size) HWY_ATTR {
+          regular(run, Offsets<Entry>{vector, offsets}, size);
+        });
+      } else {
+        Entry* starts[w];
         for (Index l = 0; l < w; ++l)
-          __builtin_prefetch(vector + std::max(0, runs.offsets[next_batch + l]) + k);
+          starts[l] = offsets[l] < 0 ? runs.buffer + ~offsets[l] : vector + offsets[l];
+        other(run, starts);
       }
-      std::uint64_t irregular = 0;
-      std::memcpy(&irregular, runs.orientations, w);
-      std::int32_t signs = 0;
-      for (Index l = 0; l < w; ++l) signs |= runs.offsets[l];
-      if (irregular != 0 || signs < 0) {
-        move_any(table, runs, length, positions, vector, tensors);
-      } else {
-        move_straight(length, positions, {vector, runs.offsets}, tensors);
-      }
-      positions += length;
-      runs.offsets += w;
-      runs.orientations += w;
+      run.positions += length;
+      run.orientations += w;
+      offsets += w;
     }
   }
 
-  static HWY_INLINE void move_any(const RunTable& table, BatchRuns runs, Index length,
-                                  const std::int32_t* straight, Entry* vector, Tensor* tensors) {
+  template <class Visit>
+  static HWY_INLINE void for_each_turned(const RunTable& table, Run run, Visit visit) {
     for (Index l = 0; l < w; ++l) {
-      const Index offset = runs.offsets[l];
-      Entry* start = offset < 0 ? runs.buffer + ~offset : vector + offset;
-      const std::int32_t* positions = straight + runs.orientations[l] * table.entries;
-      const double* signs = table.signs.data() + (positions - table.positions.data());
-      for (Index k = 0; k < length; ++k) {
-        if constexpr (gathers) {
-          tensors[positions[k] + l] = signs[k] * start[k];
-        } else {
-          start[k] += signs[k] * tensors[positions[k] + l];
-        }
-      }
+      if (run.orientations[l] == 0) continue;
+      const std::int32_t* positions = run.positions + run.orientations[l] * table.entries;
+      visit(l, positions, table.signs.data() + (positions - table.positions.data()));
     }
   }
-
-  static HWY_INLINE void move_straight(Index length, const std::int32_t* positions, Starts starts,
-                                       Tensor* tensors) {
-    Index k = 0;
-#if HWY_TARGET != HWY_SCALAR
-    for (; k + w <= length; k += w) move_block(k, w, positions, starts, tensors);
-    if (!HWY_MEM_OPS_MIGHT_FAULT && length - k > 4)
-      return move_block(k, length - k, positions, starts, tensors);
-#endif
-    for (; k < length; ++k) {
-      Tensor* entry = tensors + positions[k];
-#pragma GCC unroll 8
-      for (Index l = 0; l < w; ++l) {
-        if constexpr (gathers) {
-          entry[l] = starts[l][k];
-        } else {
-          starts[l][k] += entry[l];
-        }
-      }
-    }
-  }
-
-#if HWY_TARGET != HWY_SCALAR
-  static HWY_INLINE void move_block(Index first, Index count, const std::int32_t* positions,
-                                    Starts starts, Tensor* tensors) {
-    const Double::Tag tag;
-    const auto mask = hn::FirstN(tag, count);
-    const auto load = [&](Index l) HWY_ATTR {
-      return count == w ? Double::load(starts[l] + first)
-                        : hn::MaskedLoad(mask, tag, starts[l] + first);
-    };
-    V block[w];
-#pragma GCC unroll 8
-    for (Index l = 0; l < w; ++l) {
-      block[l] = gathers ? load(l) : Double::load(tensors + positions[first + (l < count ? l : 0)]);
-    }
-    transpose(block);
-#pragma GCC unroll 8
-    for (Index l = 0; l < w; ++l) {
-      if constexpr (gathers) {
-        if (l < count) Double::store(block[l], tensors + positions[first + l]);
-      } else if (count == w) {
-        Double::store(Double::add(block[l], load(l)), starts[l] + first);
-      } else {
-        hn::BlendedStore(Double::add(block[l], load(l)), mask, tag, starts[l] + first);
-      }
-    }
-  }
-
-  /// Each round moves one bit of the column's index to the row's.
-  static HWY_INLINE void transpose(V (&block)[w]) {
-#pragma GCC unroll 3
-    for (Index round = 1; round < w; round *= 2) {
-      V next[w];
-#pragma GCC unroll 4
-      for (Index i = 0; i < w / 2; ++i) {
-        next[i] = hn::ConcatEven(Double::Tag(), block[2 * i + 1], block[2 * i]);
-        next[i + w / 2] = hn::ConcatOdd(Double::Tag(), block[2 * i + 1], block[2 * i]);
-      }
-#pragma GCC unroll 8
-      for (Index i = 0; i < w; ++i) block[i] = next[i];
-    }
-  }
-#endif
 };
 
-void gather_runs(const RunTable& table, const BatchRuns& runs, const double* x, double* tensors) {
-  Runs<const double>::move(table, runs, x, tensors);
-}
-
-void add_runs(const RunTable& table, const BatchRuns& runs, const double* tensors, double* y) {
-  Runs<double>::move(table, runs, y, tensors);
+PerPrecision<RunKernels> run_kernels() {
+  return {{Runs<double>::gather, Runs<double>::add}, {Runs<float>::gather, Runs<float>::add}};
 }
 
 }  // namespace fdmstar::kernels::HWY_NAMESPACE
@@ -146,15 +103,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fdmstar::kernels {
 
-HWY_EXPORT(gather_runs);
-HWY_EXPORT(add_runs);
+HWY_EXPORT(run_kernels);
 
-void gather_runs(const RunTable& table, const BatchRuns& runs, const double* x, double* tensors) {
-  HWY_DYNAMIC_DISPATCH(gather_runs)(table, runs, x, tensors);
-}
-
-void add_runs(const RunTable& table, const BatchRuns& runs, const double* tensors, double* y) {
-  HWY_DYNAMIC_DISPATCH(add_runs)(table, runs, tensors, y);
+const PerPrecision<RunKernels>& run_kernels() {
+  static const auto kernels = HWY_DYNAMIC_DISPATCH(run_kernels)();
+  return kernels;
 }
 
 }  // namespace fdmstar::kernels

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <vector>
-
+#include "fdmstar/base/precisions.hpp"
 #include "fdmstar/interval/basis.hpp"
 #include "fdmstar/kernels/even_odd.hpp"
 
@@ -14,10 +13,10 @@ struct SweepTables {
   int n;
   int q;
   Layout layout;
-  std::vector<double> value, value_transpose;
-  std::vector<double> slope, slope_transpose;
+  Numbers value, value_transpose;
+  Numbers slope, slope_transpose;
   /// From values at the points to derivatives at the points.
-  std::vector<double> collocation, collocation_transpose;
+  Numbers collocation, collocation_transpose;
 
   /// The distance between planes of points. It is odd, so that a column spreads over cache sets.
   static constexpr Index plane_stride(Index q) { return (q * q) | 1; }
@@ -25,25 +24,31 @@ struct SweepTables {
 
 /// Sum factorisation of the gradient, in four stages. Only the values and the z derivatives are
 /// held for a whole cell; the x and y derivatives exist one plane at a time, in the first cache.
+template <class T>
 struct Sweeps {
   /// From n^dim coefficients to planes of values and, in 3D, of z derivatives. `work` holds n q.
-  void (*evaluate)(const SweepTables&, int dim, const double* coefficients, double* values,
-                   double* dz, double* work);
+  void (*evaluate)(const SweepTables&, int dim, const T* coefficients, T* values, T* dz, T* work);
   /// Its transpose, which overwrites `values`.
-  void (*integrate)(const SweepTables&, int dim, double* values, const double* dz,
-                    double* coefficients, double* work);
+  void (*integrate)(const SweepTables&, int dim, T* values, const T* dz, T* coefficients, T* work);
   /// From one plane of values to its x and y derivatives.
-  void (*differentiate)(const SweepTables&, const double* values, double* dx, double* dy);
+  void (*differentiate)(const SweepTables&, const T* values, T* dx, T* dy);
   /// Its transpose.
-  void (*differentiate_transpose)(const SweepTables&, const double* dx, const double* dy,
-                                  double* values);
+  void (*differentiate_transpose)(const SweepTables&, const T* dx, const T* dy, T* values);
   bool fixed_size;
 };
+
+/// Sweeps are compiled for each degree up to this.
+constexpr int highest_compiled_degree = 16;
 
 enum class SweepPath { fastest, general };
 
 /// The sweeps compiled for these sizes if there are any, or else the general ones.
-Sweeps select_sweeps(const SweepTables& tables, SweepPath path = SweepPath::fastest);
+template <class T = double>
+Sweeps<T> select_sweeps(const SweepTables& tables, SweepPath path = SweepPath::fastest);
+template <>
+Sweeps<double> select_sweeps(const SweepTables& tables, SweepPath path);
+template <>
+Sweeps<float> select_sweeps(const SweepTables& tables, SweepPath path);
 
 /// The flops of one cell's gradient, and of its transpose.
 double gradient_flops(const SweepTables& tables, int dim);

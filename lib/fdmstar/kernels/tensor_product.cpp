@@ -6,14 +6,16 @@
 namespace fdmstar::kernels {
 
 LineMatrix::LineMatrix(const Matrix& dense) : rows(dense.rows()), cols(dense.cols()), offsets{0} {
+  std::vector<double> entries;
   for (int i = 0; i < rows; ++i) {
     for (int j = 0; j < cols; ++j) {
       if (dense(i, j) == 0) continue;
       columns.push_back(j);
-      values.push_back(dense(i, j));
+      entries.push_back(dense(i, j));
     }
-    offsets.push_back(static_cast<int>(values.size()));
+    offsets.push_back(static_cast<int>(entries.size()));
   }
+  values = std::move(entries);
 }
 
 double contract_flops(const LineMatrix& matrix, int axis, Shape& shape, bool weighted) {
@@ -39,21 +41,25 @@ TensorProduct::TensorProduct(int dim, const std::array<Matrix, 3>& factors) : di
   Shape shape = in_shape_;
   for (int stage = 0; stage + 1 < dim; ++stage) {
     shape[order_[stage]] = out_shape_[order_[stage]];
-    stage_size_ = std::max(stage_size_, Index{volume(shape)} * lanes());
+    stage_size_ = std::max(stage_size_, Index{volume(shape)});
   }
 }
 
-void TensorProduct::apply(const double* in, double* out, double* workspace,
-                          const double* weights) const {
+template <class T>
+void TensorProduct::apply(const T* in, T* out, T* workspace,
+                          const std::type_identity_t<T>* weights) const {
   Shape shape = in_shape_;
   for (int stage = 0; stage < dim_; ++stage) {
     const bool last = stage + 1 == dim_;
-    double* to = last ? out : workspace + stage * stage_size_;
+    T* to = last ? out : workspace + stage * stage_size_ * lanes<T>();
     const int axis = order_[stage];
     shape = contract(factors_[axis], axis, shape, in, to, last ? weights : nullptr);
     in = to;
   }
 }
+
+template void TensorProduct::apply(const double*, double*, double*, const double*) const;
+template void TensorProduct::apply(const float*, float*, float*, const float*) const;
 
 void TensorProduct::add(const double* in, double* out, double* workspace) const {
   static constexpr std::array<double, max_lanes> ones{1, 1, 1, 1, 1, 1, 1, 1};

@@ -7,7 +7,7 @@
 #endif
 
 #include "fdmstar/kernels/mapped_metric.hpp"
-#include "fdmstar/kernels/simd-inl.hpp"
+#include "fdmstar/kernels/pointwise-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
@@ -20,20 +20,21 @@ namespace fdmstar::kernels::HWY_NAMESPACE {
 template <class S>
 class TrilinearMetric {
  public:
-  static void apply(const Rule& rule, int k, const double* map, double* const* gradients) {
-    const int q = rule.size();
-    const double* points = rule.points.data();
-    const double* weights = rule.weights.data();
-    double* x = gradients[0];
-    double* y = gradients[1];
-    double* z = gradients[2];
+  using T = typename S::Scalar;
+
+  static void apply(RulePlane<T> rule, const T* map, Values<T> coefficient, T* const* gradients) {
+    const auto [q, k, points, weights] = rule;
+    T* x = gradients[0];
+    T* y = gradients[1];
+    T* z = gradients[2];
     const Plane plane = on_plane(map, S::broadcast(points[k]));
     for (int j = 0; j < q; ++j) {
       const Line line = on_line(plane, S::broadcast(points[j]));
       const V line_weight = S::mul(S::broadcast(weights[j]), S::broadcast(weights[k]));
       for (int i = 0; i < q; ++i, x += w, y += w, z += w) {
         const V xi = S::broadcast(points[i]);
-        const V weight = S::mul(line_weight, S::broadcast(weights[i]));
+        const V weight = S::mul(S::mul(line_weight, S::broadcast(weights[i])),
+                                Pointwise<S, 3>::next(coefficient));
         const V size = S::abs(at_xi(line.det_over_g00, xi));
         const V factor = S::div(weight, size);
         const V alpha = at_xi(line.alpha, xi);
@@ -76,7 +77,7 @@ class TrilinearMetric {
     Polynomial<3> h11, h12, h22, det_over_g00;
   };
 
-  static HWY_INLINE Plane on_plane(const double* map, V zeta) {
+  static HWY_INLINE Plane on_plane(const T* map, V zeta) {
     Polynomial<1, 2> t0[3]{};
     Polynomial<2, 1> t1[3]{};
     Polynomial<2, 2> t2[3]{};

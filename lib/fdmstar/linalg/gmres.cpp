@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "fdmstar/linalg/givens.hpp"
-#include "fdmstar/linalg/krylov.hpp"
+#include "fdmstar/linalg/krylov_methods.hpp"
 #include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
@@ -50,11 +50,14 @@ double eigenvalue_from_rate(const KrylovResult& result) {
 
 }  // namespace
 
-KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
-                   const LinearOperator& m, ConstSpan b, Span x, const KrylovOptions& options) {
-  std::vector<Workspace::Loan> basis;  // grows as needed
-  auto w = options.workspace.copy_of(b);
-  auto z = options.workspace.zeros(std::ssize(b));
+template <class T>
+KrylovResult gmres_in(const LinearSystem& system, std::span<const T> b, std::span<T> x,
+                      const KrylovOptions& options) {
+  const auto& [communicator, a, m] = system;
+  const WorkspaceOf<T>& workspace = options.workspace.of<T>();
+  std::vector<typename WorkspaceOf<T>::Loan> basis;  // grows as needed
+  auto w = workspace.copy_of(b);
+  auto z = workspace.zeros(std::ssize(b));
   KrylovResult result;
   fill(x, 0);
   double length = norm(communicator, w);
@@ -62,7 +65,7 @@ KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
     const double start = length;
     Hessenberg problem(length);
     for (Index j = 0; j < gmres_restart && more; ++j) {
-      if (j == std::ssize(basis)) basis.push_back(options.workspace.zeros(std::ssize(b)));
+      if (j == std::ssize(basis)) basis.push_back(workspace.zeros(std::ssize(b)));
       scale(1 / length, w, basis[j]);
       m.apply(basis[j], z);
       a.apply(z, w);
@@ -73,19 +76,23 @@ KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
       }
       length = norm(communicator, w);
       more = result.record(problem.append(std::move(column), length), options);
-      result.work = result.work + a.work() + m.work() + vector_work(a.size(), 3, 3) +
-                    vector_work(a.size() * (j + 1), 4, 5);
+      result.work = result.work + a.work_in<T>() + m.work_in<T>() + vector_work<T>(a.size(), 3, 3) +
+                    vector_work<T>(a.size() * (j + 1), 4, 5);
     }
     const std::vector<double> y = problem.solve();
     for (Index j = 0; j < problem.size(); ++j) axpby(y[j], basis[j], j == 0 ? 0 : 1, w);
     m.apply(w, z);
     axpby(1, z, 1, x);
-    result.work = result.work + m.work() + vector_work(a.size() * (problem.size() + 1), 2, 3);
-    if (!more && (!result.converged || result.iterations() == options.max_iterations)) break;
+    result.work =
+        result.work + m.work_in<T>() + vector_work<T>(a.size() * (problem.size() + 1), 2, 3);
+    // In single precision the caller checks the last residual, in double.
+    if (!more &&
+        (is_single<T> || !result.converged || result.iterations() == options.max_iterations))
+      break;
     a.apply(x, w);
     axpby(1, b, -1, w);
     length = norm(communicator, w);
-    result.work = result.work + a.work() + vector_work(a.size(), 3, 4);
+    result.work = result.work + a.work_in<T>() + vector_work<T>(a.size(), 3, 4);
     // A preconditioner in single precision is linear to seven digits only, so the true residual
     // can lag behind the recurrence. Then go on, for as long as that gains.
     if (!more && length > 1.1 * options.rtol * result.residuals.front() && length < start / 2)
@@ -98,5 +105,9 @@ KrylovResult gmres(const Communicator& communicator, const LinearOperator& a,
   if (result.iterations() > 0) result.smallest_eigenvalue = eigenvalue_from_rate(result);
   return result;
 }
+
+template KrylovResult gmres_in(const LinearSystem&, ConstSpan, Span, const KrylovOptions&);
+template KrylovResult gmres_in(const LinearSystem&, ConstSingleSpan, SingleSpan,
+                               const KrylovOptions&);
 
 }  // namespace fdmstar

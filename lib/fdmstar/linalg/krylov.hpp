@@ -13,17 +13,25 @@
 /// x = 0, and throw SolverError when they break down.
 namespace fdmstar {
 
+template <class T>
+using NormOf = std::function<double(std::span<const T>)>;
+
 struct KrylovOptions {
   double rtol = 1e-8;
   int max_iterations = 10000;
   /// For CG: measures a residual in place of its Euclidean norm.
-  std::function<double(ConstSpan)> norm = {};
+  PerPrecision<NormOf> norm = {};
   /// For CG: watch sqrt(r' M r), which does not depend on the scaling of the rows.
   bool preconditioned_norm = false;
   /// Called with the watched norms so far, whenever there is a new one. It returns false to stop.
   std::function<bool(ConstSpan residuals)> monitor = {};
   /// Where the method's vectors come from.
   Workspace workspace = {};
+  /// Whether to iterate in single precision, and recompute the residual in double.
+  bool mixed_precision = false;
+  /// In single precision the operator is A / unit, and the preconditioner is M unit. MINRES
+  /// needs 1.
+  double unit = 1;
 };
 
 /// The extreme Ritz values of M A.
@@ -43,12 +51,16 @@ struct KrylovResult {
   double smallest_eigenvalue = HUGE_VAL;
   /// From CG: sqrt(r' M r) of the last iterate to which it applied M.
   std::optional<double> preconditioned_norm;
+  /// The iteration from which a mixed solve went on in double precision, if it had to.
+  std::optional<int> left_single_at;
   Work work;
 
   int iterations() const { return static_cast<int>(residuals.size()) - 1; }
 
   /// Appends a norm, and says whether to go on.
   bool record(double norm, const KrylovOptions& options);
+  /// Takes in the work and the eigenvalues of a further pass.
+  void absorb(const KrylovResult& pass);
 };
 
 /// A and M are symmetric positive definite. Watches the Euclidean norm of the residual.

@@ -17,7 +17,7 @@ class NullSpace {
   void add(Vector n, Vector m) {
     scale(1 / dot(communicator_, n, m), m, m);
     const double m_norm = norm(communicator_, m);
-    modes_.push_back({std::move(n), std::move(m), m_norm});
+    modes_.push_back({RoundableVector(std::move(n)), RoundableVector(std::move(m)), m_norm});
   }
   Index dimension() const { return std::ssize(modes_); }
 
@@ -29,11 +29,12 @@ class NullSpace {
   };
 
   /// Takes a uniform source from b, so that n . b = 0.
-  Imbalance balance(Span b) const {
+  template <class T = double>
+  Imbalance balance(SpanOf<T> b) const {
     Imbalance found;
     for (const Mode& mode : modes_) {
-      const double net = dot(communicator_, mode.n, b);
-      axpby(-net, mode.m, 1, b);
+      const double net = dot(communicator_, mode.n.get<T>(), b);
+      axpby(-net, mode.m.get<T>(), 1, b);
       if (std::abs(net) > std::abs(found.largest)) found.largest = net;
       found.removed_norm = std::hypot(found.removed_norm, net * mode.m_norm);
     }
@@ -41,14 +42,16 @@ class NullSpace {
   }
 
   /// Its transpose, which gives x zero mean.
-  void centre(Span x) const {
-    for (const Mode& mode : modes_) axpby(-dot(communicator_, mode.m, x), mode.n, 1, x);
+  template <class T = double>
+  void centre(SpanOf<T> x) const {
+    for (const Mode& mode : modes_)
+      axpby(-dot(communicator_, mode.m.get<T>(), x), mode.n.get<T>(), 1, x);
   }
 
  private:
   struct Mode {
-    Vector n;
-    Vector m;
+    RoundableVector n;
+    RoundableVector m;
     double m_norm;
   };
   Communicator communicator_;
@@ -56,28 +59,31 @@ class NullSpace {
 };
 
 /// A preconditioner that keeps the iterates' means at zero.
-class Centred final : public LinearOperator {
+class Centred final : public InBothPrecisions<Centred> {
  public:
   Centred(std::shared_ptr<const LinearOperator> inner, const NullSpace& null_space)
-      : inner_(std::move(inner)), null_space_(&null_space), balanced_(inner_->size()) {}
+      : inner_(std::move(inner)), null_space_(&null_space) {}
 
   Index size() const override { return inner_->size(); }
-  void apply(ConstSpan r, Span x) const override {
-    copy(r, balanced_);
-    null_space_->balance(balanced_);
-    inner_->apply(balanced_, x);
-    null_space_->centre(x);
+  template <class T>
+  void run(ConstSpanOf<T> r, SpanOf<T> x) const {
+    const std::span<T> balanced = balanced_.get<T>(size());
+    copy(r, balanced);
+    null_space_->balance<T>(balanced);
+    inner_->apply(balanced, x);
+    null_space_->centre<T>(x);
   }
-  Work work() const override {
-    return inner_->work() + vector_work(size(), 0, 2) +
-           vector_work(size() * null_space_->dimension(), 8, 10);
+  template <class T>
+  Work cost() const {
+    return inner_->work_in<T>() + vector_work<T>(size(), 0, 2) +
+           vector_work<T>(size() * null_space_->dimension(), 8, 10);
   }
   Description describe() const override { return in_role("Constants projected out", *inner_); }
 
  private:
   std::shared_ptr<const LinearOperator> inner_;
   const NullSpace* null_space_;
-  mutable Vector balanced_;
+  WorkVector balanced_;
 };
 
 }  // namespace fdmstar

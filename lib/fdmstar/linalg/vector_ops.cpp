@@ -7,29 +7,44 @@
 #include <vector>
 
 #include "fdmstar/parallel/communicator.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
 
 namespace fdmstar {
 namespace {
 
-template <class Entry>
-void assign(Span y, Entry entry) {
+template <class T, class Entry>
+void assign(std::span<T> y, Entry entry) {
   vector_ranges(std::ssize(y), [&](Index begin, Index end) {
     const Entry local = entry;
-    double* out = y.data();
+    T* out = y.data();
 #pragma omp simd
-    for (Index i = begin; i < end; ++i) out[i] = local(i);
+    for (Index i = begin; i < end; ++i) out[i] = static_cast<T>(local(i));
   });
 }
 
-double block_dot(const double* x, const double* y, Index size) {
-  constexpr Index chains = 32;
-  std::array<double, chains> sums{};
+template <class Sum, class T>
+double sum_products(const T* x, const T* y, Index size) {
+  constexpr Index chains = 256 / sizeof(Sum);
+  std::array<Sum, chains> sums{};
   Index i = 0;
   for (; i + chains <= size; i += chains) {
-    for (Index k = 0; k < chains; ++k) sums[k] += x[i + k] * y[i + k];
+    for (Index k = 0; k < chains; ++k) sums[k] += Sum{x[i + k]} * y[i + k];
   }
-  return std::inner_product(x + i, x + size, y + i, std::accumulate(sums.begin(), sums.end(), 0.0));
+  double sum = 0;
+  if constexpr (is_single<Sum>) {
+    for (Index k = 0; k < 16; ++k) sums[k] += sums[k + 16] + sums[k + 32] + sums[k + 48];
+  }
+  for (Index k = 0; k < (is_single<Sum> ? 16 : chains); ++k) sum += sums[k];
+  for (; i < size; ++i) sum += double{x[i]} * y[i];
+  return sum;
+}
+
+template <class T>
+double block_dot(const T* x, const T* y, Index size) {
+  const double sum = sum_products<T>(x, y, size);
+  const bool in_range = std::abs(sum) > 1e-28 && std::abs(sum) < 1e37;
+  return !is_single<T> || in_range ? sum : sum_products<double>(x, y, size);
 }
 
 /// The sum of term(first, count) over fixed blocks.
@@ -43,57 +58,98 @@ double reduce(Index size, Term term) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
-}  // namespace
-
-double dot(const Communicator& communicator, ConstSpan x, ConstSpan y) {
-  return communicator.sum(local_dot(x, y));
-}
-
-double local_dot(ConstSpan x, ConstSpan y) {
+template <class T>
+double dot_in(ConstSpanOf<T> x, ConstSpanOf<T> y) {
   assert(x.size() == y.size());
   return reduce(std::ssize(x),
                 [=](Index first, Index count) { return block_dot(&x[first], &y[first], count); });
 }
 
-double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y) {
-  const double square = reduce(std::ssize(x), [=](Index first, Index count) {
-    const double factor = a;
+template <class T>
+double axpy_square(T a, ConstSpanOf<T> x, SpanOf<T> y) {
+  return reduce(std::ssize(x), [=](Index first, Index count) {
+    const T factor = a;
 #pragma omp simd
     for (Index i = first; i < first + count; ++i) y[i] += factor * x[i];
-    return block_dot(&y[first], &y[first], count);
+    return block_dot<T>(&y[first], &y[first], count);
   });
-  return std::sqrt(communicator.sum(square));
+}
+
+}  // namespace
+
+double local_dot(ConstSpan x, ConstSpan y) { return dot_in<double>(x, y); }
+
+double dot(const Communicator& communicator, ConstSpan x, ConstSpan y) {
+  return communicator.sum(dot_in<double>(x, y));
+}
+double dot(const Communicator& communicator, ConstSingleSpan x, ConstSingleSpan y) {
+  return communicator.sum(dot_in<float>(x, y));
+}
+
+double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y) {
+  return std::sqrt(communicator.sum(axpy_square(a, x, y)));
+}
+double axpy_norm(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y) {
+  return std::sqrt(communicator.sum(axpy_square(static_cast<float>(a), x, y)));
 }
 
 double norm(const Communicator& communicator, ConstSpan x) {
+  return std::sqrt(dot(communicator, x, x));
+}
+double norm(const Communicator& communicator, ConstSingleSpan x) {
   return std::sqrt(dot(communicator, x, x));
 }
 
 double local_norm(ConstSpan x) { return std::sqrt(local_dot(x, x)); }
 
 double largest_entry(const Communicator& communicator, ConstSpan x) {
-  double largest = 0;
-  for (const double entry : x) largest = std::max(largest, std::abs(entry));
-  return communicator.max(largest);
+  return communicator.max(
+      parallel_max(std::ssize(x), 8 * vector_block, 0, [=](Index i) { return std::abs(x[i]); }));
 }
 
 void fill(Span y, double value) {
+  assign(y, [=](Index) { return value; });
+}
+void fill(SingleSpan y, double value) {
   assign(y, [=](Index) { return value; });
 }
 
 void copy(ConstSpan x, Span y) {
   assign(y, [=](Index i) { return x[i]; });
 }
+void copy(ConstSingleSpan x, SingleSpan y) {
+  assign(y, [=](Index i) { return x[i]; });
+}
 
 void scale(double a, ConstSpan x, Span y) {
+  assign(y, [=](Index i) { return a * x[i]; });
+}
+void scale(double a, ConstSingleSpan x, SingleSpan y) {
+  assign(y, [=, a = static_cast<float>(a)](Index i) { return a * x[i]; });
+}
+void scale(double a, ConstSpan x, SingleSpan y) {
+  assign(y, [=](Index i) { return a * x[i]; });
+}
+void scale(double a, ConstSingleSpan x, Span y) {
   assign(y, [=](Index i) { return a * x[i]; });
 }
 
 void axpby(double a, ConstSpan x, double b, Span y) {
   assign(y, [=](Index i) { return a * x[i] + b * y[i]; });
 }
+void axpby(double a, ConstSingleSpan x, double b, SingleSpan y) {
+  assign(y, [=, a = static_cast<float>(a), b = static_cast<float>(b)](Index i) {
+    return a * x[i] + b * y[i];
+  });
+}
+void axpby(double a, ConstSingleSpan x, double b, Span y) {
+  assign(y, [=](Index i) { return a * x[i] + b * y[i]; });
+}
 
 void multiply(ConstSpan d, ConstSpan x, Span y) {
+  assign(y, [=](Index i) { return d[i] * x[i]; });
+}
+void multiply(ConstSingleSpan d, ConstSingleSpan x, SingleSpan y) {
   assign(y, [=](Index i) { return d[i] * x[i]; });
 }
 

@@ -8,9 +8,11 @@
 namespace fdmstar {
 
 /// Reductions over the unknowns of all processes. Their rounding does not depend on the number of
-/// threads.
+/// threads. They cannot overflow single precision.
 double dot(const Communicator& communicator, ConstSpan x, ConstSpan y);
+double dot(const Communicator& communicator, ConstSingleSpan x, ConstSingleSpan y);
 double norm(const Communicator& communicator, ConstSpan x);
+double norm(const Communicator& communicator, ConstSingleSpan x);
 /// In absolute value.
 double largest_entry(const Communicator& communicator, ConstSpan x);
 
@@ -19,19 +21,30 @@ double local_dot(ConstSpan x, ConstSpan y);
 double local_norm(ConstSpan x);
 
 void fill(Span y, double value);
+void fill(SingleSpan y, double value);
 void copy(ConstSpan x, Span y);
+void copy(ConstSingleSpan x, SingleSpan y);
 
 /// y = a x. The two may be the same vector.
 void scale(double a, ConstSpan x, Span y);
+void scale(double a, ConstSingleSpan x, SingleSpan y);
+
+/// The same from one precision to the other.
+void scale(double a, ConstSpan x, SingleSpan y);
+void scale(double a, ConstSingleSpan x, Span y);
 
 /// y = a x + b y.
 void axpby(double a, ConstSpan x, double b, Span y);
+void axpby(double a, ConstSingleSpan x, double b, SingleSpan y);
+void axpby(double a, ConstSingleSpan x, double b, Span y);
 
 /// y += a x, and returns the new norm of y.
 double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y);
+double axpy_norm(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y);
 
 /// y_i = d_i x_i.
 void multiply(ConstSpan d, ConstSpan x, Span y);
+void multiply(ConstSingleSpan d, ConstSingleSpan x, SingleSpan y);
 
 /// A number uniform in [-1, 1) that depends on the key alone (the SplitMix64 output function).
 double uniform_noise(std::uint64_t key);

@@ -8,42 +8,50 @@ namespace fdmstar {
 namespace {
 
 template <class Interface>
-class Watched : public Interface {
+class Watch {
  public:
-  Watched(Profile& profile, std::string_view name, std::shared_ptr<const Interface> inner)
+  Watch(Profile& profile, std::string_view name, std::shared_ptr<const Interface> inner)
       : profile_(profile),
         region_(profile.region(name)),
         inner_(std::move(inner)),
-        work_(inner_->work()) {}
+        work_{inner_->work(), inner_->template work_in<float>()} {}
 
-  Work work() const override { return work_; }
-
-  void apply(ConstSpan x, Span y) const override {
-    const Profile::Scope call = scope();
+  template <class T>
+  void run(ConstSpanOf<T> x, SpanOf<T> y) const {
+    const Profile::Scope call = scope<T>();
     inner_->apply(x, y);
+  }
+  template <class T>
+  Work cost() const {
+    return work_[is_single<T> ? 1 : 0];
   }
 
  protected:
-  Profile::Scope scope() const { return {profile_, region_, work_}; }
+  template <class T>
+  Profile::Scope scope() const {
+    if (is_single<T>) ++region_.single_calls;
+    return {profile_, region_, cost<T>()};
+  }
   const Interface& inner() const { return *inner_; }
 
  private:
   Profile& profile_;
   Region& region_;
   std::shared_ptr<const Interface> inner_;
-  Work work_;
+  std::array<Work, 2> work_;
 };
 
-struct WatchedOperator final : Watched<LinearOperator> {
-  using Watched::Watched;
+struct WatchedOperator final : InBothPrecisions<WatchedOperator>, Watch<LinearOperator> {
+  using Watch::Watch;
   Index size() const override { return inner().size(); }
   Description describe() const override { return inner().describe(); }
 };
 
-struct WatchedCoupling final : Watched<Coupling> {
-  using Watched::Watched;
-  void apply_transpose(ConstSpan y, Span x) const override {
-    const Profile::Scope call = scope();
+struct WatchedCoupling final : CouplingInBothPrecisions<WatchedCoupling>, Watch<Coupling> {
+  using Watch::Watch;
+  template <class T>
+  void run_transpose(ConstSpanOf<T> y, SpanOf<T> x) const {
+    const Profile::Scope call = scope<T>();
     inner().apply_transpose(y, x);
   }
 };

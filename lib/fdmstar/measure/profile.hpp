@@ -21,6 +21,8 @@ struct Region {
   /// Analytic counts, where the region has them.
   std::optional<Work> work = {};
   Counts events = {};
+  /// Those of the calls that were in single precision.
+  Index single_calls = 0;
 
   std::optional<double> mean_seconds() const {
     if (calls == 0) return {};

@@ -1,10 +1,12 @@
 #include "fdmstar/mesh/frames.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <optional>
 
 #include "fdmstar/interval/quadrature.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {
@@ -89,12 +91,15 @@ Frame given_frame(const CellList& cells, Index cell) {
 
 bool align_boxes(CellList& cells) {
   const Rule grid = lobatto_rule(cells.geometry_degree + 1);
-  std::vector<Frame> frames;
-  for (Index cell = 0; cell < cells.cells(); ++cell) {
-    const auto frame = box_frame(cells, cell, grid);
-    if (!frame) return false;
-    frames.push_back(*frame);
-  }
+  if (cells.cells() > 0 && !box_frame(cells, 0, grid)) return false;
+  std::vector<Frame> frames(cells.cells());
+  std::atomic<bool> all_boxes = true;
+  parallel_each(cells.cells(), 1024, [&](Index cell) {
+    const auto frame = all_boxes ? box_frame(cells, cell, grid) : std::nullopt;
+    if (frame) frames[cell] = *frame;
+    if (!frame) all_boxes = false;
+  });
+  if (!all_boxes) return false;
   reframe(cells, frames);
   return true;
 }

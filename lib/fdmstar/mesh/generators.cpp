@@ -7,6 +7,7 @@
 
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {
@@ -18,19 +19,24 @@ Mesh mapped_box(int dim, const Shape& cells, int degree, const std::function<Poi
   list.dim = dim;
   list.geometry_degree = degree;
   const Shape vertices{cells[0] + 1, cells[1] + 1, cells[2] + 1};
-  for (int cell = 0; cell < volume(cells); ++cell) {
-    const Shape at = unflatten(cell, cells);
+  list.vertices.resize(Index{volume(cells)} << dim);
+  list.nodes.resize(Index{volume(cells)} * list.nodes_per_cell());
+  std::vector<Shape> places(list.nodes_per_cell());
+  for (int node = 0; node < std::ssize(places); ++node)
+    places[node] = unflatten(node, cube(degree + 1, dim));
+  parallel_each(volume(cells), 512, [&](Index cell) {
+    const Shape at = unflatten(narrow(cell), cells);
     for (int corner = 0; corner < reference::corners(dim); ++corner) {
       const Shape vertex{at[0] + (corner & 1), at[1] + (corner >> 1 & 1), at[2] + (corner >> 2)};
-      list.vertices.push_back(flatten(vertex, vertices));
+      list.vertices[(cell << dim) + corner] = flatten(vertex, vertices);
     }
-    for (int node = 0; node < list.nodes_per_cell(); ++node) {
-      const Shape inside = unflatten(node, cube(degree + 1, dim));
+    for (Index node = 0; node < std::ssize(places); ++node) {
+      const Shape& inside = places[node];
       Point x{};
       for (int a = 0; a < dim; ++a) x[a] = (at[a] + (1 + grid.points[inside[a]]) / 2) / cells[a];
-      list.nodes.push_back(map(x));
+      list.nodes[cell * std::ssize(places) + node] = map(x);
     }
-  }
+  });
   return Mesh(std::move(list));
 }
 

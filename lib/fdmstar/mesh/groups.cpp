@@ -126,7 +126,8 @@ std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value)
 }
 
 std::vector<CellFacet> facets_from_base(const Mesh& mesh, std::vector<CellFacet> base_facets) {
-  std::sort(base_facets.begin(), base_facets.end());
+  if (!std::ranges::is_sorted(base_facets)) std::sort(base_facets.begin(), base_facets.end());
+  if (mesh.list().origins.empty()) return base_facets;
   std::vector<CellFacet> facets;
   for (std::int32_t cell = 0; cell < mesh.list().cells(); ++cell) {
     const Origin origin = mesh.list().origin(cell);

@@ -48,9 +48,9 @@ Mesh::Mesh(CellList children, const Mesh& parent, Communicator communicator)
 
 std::vector<CellCorner> owned_vertices(const Mesh& mesh) {
   std::vector<CellCorner> vertices;
-  for (Index entity = 0; entity < mesh.topology().entities(); ++entity) {
+  for (const Index entity : mesh.topology().vertices()) {
     const auto star = mesh.topology().star(entity);
-    if (!star.empty() && star.front().cell < mesh.cells()) vertices.push_back(star.front());
+    if (star.front().cell < mesh.cells()) vertices.push_back(star.front());
   }
   return vertices;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include "fdmstar/base/points.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {
@@ -44,10 +45,7 @@ double shear_angle(const CellList& list, Index cell) {
 }
 
 double largest_aspect_ratio(const CellList& list) {
-  double largest = 1;
-  for (Index cell = 0; cell < list.cells(); ++cell)
-    largest = std::max(largest, aspect_ratio(list, cell));
-  return largest;
+  return parallel_max(list.cells(), 1024, 1, [&](Index cell) { return aspect_ratio(list, cell); });
 }
 
 }  // namespace fdmstar

@@ -2,9 +2,10 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "fdmstar/base/types.hpp"
+#include "fdmstar/base/aligned.hpp"
 #include "fdmstar/mesh/reference_cell.hpp"
 
 namespace fdmstar {
@@ -42,13 +43,19 @@ class Topology {
   /// names in messages, and may be empty. `order` lists the cells from the first to the last.
   /// Throws InputError unless the cells fit together.
   Topology(int dim, std::span<const std::int32_t> cell_vertices,
-           std::span<const std::int64_t> labels, std::vector<std::int32_t> order);
+           std::span<const std::int64_t> labels, std::span<const std::int32_t> order);
 
   int dim() const { return dim_; }
   Index cells() const { return std::ssize(entities_) / slots_; }
-  Index entities() const { return std::ssize(entity_dims_); }
+  Index entities() const { return std::ssize(firsts_); }
   Index entities(int dim) const;
-  int entity_dim(Index entity) const { return entity_dims_[entity]; }
+  int entity_dim(Index entity) const { return firsts_[entity].dim; }
+  /// An entity's first cell, and its slot there.
+  std::pair<Index, int> first_place(Index entity) const {
+    return {firsts_[entity].cell, firsts_[entity].slot};
+  }
+  /// The entities that are vertices, in order.
+  std::span<const std::int32_t> vertices() const { return vertices_; }
 
   std::int32_t entity(Index cell, int slot) const { return entities_[cell * slots_ + slot]; }
   Orientation orientation(Index cell, int slot) const {
@@ -60,7 +67,9 @@ class Topology {
 
   /// The cells around a vertex, in order. Empty for an entity that is not a vertex.
   std::span<const CellCorner> star(Index entity) const {
-    return {stars_.data() + star_offsets_[entity], stars_.data() + star_offsets_[entity + 1]};
+    const First& first = firsts_[entity];
+    if (first.dim > 0) return {};
+    return {&stars_[star_offsets_[first.vertex]], stars_.data() + star_offsets_[first.vertex + 1]};
   }
 
   std::vector<CellFacet> boundary() const;
@@ -68,31 +77,34 @@ class Topology {
   /// Calls visit(cell, slot) once for each entity, from its first cell.
   template <class Visit>
   void for_each_entity(Visit visit) const {
-    Index next = 0;
-    for (const Index cell : order_) {
-      for (int slot = 0; slot < slots_; ++slot) {
-        if (entity(cell, slot) != next) continue;
-        visit(cell, slot);
-        ++next;
-      }
-    }
+    for (const First& first : firsts_) visit(Index{first.cell}, int{first.slot});
   }
 
  private:
+  struct First {
+    std::int32_t cell;
+    /// For a vertex, its given number.
+    std::int32_t vertex;
+    std::uint8_t slot;
+    std::uint8_t dim;
+  };
+  class Matcher;
+
+  void collect_stars(std::span<const std::int32_t> cell_vertices,
+                     std::span<const std::int32_t> order);
   void number_entities(std::span<const std::int32_t> cell_vertices,
-                       std::span<const std::int64_t> labels);
-  void link_neighbours(std::span<const std::int64_t> labels);
-  void collect_stars();
+                       std::span<const std::int32_t> order,
+                       std::span<const std::int32_t> first_places);
 
   int dim_;
   int slots_;
-  std::vector<std::int32_t> order_;
-  std::vector<std::int32_t> entities_;
-  std::vector<Orientation> orientations_;
-  std::vector<std::uint8_t> entity_dims_;
-  std::vector<CellFacet> neighbours_;
-  std::vector<Index> star_offsets_;
-  std::vector<CellCorner> stars_;
+  BufferOf<std::int32_t> entities_;  // these two by cell and slot
+  BufferOf<Orientation> orientations_;
+  BufferOf<First> firsts_;  // by entity
+  BufferOf<std::int32_t> vertices_;
+  BufferOf<CellFacet> neighbours_;
+  std::vector<std::int32_t> star_offsets_;  // by given number
+  BufferOf<CellCorner> stars_;
 };
 
 /// The name of a cell in messages.

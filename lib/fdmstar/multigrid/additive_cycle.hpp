@@ -8,27 +8,28 @@
 namespace fdmstar {
 
 /// Pavarino's: the relaxation plus the coarse correction, both of the same residual.
-class AdditiveCycle final : public LinearOperator {
+class AdditiveCycle final : public InBothPrecisions<AdditiveCycle> {
  public:
-  explicit AdditiveCycle(Level level)
-      : level_(std::move(level)),
-        correction_(size()),
-        coarse_b_(level_.coarse_solver->size()),
-        coarse_x_(coarse_b_.size()) {}
+  explicit AdditiveCycle(Level level) : level_(std::move(level)) {}
 
   Index size() const override { return level_.relaxation->size(); }
 
-  void apply(ConstSpan b, Span x) const override {
+  template <class T>
+  void run(ConstSpanOf<T> b, SpanOf<T> x) const {
+    const std::span<T> correction = correction_.get<T>(size());
+    const std::span<T> coarse_b = coarse_b_.get<T>(level_.coarse_solver->size());
+    const std::span<T> coarse_x = coarse_x_.get<T>(level_.coarse_solver->size());
     level_.relaxation->apply(b, x);
-    level_.prolongation->apply_transpose(b, coarse_b_);
-    level_.coarse_solver->apply(coarse_b_, coarse_x_);
-    level_.prolongation->apply(coarse_x_, correction_);
-    axpby(1, correction_, level_.damping, x);
+    level_.prolongation->apply_transpose(b, coarse_b);
+    level_.coarse_solver->apply(coarse_b, coarse_x);
+    level_.prolongation->apply(coarse_x, correction);
+    axpby(1, correction, level_.damping, x);
   }
 
-  Work work() const override {
-    return level_.relaxation->work() + 2 * level_.prolongation->work() +
-           level_.coarse_solver->work() + vector_work(size(), 2, 3);
+  template <class T>
+  Work cost() const {
+    return level_.relaxation->work_in<T>() + 2 * level_.prolongation->work_in<T>() +
+           level_.coarse_solver->work_in<T>() + vector_work<T>(size(), 2, 3);
   }
 
   Description describe() const override {
@@ -39,7 +40,7 @@ class AdditiveCycle final : public LinearOperator {
 
  private:
   Level level_;
-  mutable Vector correction_, coarse_b_, coarse_x_;
+  WorkVector correction_, coarse_b_, coarse_x_;
 };
 
 }  // namespace fdmstar

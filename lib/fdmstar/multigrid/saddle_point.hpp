@@ -9,14 +9,16 @@
 namespace fdmstar {
 
 /// [A B'; B -M], where M is the mass matrix over lambda. It is null for an infinite lambda.
-class SaddlePoint final : public LinearOperator {
+class SaddlePoint final : public InBothPrecisions<SaddlePoint> {
  public:
   SaddlePoint(std::shared_ptr<const LinearOperator> a, std::shared_ptr<const Coupling> b,
               std::shared_ptr<const LinearOperator> mass, Index pressures);
 
   Index size() const override { return a_->size() + pressures_; }
-  void apply(ConstSpan x, Span y) const override;
-  Work work() const override;
+  template <class T>
+  void run(ConstSpanOf<T> x, SpanOf<T> y) const;
+  template <class T>
+  Work cost() const;
   Description describe() const override { return a_->describe(); }
 
  private:
@@ -24,26 +26,28 @@ class SaddlePoint final : public LinearOperator {
   std::shared_ptr<const Coupling> b_;
   std::shared_ptr<const LinearOperator> mass_;
   Index pressures_;
-  mutable Vector term_;
+  WorkVector term_;
 };
 
 /// The inverse of [P1 0; 0 P2], or, given B, of [P1 B'; 0 -P2]. It takes the blocks' inverses.
-class BlockPreconditioner final : public LinearOperator {
+class BlockPreconditioner final : public InBothPrecisions<BlockPreconditioner> {
  public:
   BlockPreconditioner(std::shared_ptr<const LinearOperator> displacement,
                       std::shared_ptr<const LinearOperator> pressure,
                       std::shared_ptr<const Coupling> b = nullptr);
 
   Index size() const override { return displacement_->size() + pressure_->size(); }
-  void apply(ConstSpan r, Span x) const override;
-  Work work() const override;
+  template <class T>
+  void run(ConstSpanOf<T> r, SpanOf<T> x) const;
+  template <class T>
+  Work cost() const;
   Description describe() const override;
 
  private:
   std::shared_ptr<const LinearOperator> displacement_;
   std::shared_ptr<const LinearOperator> pressure_;
   std::shared_ptr<const Coupling> b_;
-  mutable Vector right_hand_side_;
+  WorkVector right_hand_side_;
 };
 
 }  // namespace fdmstar

@@ -7,34 +7,35 @@
 namespace fdmstar {
 
 VCycle::VCycle(Level level, std::string name, std::string coarse_name)
-    : level_(std::move(level)),
-      name_(std::move(name)),
-      coarse_name_(std::move(coarse_name)),
-      residual_(level_.matrix->size()),
-      correction_(residual_.size()),
-      coarse_b_(level_.coarse_solver->size()),
-      coarse_x_(coarse_b_.size()) {}
+    : level_(std::move(level)), name_(std::move(name)), coarse_name_(std::move(coarse_name)) {}
 
-void VCycle::apply(ConstSpan b, Span x) const {
+template <class T>
+void VCycle::run(ConstSpanOf<T> b, SpanOf<T> x) const {
+  const std::span<T> residual = residual_.get<T>(size());
+  const std::span<T> correction = correction_.get<T>(size());
+  const std::span<T> coarse_b = coarse_b_.get<T>(level_.coarse_solver->size());
+  const std::span<T> coarse_x = coarse_x_.get<T>(level_.coarse_solver->size());
   const auto update_residual = [&] {
-    level_.matrix->apply(x, residual_);
-    axpby(1, b, -1, residual_);
+    level_.matrix->apply(x, residual);
+    axpby(1, b, -1, residual);
   };
   level_.relaxation->apply(b, x);
-  scale(level_.damping, x, x);
+  if (level_.damping != 1) scale(level_.damping, x, x);
   update_residual();
-  level_.prolongation->apply_transpose(residual_, coarse_b_);
-  level_.coarse_solver->apply(coarse_b_, coarse_x_);
-  level_.prolongation->apply(coarse_x_, correction_);
-  axpby(1, correction_, 1, x);
+  level_.prolongation->apply_transpose(residual, coarse_b);
+  level_.coarse_solver->apply(coarse_b, coarse_x);
+  level_.prolongation->apply(coarse_x, correction);
+  axpby(1, correction, 1, x);
   update_residual();
-  level_.relaxation->apply(residual_, correction_);
-  axpby(level_.damping, correction_, 1, x);
+  level_.relaxation->apply(residual, correction);
+  axpby(level_.damping, correction, 1, x);
 }
 
-Work VCycle::work() const {
-  return 2 * (level_.matrix->work() + level_.relaxation->work() + level_.prolongation->work()) +
-         level_.coarse_solver->work() + vector_work(size(), 6, 14);
+template <class T>
+Work VCycle::cost() const {
+  return 2 * (level_.matrix->work_in<T>() + level_.relaxation->work_in<T>() +
+              level_.prolongation->work_in<T>()) +
+         level_.coarse_solver->work_in<T>() + vector_work<T>(size(), 6, 14);
 }
 
 Description VCycle::describe() const {
@@ -43,5 +44,10 @@ Description VCycle::describe() const {
   if (level_.coarse_solver->describe().label == name_) return level_.coarse_solver->describe();
   return {name_, {in_role("Relaxation", *level_.relaxation), std::move(coarse)}};
 }
+
+template void VCycle::run<double>(ConstSpan, Span) const;
+template void VCycle::run<float>(ConstSingleSpan, SingleSpan) const;
+template Work VCycle::cost<double>() const;
+template Work VCycle::cost<float>() const;
 
 }  // namespace fdmstar

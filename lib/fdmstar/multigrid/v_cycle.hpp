@@ -18,21 +18,23 @@ struct Level {
 };
 
 /// V(1,1) from a zero guess: relax, correct on the coarse level, relax.
-class VCycle final : public LinearOperator {
+class VCycle final : public InBothPrecisions<VCycle> {
  public:
   /// The two names appear in the description.
   VCycle(Level level, std::string name, std::string coarse_name);
 
   Index size() const override { return level_.matrix->size(); }
-  void apply(ConstSpan b, Span x) const override;
-  Work work() const override;
+  template <class T>
+  void run(ConstSpanOf<T> b, SpanOf<T> x) const;
+  template <class T>
+  Work cost() const;
   Description describe() const override;
 
  private:
   Level level_;
   std::string name_;
   std::string coarse_name_;
-  mutable Vector residual_, correction_, coarse_b_, coarse_x_;
+  WorkVector residual_, correction_, coarse_b_, coarse_x_;
 };
 
 }  // namespace fdmstar

@@ -20,9 +20,11 @@ class Exchange : Pinned {
 
   /// Sets the copies. Neither array may change, nor the copies be read, before the end.
   virtual void begin_fetch(const double* owned, double* copies) = 0;
+  virtual void begin_fetch(const float* owned, float* copies) = 0;
   virtual void end_fetch() = 0;
   /// Adds the copies to what they are copies of.
   virtual void collect(const double* copies, double* owned) = 0;
+  virtual void collect(const float* copies, float* owned) = 0;
 };
 
 /// PetscSF does that, from a library that is loaded only for several processes: PETSc's own

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include "fdmstar/parallel/exchange.hpp"
 
 namespace fdmstar {
@@ -24,7 +25,8 @@ class Halo {
   bool active() const { return exchange_ != nullptr; }
 
   /// Writes the ghosts of x somewhere else, and lets work go on meanwhile.
-  void begin_fetch(ConstSpan x, double* ghosts) const {
+  template <class T>
+  void begin_fetch(ConstSpanOf<T> x, T* ghosts) const {
     if (active()) exchange_->begin_fetch(x.data(), ghosts);
   }
   void end_fetch() const {
@@ -32,19 +34,26 @@ class Halo {
   }
 
   /// Fills the ghosts of x.
-  void fetch(Span x) const {
+  void fetch(Span x) const { fetch_in<double>(x); }
+  void fetch(SingleSpan x) const { fetch_in<float>(x); }
+
+  /// Adds the ghosts of y to their owners' entries, and clears them.
+  void collect(Span y) const { collect_in<double>(y); }
+  void collect(SingleSpan y) const { collect_in<float>(y); }
+
+ private:
+  template <class T>
+  void fetch_in(SpanOf<T> x) const {
     begin_fetch(x, x.data() + first_);
     end_fetch();
   }
-
-  /// Adds the ghosts of y to their owners' entries, and clears them.
-  void collect(Span y) const {
+  template <class T>
+  void collect_in(SpanOf<T> y) const {
     if (!active()) return;
     exchange_->collect(y.data() + first_, y.data());
-    std::fill_n(y.begin() + first_, size_, 0.0);
+    std::fill_n(y.begin() + first_, size_, T{0});
   }
 
- private:
   std::unique_ptr<Exchange> exchange_;
   Index first_ = 0;
   Index size_ = 0;

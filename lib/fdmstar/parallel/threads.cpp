@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <atomic>
+#include <ctime>
 #include <exception>
 #include <vector>
 
+#include "fdmstar/parallel/contention.hpp"
 #include "fdmstar/parallel/placement.hpp"
 
 namespace fdmstar {
@@ -19,6 +21,41 @@ void limit_threads(int threads) {
   // CHOLMOD asks for 4 threads whatever the setting. It only runs inside our loops, so a limit on
   // nesting stops it; a communicator of one does not count as a level.
   omp_set_max_active_levels(threads > 1 ? 1 : 0);
+}
+
+thread_local int whole_teams = 0;
+
+double seconds_on(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+/// Calls `body` on each thread of a team, which is of one while other processes crowd the CPUs.
+template <class Body>
+void in_team(Body body) {
+  thread_local Contention contention;
+  const double start = seconds_on(CLOCK_MONOTONIC);
+  const bool crowded = whole_teams == 0 && contention.calls_for_one_thread(start);
+  if (thread_count() == 1 || omp_get_level() > 0 || crowded) {
+    const int levels = omp_get_max_active_levels();
+    const bool outermost = omp_get_level() == 0;
+    if (outermost) omp_set_max_active_levels(0);  // for CHOLMOD too
+#pragma omp parallel num_threads(1)
+    body();
+    if (outermost) omp_set_max_active_levels(levels);
+    return;
+  }
+  double total = 0;
+  double most = 0;
+#pragma omp parallel reduction(+ : total) reduction(max : most)
+  {
+    const double before = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+    body();
+    total = most = seconds_on(CLOCK_THREAD_CPUTIME_ID) - before;
+  }
+  const double end = seconds_on(CLOCK_MONOTONIC);
+  contention.add_loop(end, end - start, total, most);
 }
 
 }  // namespace
@@ -40,6 +77,10 @@ ThreadCountKeeper::~ThreadCountKeeper() {
   omp_set_dynamic(dynamic_);
   omp_set_max_active_levels(levels_);
 }
+
+WholeTeam::WholeTeam() { ++whole_teams; }
+
+WholeTeam::~WholeTeam() { --whole_teams; }
 
 int thread_count() { return omp_get_max_threads(); }
 
@@ -72,8 +113,9 @@ void parallel_for(Index count, const std::function<void(Index)>& body) {
   };
   // A thread's first index is always its own number, so that it finds its data in its cache.
   std::atomic<Index> taken = 0;
-#pragma omp parallel
-  for (Index i = omp_get_thread_num(); i < count; i = omp_get_num_threads() + taken++) guarded(i);
+  in_team([&] {
+    for (Index i = omp_get_thread_num(); i < count; i = omp_get_num_threads() + taken++) guarded(i);
+  });
   if (error) std::rethrow_exception(error);
 }
 
@@ -83,8 +125,10 @@ void parallel_ranges(Index count, Index grain, const std::function<void(Index, I
     body(0, count);
     return;
   }
-#pragma omp parallel for schedule(static, 1)
-  for (Index part = 0; part < parts; ++part) body(count * part / parts, count * (part + 1) / parts);
+  in_team([&] {
+    for (Index part = omp_get_thread_num(); part < parts; part += omp_get_num_threads())
+      body(count * part / parts, count * (part + 1) / parts);
+  });
 }
 
 }  // namespace fdmstar

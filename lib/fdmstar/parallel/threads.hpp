@@ -32,6 +32,14 @@ class ThreadCountKeeper {
   int levels_;
 };
 
+/// Loops run on the calling thread alone while other processes crowd the CPUs; see Contention. That
+/// is suspended while this lives, for loops that decide where memory lies.
+class WholeTeam : Pinned {
+ public:
+  WholeTeam();
+  ~WholeTeam();
+};
+
 /// The calling thread's number inside a parallel loop.
 int thread_number();
 
@@ -65,5 +73,29 @@ void parallel_for(Index count, const std::function<void(Index)>& body);
 /// Cuts [0, count) into one contiguous range per thread and calls body(begin, end) on each.
 /// A thread gets at least `grain` indices. The body must not throw.
 void parallel_ranges(Index count, Index grain, const std::function<void(Index, Index)>& body);
+
+/// Calls body(i) for 0 <= i < count, as parallel_for does, where each call is too short to be
+/// handed out alone. Threads take blocks of that length, and a single block needs no threads.
+template <class Body>
+void parallel_each(Index count, Index block, Body body) {
+  const auto run_block = [&](Index b) {
+    for (Index i = b * block; i < std::min(count, (b + 1) * block); ++i) body(i);
+  };
+  if (count <= block) return run_block(0);
+  parallel_for(divide_up(count, block), run_block);
+}
+
+/// The largest of `least` and the values of term(i), in such blocks.
+template <class Term>
+double parallel_max(Index count, Index block, double least, Term term) {
+  std::vector<double> largest(count / block + 1, least);
+  parallel_each(std::ssize(largest), 1, [&](Index b) {
+    double value = least;
+    for (Index i = b * block; i < std::min(count, (b + 1) * block); ++i)
+      value = std::max<double>(value, term(i));
+    largest[b] = value;
+  });
+  return std::ranges::max(largest);
+}
 
 }  // namespace fdmstar

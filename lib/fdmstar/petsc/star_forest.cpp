@@ -12,7 +12,7 @@ namespace {
 class StarForest final : public Exchange {
  public:
   StarForest(const Communicator& communicator, Index owned, std::span<const Remote> copies)
-      : communicator_(communicator), bytes_(static_cast<double>(copies.size() * sizeof(double))) {
+      : communicator_(communicator), count_(static_cast<double>(copies.size())) {
     std::vector<PetscSFNode> roots;
     std::set<int> owners;
     for (const auto& [process, index] : copies) {
@@ -30,36 +30,47 @@ class StarForest final : public Exchange {
     if (!communicator_.unwinding() && PetscFinalizeCalled == PETSC_FALSE) PetscSFDestroy(&forest_);
   }
 
-  void begin_fetch(const double* owned, double* copies) override {
-    count();
-    owned_ = owned;
-    copies_ = copies;
-    check_petsc(PetscSFBcastBegin(forest_, MPI_DOUBLE, owned, copies, MPI_REPLACE));
-  }
+  void begin_fetch(const double* owned, double* copies) override { begin(owned, copies); }
+  void begin_fetch(const float* owned, float* copies) override { begin(owned, copies); }
 
   void end_fetch() override {
-    check_petsc(PetscSFBcastEnd(forest_, MPI_DOUBLE, owned_, copies_, MPI_REPLACE));
+    check_petsc(PetscSFBcastEnd(forest_, type_, owned_, copies_, MPI_REPLACE));
   }
 
-  void collect(const double* copies, double* owned) override {
-    count();
-    check_petsc(PetscSFReduceBegin(forest_, MPI_DOUBLE, copies, owned, MPI_SUM));
-    check_petsc(PetscSFReduceEnd(forest_, MPI_DOUBLE, copies, owned, MPI_SUM));
-  }
+  void collect(const double* copies, double* owned) override { reduce(copies, owned); }
+  void collect(const float* copies, float* owned) override { reduce(copies, owned); }
 
  private:
+  template <class T>
+  void begin(const T* owned, T* copies) {
+    prepare<T>();
+    owned_ = owned;
+    copies_ = copies;
+    check_petsc(PetscSFBcastBegin(forest_, type_, owned, copies, MPI_REPLACE));
+  }
+
+  template <class T>
+  void reduce(const T* copies, T* owned) {
+    prepare<T>();
+    check_petsc(PetscSFReduceBegin(forest_, type_, copies, owned, MPI_SUM));
+    check_petsc(PetscSFReduceEnd(forest_, type_, copies, owned, MPI_SUM));
+  }
+
   /// Each message is counted by the process that has its copies.
-  void count() const {
+  template <class T>
+  void prepare() {
+    type_ = is_single<T> ? MPI_FLOAT : MPI_DOUBLE;
     communicator_.traffic().messages += messages_;
-    communicator_.traffic().bytes += bytes_;
+    communicator_.traffic().bytes += count_ * sizeof(T);
   }
 
   Communicator communicator_;
   double messages_ = 0;
-  double bytes_;
+  double count_;
   PetscSF forest_ = nullptr;
-  const double* owned_ = nullptr;
-  double* copies_ = nullptr;
+  MPI_Datatype type_ = MPI_DOUBLE;
+  const void* owned_ = nullptr;
+  void* copies_ = nullptr;
 };
 
 void start_petsc() {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 
@@ -12,12 +13,11 @@ Contrast measure_contrast(const Mesh& base, const Coefficient& coefficient) {
   constexpr double near_corner = 0.999;
   const PointMap map(base.list());
   const int samples = coefficient.cellwise() ? 1 : 1 << base.dim();
-  Contrast contrast;
-  double lowest = HUGE_VAL;
-  double highest = 0;
-  for (Index cell = 0; cell < base.cells(); ++cell) {
-    double low = HUGE_VAL;
-    double high = 0;
+  std::vector<double> lows(base.cells(), HUGE_VAL);
+  std::vector<double> highs(base.cells());
+  const double within_a_cell = parallel_max(base.cells(), 256, 1, [&](Index cell) {
+    double& low = lows[cell];
+    double& high = highs[cell];
     for (int corner = 0; corner < samples; ++corner) {
       Point reference{};
       for (int a = 0; a < base.dim(); ++a)
@@ -26,12 +26,9 @@ Contrast measure_contrast(const Mesh& base, const Coefficient& coefficient) {
       low = std::min(low, value);
       high = std::max(high, value);
     }
-    contrast.within_a_cell = std::max(contrast.within_a_cell, high / low);
-    lowest = std::min(lowest, low);
-    highest = std::max(highest, high);
-  }
-  contrast.overall = highest / lowest;
-  return contrast;
+    return high / low;
+  });
+  return {std::ranges::max(highs) / std::ranges::min(lows), within_a_cell};
 }
 
 }  // namespace fdmstar

@@ -19,7 +19,8 @@ double reached_by(double share, std::vector<double> values) {
 /// Follows each stack of cells from a free facet to the boundary on the other side.
 std::vector<double> slenderness_by_cell(const Mesh& base, std::span<const CellFacet> held) {
   std::vector<Point> lengths(base.cells());
-  for (Index cell = 0; cell < base.cells(); ++cell) lengths[cell] = edge_lengths(base.list(), cell);
+  parallel_each(base.cells(), 1024,
+                [&](Index cell) { lengths[cell] = edge_lengths(base.list(), cell); });
   std::vector<double> slenderness(base.cells());
   std::vector<std::int32_t> stack;
   for (const CellFacet start : base.topology().boundary()) {
@@ -89,7 +90,7 @@ void Difficulty::measure_variation(const Mesh& finest, const Coefficient& coeffi
   const Shape shape = cube(3, finest.dim());
   std::vector<double> variations(finest.cells());
   std::vector<double> jumps(finest.cells());
-  parallel_for(finest.cells(), [&](Index cell) {
+  parallel_each(finest.cells(), 16, [&](Index cell) {
     const auto sample_at = [&](const Point& reference) {
       return PointValue{reference, coefficient(map.at(cell, reference).position,
                                                finest.list().origin(cell).cell)};

@@ -12,7 +12,7 @@ namespace {
 /// A_II^-1 + E B E', with B the incomplete star solves. With no reaction, Q1 functions are harmonic
 /// for the surrogate on every cell, so E extends their traces exactly, and a coarse level may join
 /// B.
-class IncompleteRelaxation final : public Relaxation {
+class IncompleteRelaxation final : public InBothPrecisions<IncompleteRelaxation, Relaxation> {
  public:
   IncompleteRelaxation(const Surrogate& surrogate, const MergedVertices& merged,
                        MemoryBudget& budget)
@@ -26,8 +26,9 @@ class IncompleteRelaxation final : public Relaxation {
   }
 
   Index size() const override { return space_->size(); }
-  Work work() const override {
-    return stars_.work() + condensation_.work() + (merged_ ? merged_->work() : Work{}) +
+  template <class T>
+  Work cost() const {
+    return stars_.work<T>() + condensation_.work<T>() + (merged_ ? merged_->work() : Work{}) +
            (long_edges_ ? long_edges_->work() : Work{}) + (coarse_ ? coarse_->work() : Work{});
   }
   double factor_bytes() const override {
@@ -39,16 +40,15 @@ class IncompleteRelaxation final : public Relaxation {
            (long_edges_ ? long_edges_->factor_flops() : 0);
   }
 
-  void apply(ConstSpan r, Span x) const override {
-    condensation_.eliminate(r, x);
-    if (merged_) merged_->solve(x);
-    if (long_edges_) long_edges_->solve(x);
-    if (coarse_) coarse_->solve(x);
-    stars_.apply(x);
-    if (coarse_) coarse_->add_to(x);
-    if (long_edges_) long_edges_->add_to(x);
-    if (merged_) merged_->add_to(x);
-    condensation_.substitute(r, 1, x);
+  template <class T>
+  void run(ConstSpanOf<T> r, SpanOf<T> x) const {
+    if constexpr (is_single<T>) {
+      // Merged stars have their factors in double precision.
+      if (merged_) return through_double(r, x, [this](auto in, auto out) { this->apply(in, out); });
+    }
+    condensation_.eliminate<T>(r, x);
+    solve_interface(x);
+    condensation_.substitute<T>(r, 1, x);
   }
 
   bool absorb_coarse_level(const Space& q1,
@@ -72,6 +72,17 @@ class IncompleteRelaxation final : public Relaxation {
   }
 
  private:
+  void solve_interface(SingleSpan x) const { stars_.apply(x); }
+  void solve_interface(Span x) const {
+    if (merged_) merged_->solve(x);
+    if (long_edges_) long_edges_->solve(x);
+    if (coarse_) coarse_->solve(x);
+    stars_.apply(x);
+    if (coarse_) coarse_->add_to(x);
+    if (long_edges_) long_edges_->add_to(x);
+    if (merged_) merged_->add_to(x);
+  }
+
   const Space* space_;
   IncompleteStars stars_;
   std::shared_ptr<const MergedStars> merged_;

@@ -62,6 +62,8 @@ struct RelaxationEntry {
   bool rounds_factors = false;
   /// Whether it can merge stars, on a continuous space.
   bool merges_stars = false;
+  /// Otherwise it is a direct solver.
+  bool iterates = true;
 };
 
 /// The built-in relaxations, then those that were added. An entry never moves or changes.

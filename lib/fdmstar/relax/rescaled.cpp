@@ -4,6 +4,7 @@
 #include "fdmstar/forms/diagonal.hpp"
 #include "fdmstar/kernels/nodal_scaling.hpp"
 #include "fdmstar/parallel/threads.hpp"
+#include "fdmstar/space/batch_data.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
@@ -22,7 +23,7 @@ Vector weights_at_nodes(const Discretisation& problem, const Form& levelled, con
   return by_batch;
 }
 
-class Rescaled final : public Relaxation {
+class Rescaled final : public InBothPrecisions<Rescaled, Relaxation> {
  public:
   /// `to_nodal` and `to_modal` change the basis on the interval.
   Rescaled(std::unique_ptr<Relaxation> inner, const Space& space, const Matrix& to_nodal,
@@ -32,43 +33,45 @@ class Rescaled final : public Relaxation {
         interpolation_(space, Coverage::interpolation),
         of_functions_(space.dim(), to_nodal, to_modal),
         of_residuals_(space.dim(), transpose(to_modal), transpose(to_nodal)),
-        weights_(std::move(weights)),
-        relaxed_(space.size()) {}
+        weights_(space.batches().count(), std::move(weights)) {}
 
   Index size() const override { return space_->size(); }
 
-  void apply(ConstSpan r, Span x) const override {
-    scale_nodes(of_residuals_, interpolation_, r, space_->restriction(), x);
-    inner_->apply(x, relaxed_);
-    scale_nodes(of_functions_, space_->restriction(), relaxed_, interpolation_, x);
+  template <class T>
+  void run(ConstSpanOf<T> r, SpanOf<T> x) const {
+    const std::span<T> relaxed = relaxed_.get<T>(size());
+    weights_.prepare<T>();
+    scale_nodes<T>(of_residuals_, interpolation_, r, space_->restriction(), x);
+    inner_->apply(x, relaxed);
+    scale_nodes<T>(of_functions_, space_->restriction(), relaxed, interpolation_, x);
   }
 
-  Work work() const override {
+  template <class T>
+  Work cost() const {
     const auto tensors =
         static_cast<double>(space_->mesh().cells() * space_->element().component_count());
-    Work total = inner_->work() + 2 * (Work{tensors * of_functions_.flops(), 0} +
-                                       vector_work(std::ssize(weights_), 0, 1));
+    Work total =
+        inner_->work_in<T>() + 2 * Work{tensors * of_functions_.flops(), weights_.bytes<T>()};
     for (const Restriction* side : {&space_->restriction(), &interpolation_})
-      total = total + side->gather_work() + side->assemble_work();
+      total = total + side->gather_work<T>() + side->assemble_work<T>();
     return total;
   }
-  double factor_bytes() const override {
-    return inner_->factor_bytes() + sizeof(double) * static_cast<double>(weights_.size());
-  }
+  double factor_bytes() const override { return inner_->factor_bytes() + weights_.bytes<double>(); }
   std::optional<double> factor_flops() const override { return inner_->factor_flops(); }
   Description describe() const override { return in_role("Rescaled at the nodes", *inner_); }
 
  private:
   /// The weights are continuous, so each cell can scale its own part of a function.
-  void scale_nodes(const kernels::NodalScaling& scaling, const Restriction& from, ConstSpan x,
-                   const Restriction& to, Span y) const {
-    const Index batch_size = from.batch_size();
+  template <class T>
+  void scale_nodes(const kernels::NodalScaling& scaling, const Restriction& from, ConstSpanOf<T> x,
+                   const Restriction& to, SpanOf<T> y) const {
+    const Index batch_size = from.batch_size<T>();
     const Index per_component = batch_size / space_->element().component_count();
-    to.assemble({&from, x}, y, [&](Index batch) {
-      double* tensors = thread_scratch(batch_size);
+    to.assemble<T>({&from, x}, y, [&](Index batch) {
+      T* tensors = thread_scratch<T>(batch_size);
       from.gather(batch, x, tensors);
       for (Index at = 0; at < batch_size; at += per_component)
-        kernels::scale_at_nodes(scaling, &weights_[batch * batch_size + at], tensors + at);
+        kernels::scaling_kernels().get<T>()(scaling, weights_.of<T>(batch) + at, tensors + at);
       return tensors;
     });
   }
@@ -78,8 +81,8 @@ class Rescaled final : public Relaxation {
   Restriction interpolation_;
   kernels::NodalScaling of_functions_;
   kernels::NodalScaling of_residuals_;
-  Vector weights_;
-  mutable Vector relaxed_;
+  BatchData weights_;
+  WorkVector relaxed_;
 };
 
 }  // namespace

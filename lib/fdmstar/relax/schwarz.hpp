@@ -27,7 +27,7 @@ struct SchwarzOptions {
 /// 2^d A_II^-1 + E (sum of R_j' S_j^-1 R_j) E', which sweeps the interiors once. Only that form
 /// runs on several processes.
 template <class Patches>
-class Schwarz final : public Relaxation {
+class Schwarz final : public InBothPrecisions<Schwarz<Patches>, Relaxation> {
  public:
   Schwarz(std::string label, const Space& space, Patches patches, SchwarzOptions options = {})
       : label_(std::move(label)),
@@ -44,36 +44,47 @@ class Schwarz final : public Relaxation {
     if (merged_) merged_->add_counts(counts);
     space.star_halo().collect(counts);
     for (double& count : counts) count = count == 0 ? 0 : 1 / std::sqrt(count);
-    weights_ = std::move(counts);
+    weights_ = RoundableVector(std::move(counts));
   }
 
   Index size() const override { return space_->size(); }
 
-  void apply(ConstSpan r, Span x) const override {
+  template <class T>
+  void run(ConstSpanOf<T> r, SpanOf<T> x) const {
+    if constexpr (is_single<T>) {
+      // Merged stars have their factors in double precision.
+      if (merged_)
+        return this->through_double(r, x, [this](auto in, auto out) { this->apply(in, out); });
+    }
     const Index first = condensation_ ? space_->interior_size() : 0;
-    const auto weigh = [&](ConstSpan from) {
-      multiply(ConstSpan(weights_).subspan(first), from.subspan(first), x.subspan(first));
+    const auto weigh = [&](std::span<const T> from) {
+      multiply(weights_.get<T>().subspan(first), from.subspan(first), x.subspan(first));
     };
-    const bool weighted = !weights_.empty();
-    if (condensation_) condensation_->eliminate(r, x);
-    if (merged_) merged_->solve(condensation_ ? x : r);
+    const bool weighted = weights_.size() > 0;
+    if (condensation_) condensation_->eliminate<T>(r, x);
+    if constexpr (!is_single<T>) {
+      if (merged_) merged_->solve(condensation_ ? x : r);
+    }
     if (weighted) weigh(condensation_ ? x : r);
     space_->star_halo().fetch(x);
-    patches_.apply(condensation_ || weighted ? x : r, x);
+    patches_.template apply<T>(condensation_ || weighted ? x : r, x);
     for (const std::int32_t k : in_no_patch_) x[k] = 0;
     space_->star_halo().collect(x);
     fill(x.subspan(space_->free_size()), 0);
     if (weighted) weigh(x);
-    if (merged_) merged_->add_to(x);
+    if constexpr (!is_single<T>) {
+      if (merged_) merged_->add_to(x);
+    }
     if (condensation_)
-      condensation_->substitute(r, weighted ? 1 : reference::corners(space_->dim()), x);
+      condensation_->substitute<T>(r, weighted ? 1 : reference::corners(space_->dim()), x);
   }
 
-  Work work() const override {
+  template <class T>
+  Work cost() const {
     const Index weighed =
-        weights_.empty() ? 0 : size() - (condensation_ ? space_->interior_size() : 0);
-    return patches_.work() + (merged_ ? merged_->work() : Work{}) + vector_work(weighed, 2, 6) +
-           (condensation_ ? condensation_->work() : Work{});
+        weights_.size() == 0 ? 0 : space_->size() - (condensation_ ? space_->interior_size() : 0);
+    return patches_.template work<T>() + (merged_ ? merged_->work() : Work{}) +
+           vector_work<T>(weighed, 2, 6) + (condensation_ ? condensation_->work<T>() : Work{});
   }
 
   double factor_bytes() const override {
@@ -93,7 +104,7 @@ class Schwarz final : public Relaxation {
   Patches patches_;
   std::shared_ptr<const MergedStars> merged_;
   std::optional<Condensation> condensation_;
-  Vector weights_;
+  RoundableVector weights_;
   std::vector<std::int32_t> in_no_patch_;  // in none of patches_
 };
 

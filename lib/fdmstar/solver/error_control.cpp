@@ -13,11 +13,7 @@ void append_pass(const KrylovResult& pass, KrylovResult& all) {
   const double factor = all.residuals.back() / pass.residuals.front();
   for (int k = 1; k <= pass.iterations(); ++k) all.residuals.push_back(factor * pass.residuals[k]);
   all.converged = pass.converged;
-  all.work = all.work + pass.work;
-  if (!all.spectrum) all.spectrum = pass.spectrum;
-  if (!all.spectrum || !pass.spectrum) return;
-  all.spectrum = {std::min(all.spectrum->smallest, pass.spectrum->smallest),
-                  std::max(all.spectrum->largest, pass.spectrum->largest)};
+  all.absorb(pass);
 }
 
 double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }

@@ -87,7 +87,8 @@ ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
 /// An operator made of rounded matrices does not map rigid motions to exactly 0. That error acts
 /// like a load, and its effect grows with the square of |u| over the strain.
 double ErrorEstimator::rounding_of_matrices(double noise, double variation) const {
-  const bool of_matrices = system_->discretisation().separable() || !system_->plan().continuous();
+  const bool of_matrices =
+      system_->discretisation().by_kronecker_products() || !system_->plan().continuous();
   return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
 }
 
@@ -106,13 +107,11 @@ double ErrorEstimator::energy(ConstSpan x, ConstSpan u) const {
 double ErrorEstimator::energy_of_noise(ConstSpan u) const {
   auto noise = workspace_.zeros(std::ssize(u));
   write_noise(system_->space(), u, noise);
-  return system_->displacement_energy(noise, workspace_);
+  return system_->rough_energy(noise, workspace_);
 }
 
 double ErrorEstimator::preconditioned_norm(ConstSpan r) const {
-  auto z = workspace_.zeros(std::ssize(r));
-  system_->symmetric_preconditioner().apply(r, z);
-  return std::sqrt(std::abs(dot(system_->communicator(), r, z)));
+  return std::sqrt(system_->preconditioned_square(r, workspace_));
 }
 
 double ErrorEstimator::energy_norm(ConstSpan dx) const {

@@ -68,18 +68,15 @@ double thread_bytes(const Plan& plan, double cells) {
 /// Nested dissection leaves of order m log m entries for m vertices in 2D, and m^(4/3) in 3D.
 double q1_factor_bytes(const Plan& plan, double cells) {
   if (plan.coarse == CoarseSolver::geometric) cells /= std::pow(2, plan.dim * plan.refine);
-  if (!plan.coarse || plan.coarse == CoarseSolver::amg) return 0;
+  if (plan.coarse != CoarseSolver::direct && plan.coarse != CoarseSolver::geometric) return 0;
   const double entries =
       plan.dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
   return sparse_entry_bytes * plan.components() * plan.components() * entries;
 }
 
-Geometry geometry_of(const Plan& plan, const MeshTraits& mesh, const Form& form) {
-  if (mesh.cartesian && form.cellwise() && plan.quadrature != Quadrature::collocated &&
-      plan.relaxation->basis != BasisKind::lobatto)
-    return Geometry::separable;
-  return computes_metric(mesh.geometry_degree, plan.rule().size()) ? Geometry::computed
-                                                                   : Geometry::stored;
+/// The operator reserves for itself what it stores only for the sake of speed.
+Geometry geometry_of(const MeshTraits& mesh) {
+  return mesh.geometry_degree <= kernels::max_mapped_degree ? Geometry::computed : Geometry::stored;
 }
 
 /// For one process's cells of the finest mesh.
@@ -102,7 +99,7 @@ double share_bytes(const Plan& plan, const Problem& problem, const MeshTraits& m
   const double during_solve = (krylov_vectors(plan.krylov) + 2) * vector;  // with one correction
   return mesh_bytes(mesh, cells) + std::max(during_set_up, during_solve) +
          shared_coefficient_bytes * shared * cells + lasting_vectors(plan, problem) * vector +
-         operator_bytes(element, form, plan.rule().size(), geometry_of(plan, mesh, form), cells) +
+         operator_bytes(element, form, plan.rule().size(), geometry_of(mesh), cells) +
          q1_matrix_bytes * q1_entries + q1_factor_bytes(plan, cells) + thread_bytes(plan, cells);
 }
 

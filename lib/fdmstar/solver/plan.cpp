@@ -125,9 +125,14 @@ Plan make_plan(const Request& request, const MeshTraits& mesh, const Communicato
   plan.memory_limit = *given.memory_limit;
 
   plan.relaxation = &find_relaxation(given.relaxation.value_or(default_relaxation(plan, given)));
+  const bool single_pays =
+      plan.preset == Preset::fast && plan.continuous() && plan.relaxation->iterates;
+  plan.precision =
+      given.precision.value_or(single_pays ? Arithmetic::mixed : Arithmetic::double_precision);
   plan.surrogate = surrogate_in_use(plan, given.surrogate);
   if (plan.relaxation->rounds_factors)
-    plan.factors = given.factors.value_or(Precision::double_precision);
+    plan.factors = given.factors.value_or(plan.mixed_precision() ? Precision::single_precision
+                                                                 : Precision::double_precision);
   if (plan.relaxation->merges_stars && plan.continuous())
     plan.patches = given.patches.value_or(PatchKind::vertex);
   plan.cycle = given.cycle.value_or(default_cycle(plan, given));

@@ -48,6 +48,10 @@ struct Plan : Statement {
   std::optional<CoarseSolver> coarse;
   std::optional<int> coarse_degree;
   Krylov krylov = Krylov::cg;
+  Arithmetic precision = Arithmetic::double_precision;
+  /// A power of 2 by which the form is divided inside the solver, to keep it in single precision's
+  /// range.
+  double unit = 1;
   double rtol = 0;
   int max_iterations = 0;
   int threads = 1;
@@ -63,6 +67,7 @@ struct Plan : Statement {
   std::string choice;
 
   Rule rule() const;
+  bool mixed_precision() const { return precision == Arithmetic::mixed; }
 };
 
 /// Fills in the options that do not depend on the mesh: the quadrature, the Krylov method, the

@@ -5,6 +5,7 @@
 #include "fdmstar/backends/amg.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/multigrid/additive_cycle.hpp"
+#include "fdmstar/multigrid/aggregation.hpp"
 #include "fdmstar/multigrid/chebyshev.hpp"
 #include "fdmstar/multigrid/q1_multigrid.hpp"
 #include "fdmstar/problem/levelled_form.hpp"
@@ -22,6 +23,10 @@ void require_served(const Plan& plan, const Communicator& communicator) {
     throw NotApplicable(
         "it does not run in parallel; use one process, or one of fdm, fdm-weighted, "
         "fdm-incomplete, jacobi, chebyshev, lor-amg, coupled and direct");
+  if (!communicator.alone() && plan.coarse == CoarseSolver::aggregation)
+    throw NotApplicable(
+        "SolverOptions::coarse = CoarseSolver::aggregation runs on one process; use "
+        "SolverOptions::coarse = CoarseSolver::amg");
   if (!plan.continuous() && entry.serves < Serves::everything)
     throw NotApplicable(
         "it needs SolverOptions::element = ElementFamily::continuous; fdm serves every element");
@@ -47,7 +52,8 @@ Preconditioner::Preconditioner(Plan plan, const Domain& domain, const Space& spa
                                MemoryBudget& budget, Profile& profile)
     : plan_(std::move(plan)),
       domain_(domain),
-      finest_{space, domain.floating.anchored, plan_.rule()},
+      finest_{space, domain.floating.anchored.times(1 / plan_.unit), plan_.rule(),
+              plan_.mixed_precision()},
       entry_(*plan_.relaxation),
       budget_(budget),
       profile_(profile) {
@@ -59,9 +65,13 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   Region& region = profile_.region("factorisation");
   const Profile::Scope scope(profile_, region);
   const bool rescaled = plan_.surrogate == SurrogateKind::nodal;
+  // A surrogate takes only the cells' means of the geometry, for which few points are enough.
+  const int points = problem.space.mesh().list().geometry_degree + 2;
+  const bool rough = plan_.preset == Preset::fast && plan_.surrogate && plan_.continuous() &&
+                     problem.form.cellwise() && points < problem.rule.size();
   const Discretisation modelled{
       problem.space, rescaled ? levelled_form(problem.form, domain_.steps) : problem.form,
-      problem.rule};
+      rough ? gauss_rule(points) : problem.rule};
   std::unique_ptr<Relaxation> relaxation = entry_.make(
       {modelled, budget_, plan_.surrogate.value_or(SurrogateKind::mean),
        plan_.factors == Precision::single_precision, plan_.patches == PatchKind::merged});
@@ -100,12 +110,14 @@ std::pair<Preconditioner::Operator, const Space*> Preconditioner::make_coarse_so
   for (std::size_t level = geometric ? 0 : meshes.size() - 1; level < meshes.size(); ++level)
     q1_spaces_.push_back(std::make_unique<Space>(meshes[level], q1, domain_.dirichlet[level]));
   const Space& space = *q1_spaces_.back();
+  if (plan_.coarse == CoarseSolver::aggregation)
+    return {make_aggregation(space, finest_.form), &space};
   if (!by_amg) return {make_q1_multigrid(q1_spaces_, finest_.form), &space};
   // Beyond this, hypre's nodal coarsening loses more than the rigid motions gain.
   constexpr double largest_lame_ratio = 4;
   const bool rigid_motions = !plan_.scalar() && domain_.difficulty.lame_ratio <= largest_lame_ratio;
-  return {std::make_shared<Amg>(assemble_q1(space, finest_.form), space, Amg::Role::coarse_level,
-                                rigid_motions),
+  return {std::make_shared<Amg>(assemble_q1(space, finest_.form, Q1Rule::quick), space,
+                                Amg::Role::coarse_level, rigid_motions),
           &space};
 }
 
@@ -125,7 +137,8 @@ Preconditioner::Operator Preconditioner::make_v_cycle(const Space& space, const 
   const Space* below = nullptr;
   if (degree > *plan_.coarse_degree) {
     below = &add_space(degree, entry_.basis);
-    const Discretisation lower{*below, finest_.form, gauss_rule(degree + 2)};
+    const Discretisation lower{*below, finest_.form, gauss_rule(degree + 2),
+                               plan_.mixed_precision(), true};
     level.coarse_solver = make_v_cycle(*below, make_operator(lower), make_relaxation(lower));
   } else {
     std::tie(level.coarse_solver, below) = make_coarse_solver();

@@ -22,7 +22,8 @@ class Preconditioner : Pinned {
   Preconditioner(Plan plan, const Domain& domain, const Space& space, MemoryBudget& budget,
                  Profile& profile);
 
-  /// Makes the rest, given the finest operator, which may be singular where the form is not.
+  /// Makes the rest, given the finest operator, which may be singular where the form is not. That
+  /// and the result are in the plan's unit.
   Operator build(const Operator& matrix, const NullSpace& null_space);
 
   /// Over all levels of degree above 1. The flops are empty unless every level counts them.

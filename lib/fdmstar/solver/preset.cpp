@@ -22,6 +22,16 @@ bool merging_pays(const Difficulty& difficulty, int dim) {
          difficulty.stretch * cosine * cosine > stretched_aspect_ratio;
 }
 
+/// It is quicker to set up than the other coarse solvers, and the only one that uses threads. It
+/// follows neither merged patches' stretch, nor jumps, nor a nearly incompressible material.
+bool aggregation_pays(const Domain& domain, const Plan& plan) {
+  constexpr Index fewest_cells = 1000;
+  const Difficulty& difficulty = domain.difficulty;
+  return plan.coarse_degree == 1 && !plan.request.options.coarse && domain.communicator().alone() &&
+         domain.finest().cells() >= fewest_cells && !merging_pays(difficulty, plan.dim) &&
+         domain.contrast.overall <= 100 && difficulty.lame_ratio <= 10;
+}
+
 bool method_is_open(const Plan& plan) {
   const SolverOptions& given = plan.request.options;
   return plan.continuous() && !given.relaxation && !given.surrogate && !given.factors &&
@@ -119,6 +129,7 @@ Plan adapted_to(const Domain& domain, const Plan& plain) {
   const Difficulty& difficulty = domain.difficulty;
   Plan plan =
       method_is_open(plain) ? with_best_method(domain, plain) : with_given_method(domain, plain);
+  if (aggregation_pays(domain, plan)) plan.coarse = CoarseSolver::aggregation;
   const SolverOptions& given = plain.request.options;
   if (plan.patches == PatchKind::merged && !given.patches)
     explain(plan, fmt::format("merged patches, because cells are stretched up to {:.3g} times",

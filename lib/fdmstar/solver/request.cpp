@@ -75,9 +75,12 @@ void check_method(const Request& request) {
                         options.surrogate != SurrogateKind::witte),
           "the box surrogates are for Problem::equation = \"poisson\" with SolverOptions::element "
           "= ElementFamily::continuous; use SolverOptions::surrogate = SurrogateKind::mean");
-  require(options.coarse_degree.value_or(1) == 1 || options.coarse != CoarseSolver::geometric,
-          "SolverOptions::coarse = CoarseSolver::geometric is for SolverOptions::coarse_degree = "
-          "1; use SolverOptions::coarse = CoarseSolver::direct or CoarseSolver::amg");
+  const bool only_for_q1 =
+      options.coarse == CoarseSolver::geometric || options.coarse == CoarseSolver::aggregation;
+  require(options.coarse_degree.value_or(1) == 1 || !only_for_q1,
+          "SolverOptions::coarse = CoarseSolver::geometric and CoarseSolver::aggregation are for "
+          "SolverOptions::coarse_degree = 1; use SolverOptions::coarse = CoarseSolver::direct or "
+          "CoarseSolver::amg");
   require(
       options.coarse_degree.value_or(1) == 1 || options.element == ElementFamily::continuous,
       "SolverOptions::coarse_degree = 2 needs SolverOptions::element = ElementFamily::continuous");

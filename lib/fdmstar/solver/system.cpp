@@ -15,6 +15,8 @@
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
+#include "fdmstar/solver/precision.hpp"
+#include "fdmstar/solver/preset.hpp"
 #include "fdmstar/space/in_other_basis.hpp"
 #include "fdmstar/space/prolongation.hpp"
 
@@ -28,7 +30,7 @@ void prepare_runtime(int threads) {
 
 PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, MemoryBudget& budget,
                                            Profile& profile)
-    : plan_(std::move(plan)),
+    : plan_(with_suitable_precision(domain, std::move(plan))),
       domain_(&domain),
       spaces_(std::make_shared<SolutionSpace>(domain.meshes,
                                               solution_element(plan_, plan_.relaxation->basis),
@@ -40,9 +42,9 @@ PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, Memo
   const VectorSplit split(space_.size(), space_.interior_size());
   budget.reserve(2.0 * sizeof(double) * static_cast<double>(space_.size() * domain.floating.count));
   null_space_ = make_null_space(domain, discretisation_);
-  stiffness_ = make_operator(discretisation_);
+  make_stiffness(budget);
   matrix_ = profile.watch("operator", stiffness_);
-  auto for_displacement = parts_->build(matrix_, null_space_);
+  auto for_displacement = parts_->build(profile.watch("operator", scaled_stiffness_), null_space_);
   if (plan_.mixed()) add_pressure(profile);
   use_preconditioner(std::move(for_displacement));
   if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
@@ -50,13 +52,47 @@ PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, Memo
       continuous_element(space_.dim(), plan_.degree, space_.element().component_count());
   fdm_space_ = std::make_unique<Space>(space_.mesh(), fdm, domain.dirichlet.back());
   from_fdm_ = profile.watch("basis", std::make_shared<Prolongation>(*fdm_space_, space_));
-  fdm_residual_.resize(space_.size());
 }
 
-double PreconditionedSystem::residual_norm(ConstSpan r) const {
+void PreconditionedSystem::make_stiffness(MemoryBudget& budget) {
+  Discretisation scaled{space_, discretisation_.form.times(1 / plan_.unit), discretisation_.rule,
+                        plan_.mixed_precision()};
+  const int g = space_.mesh().list().geometry_degree;
+  if (!plan_.mesh.cartesian && g <= kernels::max_mapped_degree &&
+      loading_is_quicker(scaled.form.kind, space_.dim(), g, scaled.rule.size())) {
+    const auto bytes = [&](Geometry geometry) {
+      return operator_bytes(space_.element(), scaled.form, scaled.rule.size(), geometry,
+                            static_cast<double>(space_.mesh().cells()));
+    };
+    const double more = bytes(Geometry::stored) - bytes(Geometry::computed);
+    scaled.saves_memory = !budget.try_reserve(plan_.mixed_precision() ? more / 2 : more);
+  }
+  scaled_stiffness_ = make_operator(scaled);
+  stiffness_ = in_true_units(scaled_stiffness_, plan_.unit);
+}
+
+template <class T>
+double PreconditionedSystem::residual_norm(ConstSpanOf<T> r) const {
   if (!from_fdm_) return norm(communicator(), r);
-  from_fdm_->apply_transpose(r, fdm_residual_);
-  return norm(communicator(), fdm_residual_);
+  const std::span<T> modal = fdm_residual_.get<T>(space_.size());
+  from_fdm_->apply_transpose(r, modal);
+  return norm(communicator(), modal);
+}
+template double PreconditionedSystem::residual_norm<double>(ConstSpan) const;
+
+double PreconditionedSystem::rough_square(const LinearOperator& matrix, double unit, ConstSpan x,
+                                          const Workspace& workspace) const {
+  const auto square_of = [&]<class T>(std::span<const T> in) {
+    auto product = workspace.of<T>().zeros(std::ssize(in));
+    matrix.apply(in, product);
+    return std::abs(dot(communicator(), in, product));
+  };
+  if (!plan_.mixed_precision()) return square_of(x);
+  const double size = norm(communicator(), x);
+  if (size == 0) return 0;
+  auto rounded = workspace.of<float>().zeros(std::ssize(x));
+  scale(1 / size, x, rounded);
+  return size * (size * unit) * square_of(ConstSingleSpan(rounded));
 }
 
 void PreconditionedSystem::add_pressure(Profile& profile) {
@@ -65,7 +101,11 @@ void PreconditionedSystem::add_pressure(Profile& profile) {
   divergence_ =
       profile.watch("divergence", make_divergence(discretisation_, *stiffness_, pressure));
   if (!compliance.is(0)) pressure_mass_ = make_pressure_mass(discretisation_, pressure, compliance);
-  matrix_ = std::make_shared<SaddlePoint>(matrix_, divergence_, pressure_mass_, pressure.size());
+  if (auto fused = make_fused_saddle_point(discretisation_, *stiffness_, pressure, compliance)) {
+    matrix_ = profile.watch("operator", std::shared_ptr<const LinearOperator>(std::move(fused)));
+  } else {
+    matrix_ = std::make_shared<SaddlePoint>(matrix_, divergence_, pressure_mass_, pressure.size());
+  }
   const auto schur = [](double mu, double over_lambda) { return 1 / mu + over_lambda; };
   pressure_weights_ = mass_diagonal(pressure, discretisation_.rule,
                                     combined(discretisation_.form.mu, compliance, schur));
@@ -74,6 +114,7 @@ void PreconditionedSystem::add_pressure(Profile& profile) {
 
 void PreconditionedSystem::use_preconditioner(
     std::shared_ptr<const LinearOperator> for_displacement) {
+  for_displacement = in_true_units(for_displacement, 1 / plan_.unit);
   if (null_space_.dimension() > 0)
     for_displacement = std::make_shared<Centred>(for_displacement, null_space_);
   symmetric_preconditioner_ = preconditioner_ = for_displacement;
@@ -86,6 +127,8 @@ void PreconditionedSystem::use_preconditioner(
 
 bool PreconditionedSystem::switch_to(Plan plan, MemoryBudget& budget, Profile& profile) {
   const MemoryBudget before = budget;
+  plan.unit = plan_.unit;
+  if (!plan_.mixed_precision()) plan.precision = Arithmetic::double_precision;
   try {
     // Those of the true operator work in any basis. The low-order one needs nodes, but no matrix.
     std::unique_ptr<Space> nodal;
@@ -94,7 +137,7 @@ bool PreconditionedSystem::switch_to(Plan plan, MemoryBudget& budget, Profile& p
                                       domain_->dirichlet.back());
     auto parts =
         std::make_unique<Preconditioner>(plan, *domain_, nodal ? *nodal : space_, budget, profile);
-    auto for_displacement = parts->build(profile.watch("operator", stiffness_), null_space_);
+    auto for_displacement = parts->build(profile.watch("operator", scaled_stiffness_), null_space_);
     if (nodal) for_displacement = std::make_shared<InOtherBasis>(for_displacement, *nodal, space_);
     use_preconditioner(std::move(for_displacement));
     parts_ = std::move(parts);
@@ -150,11 +193,22 @@ void PreconditionedSystem::use_krylov(Krylov krylov) {
       displacement_block_, pressure_block_, krylov == Krylov::gmres ? divergence_ : nullptr);
 }
 
-KrylovResult PreconditionedSystem::solve(ConstSpan b, Span x, KrylovOptions options) const {
+KrylovResult PreconditionedSystem::solve(ConstSpan b, Span x, KrylovOptions options) {
   const auto method =
       plan_.krylov == Krylov::cg ? cg : (plan_.krylov == Krylov::minres ? minres : gmres);
-  if (from_fdm_) options.norm = [this](ConstSpan r) { return residual_norm(r); };
-  return method(communicator(), *matrix_, *preconditioner_, b, x, options);
+  if (from_fdm_) {
+    options.norm = {[this](ConstSpan r) { return residual_norm(r); },
+                    [this](ConstSingleSpan r) { return residual_norm<float>(r); }};
+  }
+  options.mixed_precision = plan_.mixed_precision();
+  options.unit = plan_.unit;
+  KrylovResult result = method(communicator(), *matrix_, *preconditioner_, b, x, options);
+  if (result.left_single_at) {
+    plan_.precision = Arithmetic::double_precision;
+    explain(plan_, fmt::format("double precision from iteration {}, because single was too coarse",
+                               *result.left_single_at));
+  }
+  return result;
 }
 
 KrylovResult PreconditionedSystem::correct(const LinearOperator& matrix, ConstSpan r, Span dx,

@@ -50,9 +50,18 @@ class PreconditionedSystem : Pinned {
   double displacement_energy(ConstSpan x, const Workspace& workspace) const;
   double pressure_energy(ConstSpan x, const Workspace& workspace) const;
 
+  /// x' A x for the displacement and r' M r, to a few digits, in the plan's precision.
+  double rough_energy(ConstSpan x, const Workspace& workspace) const {
+    return rough_square(*stiffness_, plan_.unit, x.first(space_.size()), workspace);
+  }
+  double preconditioned_square(ConstSpan r, const Workspace& workspace) const {
+    return rough_square(*symmetric_preconditioner_, 1 / plan_.unit, r, workspace);
+  }
+
   /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
   /// methods stop alike. A change of basis is timed in the region "basis".
-  double residual_norm(ConstSpan r) const;
+  template <class T = double>
+  double residual_norm(ConstSpanOf<T> r) const;
   double norm_of(const RightHandSide& right) const {
     return from_fdm_ ? residual_norm(right.b()) : right.b_norm();
   }
@@ -64,14 +73,18 @@ class PreconditionedSystem : Pinned {
   /// much memory, or breaks down, it changes nothing and returns false.
   bool switch_to(Plan plan, MemoryBudget& budget, Profile& profile);
 
-  /// By the plan's Krylov method, from zero.
-  KrylovResult solve(ConstSpan b, Span x, KrylovOptions options) const;
+  /// By the plan's Krylov method, from zero. If single precision proves too coarse, the plan has
+  /// double from then on.
+  KrylovResult solve(ConstSpan b, Span x, KrylovOptions options);
   /// By CG, or by MINRES for a mixed problem, until sqrt(r' M r) has fallen by `options.rtol`.
   KrylovResult correct(const LinearOperator& matrix, ConstSpan r, Span dx,
                        KrylovOptions options) const;
   Description describe() const;
 
  private:
+  double rough_square(const LinearOperator& matrix, double unit, ConstSpan x,
+                      const Workspace& workspace) const;
+  void make_stiffness(MemoryBudget& budget);
   void add_pressure(Profile& profile);
   void use_preconditioner(std::shared_ptr<const LinearOperator> for_displacement);
 
@@ -85,7 +98,8 @@ class PreconditionedSystem : Pinned {
   NullSpace null_space_;
   std::unique_ptr<Space> fdm_space_;  // these three only where the space has another basis
   std::shared_ptr<const Coupling> from_fdm_;
-  mutable Vector fdm_residual_;
+  WorkVector fdm_residual_;
+  std::shared_ptr<const LinearOperator> scaled_stiffness_;  // in the plan's unit
   std::shared_ptr<const LinearOperator> stiffness_;
   std::shared_ptr<const LinearOperator> matrix_;
   std::shared_ptr<const LinearOperator> preconditioner_;

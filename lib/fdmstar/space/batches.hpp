@@ -9,7 +9,14 @@ namespace fdmstar {
 
 /// Consecutive cells, one to a SIMD lane. Only the last batch can be short.
 struct Batches {
-  explicit Batches(Index cell_count) : cells(cell_count), lanes(kernels::lanes()) {}
+  explicit Batches(Index cell_count, Index lane_count = kernels::lanes())
+      : cells(cell_count), lanes(lane_count) {}
+
+  /// The same cells in vectors of T. One batch of floats is two consecutive batches of doubles.
+  template <class T>
+  Batches in() const {
+    return Batches(cells, kernels::lanes<T>());
+  }
 
   Index count() const { return divide_up(cells, lanes); }
   Index first(Index batch) const { return batch * lanes; }

@@ -20,37 +20,53 @@ Prolongation::Prolongation(const Space& coarse, const Space& fine)
   }
 }
 
-void Prolongation::transfer(const Side& from, const Side& to, ConstSpan x, Span y) {
-  const Index lanes = to.space->batches().lanes;
+template <class T>
+void Prolongation::transfer(const Side& from, const Side& to, ConstSpanOf<T> x, SpanOf<T> y) {
+  const Index lanes = kernels::lanes<T>();
   Index workspace = 0;
-  for (const auto& product : to.products) workspace = std::max(workspace, product.workspace_size());
-  to.restriction->assemble({from.restriction, x}, y, [&](Index batch) {
-    double* in =
-        thread_scratch(from.restriction->batch_size() + to.restriction->batch_size() + workspace);
-    double* out = in + from.restriction->batch_size();
+  for (const auto& product : to.products)
+    workspace = std::max(workspace, product.workspace_size<T>());
+  to.restriction->assemble<T>({from.restriction, x}, y, [&](Index batch) {
+    T* in = thread_scratch<T>(from.restriction->batch_size<T>() + to.restriction->batch_size<T>() +
+                              workspace);
+    T* out = in + from.restriction->batch_size<T>();
     from.restriction->gather(batch, x, in);
     for (Index c = 0; c < std::ssize(to.products); ++c) {
       to.products[c].apply(in + from.space->element().components[c].offset * lanes,
                            out + to.space->element().components[c].offset * lanes,
-                           out + to.restriction->batch_size());
+                           out + to.restriction->batch_size<T>());
     }
     return out;
   });
 }
 
-void Prolongation::apply(ConstSpan x, Span y) const { transfer(coarse_, fine_, x, y); }
+template <class T>
+void Prolongation::run(ConstSpanOf<T> x, SpanOf<T> y) const {
+  transfer<T>(coarse_, fine_, x, y);
+}
 
-void Prolongation::apply_transpose(ConstSpan y, Span x) const { transfer(fine_, coarse_, y, x); }
+template <class T>
+void Prolongation::run_transpose(ConstSpanOf<T> y, SpanOf<T> x) const {
+  transfer<T>(fine_, coarse_, y, x);
+}
 
-Work Prolongation::work() const {
+template <class T>
+Work Prolongation::cost() const {
   Work both;
   for (const Side* side : {&coarse_, &fine_}) {
-    both = both + side->restriction->gather_work() + side->restriction->assemble_work();
+    both = both + side->restriction->gather_work<T>() + side->restriction->assemble_work<T>();
     for (const auto& product : side->products) {
       both.flops += product.flops() * static_cast<double>(side->space->mesh().cells());
     }
   }
   return 0.5 * both;
 }
+
+template void Prolongation::run<double>(ConstSpan, Span) const;
+template void Prolongation::run<float>(ConstSingleSpan, SingleSpan) const;
+template void Prolongation::run_transpose<double>(ConstSpan, Span) const;
+template void Prolongation::run_transpose<float>(ConstSingleSpan, SingleSpan) const;
+template Work Prolongation::cost<double>() const;
+template Work Prolongation::cost<float>() const;
 
 }  // namespace fdmstar

@@ -9,13 +9,16 @@ namespace fdmstar {
 
 /// The embedding of one space in another on the same mesh: a lower degree, more continuity, or
 /// just another basis.
-class Prolongation final : public Coupling {
+class Prolongation final : public CouplingInBothPrecisions<Prolongation> {
  public:
   Prolongation(const Space& coarse, const Space& fine);
 
-  void apply(ConstSpan x, Span y) const override;
-  void apply_transpose(ConstSpan y, Span x) const override;
-  Work work() const override;
+  template <class T>
+  void run(ConstSpanOf<T> x, SpanOf<T> y) const;
+  template <class T>
+  void run_transpose(ConstSpanOf<T> y, SpanOf<T> x) const;
+  template <class T>
+  Work cost() const;
 
  private:
   /// One side of the transfer, with the products that lead to it.
@@ -25,7 +28,8 @@ class Prolongation final : public Coupling {
     std::vector<kernels::TensorProduct> products;
   };
 
-  static void transfer(const Side& from, const Side& to, ConstSpan x, Span y);
+  template <class T>
+  static void transfer(const Side& from, const Side& to, ConstSpanOf<T> x, SpanOf<T> y);
 
   Restriction interpolation_;
   Side coarse_;

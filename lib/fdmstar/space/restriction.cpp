@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 #include <utility>
 
 #include "fdmstar/linalg/vector_ops.hpp"
@@ -10,46 +11,59 @@
 namespace fdmstar {
 
 Restriction::Restriction(const Space& space, Coverage coverage)
-    : space_(&space),
-      coverage_(coverage),
-      batches_(space.batches()),
-      layout_(space, coverage),
-      buffer_(layout_.buffer_size()) {
-  for (int local = 0; local < space.element().size(); ++local) {
-    if (!space.shared(local)) interior_positions_.push_back(narrow(local * batches_.lanes));
+    : space_(&space), coverage_(coverage), batches_(space.batches()) {
+  for (const Component& component : space.element().components) {
+    std::set<int> slots;
+    for (int local = component.offset; local < component.offset + component.size(); ++local) {
+      if (!space.shared(local)) interiors_.push_back(local);
+      if (!covers(coverage, space, local)) continue;
+      slots.insert(space.slot(local));
+      ++shared_coefficients_;
+    }
+    runs_ += std::ssize(slots);
   }
 }
 
-void Restriction::add_buffered_copies(Span y) const {
+template <class T>
+void Restriction::prepare() const {
+  auto& [layout, buffer] = tables_.get<T>();
+  if (!layout) buffer.resize(layout.emplace(*space_, coverage_, kernels::lanes<T>()).buffer_size());
+}
+
+template <class T>
+void Restriction::add_buffered_copies(SpanOf<T> y) const {
   // The shared coefficients of the cells from which a thread's share is worth starting.
-  constexpr Index least_work = 500'000;
-  const auto& copies = layout_.copies();
+  constexpr Index least_work = 100'000;
+  const auto& copies = tables_.get<T>().layout->copies();
+  T* buffer = tables_.get<T>().buffer.data();
   // All copies of one run go to one thread.
   const auto next_run = [&](Index k) {
     while (k > 0 && k < std::ssize(copies) && copies[k].in_vector == copies[k - 1].in_vector) ++k;
     return k;
   };
-  const Index grain = 1 + least_work / (layout_.table().entries + 1);
+  const Index grain = 1 + least_work / (shared_coefficients_ + 1);
   parallel_ranges(std::ssize(copies), grain, [&](Index begin, Index end) {
     const Index last = next_run(end);
     for (Index c = next_run(begin); c < last; ++c) {
       const auto [in_vector, in_buffer, length] = copies[c];
       for (Index k = 0; k < length; ++k)
-        y[in_vector + k] += std::exchange(buffer_[in_buffer + k], 0);
+        y[in_vector + k] += std::exchange(buffer[in_buffer + k], 0);
     }
   });
 }
 
-void Restriction::apply_piola_scale(Index batch, double* tensors) const {
+template <class T>
+void Restriction::apply_piola_scale(Index batch, T* tensors) const {
   const Element& element = space_->element();
   if (!element.piola) return;
+  const Batches batches = batches_.in<T>();
   for (int c = 0; c < element.component_count(); ++c) {
-    std::array<double, kernels::max_lanes> factors{};
-    for (Index lane = 0; lane < batches_.lanes; ++lane) {
-      const double scale = space_->scale(c, batches_.cell(batch, lane));
-      factors[lane] = coverage_ == Coverage::interpolation ? 1 / scale : scale;
+    std::array<T, std::size_t{2} * kernels::max_lanes> factors{};
+    for (Index lane = 0; lane < batches.lanes; ++lane) {
+      const double scale = space_->scale(c, batches.cell(batch, lane));
+      factors[lane] = static_cast<T>(coverage_ == Coverage::interpolation ? 1 / scale : scale);
     }
-    with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
+    with_constant<8, 4>(batches.lanes, [&](auto lanes) {
       for (int k = 0; k < element.components[c].size(); ++k, tensors += lanes) {
         for (Index lane = 0; lane < lanes; ++lane) tensors[lane] *= factors[lane];
       }
@@ -57,47 +71,59 @@ void Restriction::apply_piola_scale(Index batch, double* tensors) const {
   }
 }
 
-void Restriction::gather_interiors(Index batch, ConstSpan x, double* tensors) const {
-  const double* from = x.data() + batches_.first(batch) * interior_positions_.size();
-  const Index spare = batches_.lanes - batches_.filled(batch);
-  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
-    for (const std::int32_t position : interior_positions_) {
-      std::memcpy(tensors + position, from, lanes * sizeof(double));
-      from += lanes;
+template <class T, class Move>
+void Restriction::for_each_interior(Index batch, Move move) const {
+  const Index width = kernels::lanes<T>();
+  const Index parts = width / batches_.lanes;
+  const Index size = std::ssize(interiors_);
+  Index at = batches_.first(batch * parts) * size;
+  if (batches_.in<T>().filled(batch) == width) {
+    return with_constant<8, 4>(batches_.lanes, [&](auto lanes) {
+      for (const Index local : interiors_) {
+        move(local * width, at, lanes);
+        if (is_single<T> && parts == 2) move(local * width + lanes, at + size * lanes, lanes);
+        at += lanes;
+      }
+    });
+  }
+  for (Index part = 0; part < parts && batch * parts + part < batches_.count(); ++part) {
+    const Index filled = batches_.filled(batch * parts + part);
+    for (const Index local : interiors_) {
+      move(local * width + part * batches_.lanes, at, filled);
+      at += filled;
     }
-  });
-  if (spare == 0) return;
-  for (const Index position : interior_positions_) {
-    std::fill_n(tensors + position + batches_.filled(batch), spare, 0.0);
   }
 }
 
-void Restriction::store_interiors(Index batch, const double* tensors, Span y) const {
-  double* to = y.data() + batches_.first(batch) * interior_positions_.size();
-  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
-    for (const std::int32_t position : interior_positions_) {
-      std::memcpy(to, tensors + position, lanes * sizeof(double));
-      to += lanes;
-    }
+template <class T>
+void Restriction::gather_interiors(Index batch, ConstSpanOf<T> x, T* tensors) const {
+  const Batches batches = batches_.in<T>();
+  if (batches.filled(batch) < batches.lanes) {
+    for (const Index local : interiors_)
+      std::fill_n(tensors + local * batches.lanes, batches.lanes, T{0});
+  }
+  for_each_interior<T>(batch, [=, from = x.data()](Index position, Index at, auto count) {
+    __builtin_prefetch(from + at + 1024 / sizeof(T));
+    std::memcpy(tensors + position, from + at, count * sizeof(T));
   });
 }
 
-void Restriction::add_interiors(Index batch, const double* tensors, Span y) const {
-  double* to = y.data() + batches_.first(batch) * interior_positions_.size();
-  with_constant<8, 4>(batches_.filled(batch), [&](auto lanes) {
-    for (const std::int32_t position : interior_positions_) {
-#pragma omp simd
-      for (Index lane = 0; lane < Index{lanes}; ++lane) to[lane] += tensors[position + lane];
-      to += lanes;
-    }
+template <class T>
+void Restriction::store_interiors(Index batch, const T* tensors, SpanOf<T> y) const {
+  for_each_interior<T>(batch, [=, to = y.data()](Index position, Index at, auto count) {
+    std::memcpy(to + at, tensors + position, count * sizeof(T));
   });
 }
 
-void Restriction::gather_shared(Index batch, ConstSpan x, double* tensors) const {
-  kernels::gather_runs(layout_.table(), layout_.sources(batch, buffer_.data()), x.data(), tensors);
+template <class T>
+void Restriction::gather_shared(Index batch, ConstSpanOf<T> x, T* tensors) const {
+  auto& [layout, buffer] = tables_.get<T>();
+  kernels::run_kernels().get<T>().gather(layout->table(), layout->sources(batch, buffer.data()),
+                                         x.data(), tensors);
 }
 
-void Restriction::gather(Index batch, ConstSpan x, double* tensors) const {
+template <class T>
+void Restriction::gather(Index batch, ConstSpanOf<T> x, T* tensors) const {
   gather_interiors(batch, x, tensors);
   gather_shared(batch, x, tensors);
   apply_piola_scale(batch, tensors);
@@ -107,72 +133,91 @@ const Halo& Restriction::halo() const {
   return coverage_ == Coverage::interpolation ? Halo::none() : space_->cell_halo();
 }
 
-void Restriction::for_each_batch(Source source, const std::function<void(Index)>& visit) const {
-  const Restriction* from = source.restriction;
-  const bool fetches = from != nullptr && from->halo().active();
+template <class T>
+void Restriction::for_each_batch(Source<T> source, const std::function<void(Index)>& visit) const {
+  const Restriction& from = source.restriction != nullptr ? *source.restriction : *this;
+  prepare<T>();
+  from.prepare<T>();
+  const SharedLayout& layout = *tables_.get<T>().layout;
+  Tables<T>& theirs = from.tables_.get<T>();
+  const bool fetches = source.restriction != nullptr && from.halo().active();
   const auto visit_batches = [&](bool those_with_ghosts) {
-    parallel_for(layout_.ranges(), [&](Index range) {
-      for (Index batch = layout_.first_batch(range); batch < layout_.first_batch(range + 1);
+    parallel_for(layout.ranges(), [&](Index range) {
+      for (Index batch = layout.first_batch(range); batch < layout.first_batch(range + 1);
            ++batch) {
-        const bool has_ghosts = fetches && from->layout_.needs_ghosts(batch);
+        const bool has_ghosts = fetches && theirs.layout->needs_ghosts(batch);
         if (has_ghosts == those_with_ghosts) visit(batch);
       }
     });
   };
-  if (fetches) from->halo().begin_fetch(source.x, &from->buffer_[from->layout_.first_ghost()]);
+  if (fetches) from.halo().begin_fetch(source.x, &theirs.buffer[theirs.layout->first_ghost()]);
   visit_batches(false);
   if (!fetches) return;
-  from->halo().end_fetch();
+  from.halo().end_fetch();
   visit_batches(true);
 }
 
-void Restriction::accumulate_shared(Source source, Span y, const BatchKernel& kernel,
+template <class T>
+void Restriction::accumulate_shared(Source<T> source, SpanOf<T> y, const BatchKernel<T>& kernel,
                                     Constrained constrained) const {
+  Tables<T>& own = tables_.get<T>();
+  const auto add = kernels::run_kernels().get<T>().add;
   for_each_batch(source, [&](Index batch) {
-    kernels::add_runs(layout_.table(), layout_.targets(batch, buffer_.data()), kernel(batch),
-                      y.data());
+    add(own.layout->table(), own.layout->targets(batch, own.buffer.data()), kernel(batch),
+        y.data());
   });
-  add_buffered_copies(y);
+  add_buffered_copies<T>(y);
   halo().collect(y);
   if (constrained == Constrained::zeroed) fill(y.subspan(space_->free_size()), 0);
 }
 
-void Restriction::assemble(Source source, Span y, const BatchKernel& kernel,
+template <class T>
+void Restriction::assemble(Source<T> source, SpanOf<T> y, const BatchKernel<T>& kernel,
                            Constrained constrained) const {
   fill(y.subspan(space_->interior_size()), 0);
-  accumulate_shared(
-      source, y,
-      [&](Index batch) {
-        double* tensors = kernel(batch);
-        apply_piola_scale(batch, tensors);
-        store_interiors(batch, tensors, y);
-        return tensors;
-      },
-      constrained);
+  const auto with_interiors = [&](Index batch) {
+    T* tensors = kernel(batch);
+    apply_piola_scale(batch, tensors);
+    store_interiors(batch, tensors, y);
+    return tensors;
+  };
+  accumulate_shared(source, y, with_interiors, constrained);
 }
 
-void Restriction::accumulate(Source source, Span y, const BatchKernel& kernel,
+void Restriction::accumulate(Source<double> source, Span y, const BatchKernel<double>& kernel,
                              Constrained constrained) const {
-  accumulate_shared(
-      source, y,
-      [&](Index batch) {
-        double* tensors = kernel(batch);
-        apply_piola_scale(batch, tensors);
-        add_interiors(batch, tensors, y);
-        return tensors;
-      },
-      constrained);
+  const auto with_interiors = [&](Index batch) {
+    double* tensors = kernel(batch);
+    apply_piola_scale(batch, tensors);
+    for_each_interior<double>(batch, [=, to = y.data()](Index position, Index at, auto count) {
+#pragma omp simd
+      for (Index lane = 0; lane < Index{count}; ++lane) to[at + lane] += tensors[position + lane];
+    });
+    return tensors;
+  };
+  accumulate_shared(source, y, with_interiors, constrained);
 }
 
-Work Restriction::gather_work() const {
-  constexpr double doubles_per_location = (sizeof(std::int32_t) + sizeof(std::uint8_t)) / 8.0;
-  const Index scaled = space_->element().piola ? batches_.cells * space_->element().size() : 0;
-  return vector_work(space_->size(), 0, 1) +
-         vector_work(layout_.locations(), 0, doubles_per_location) + vector_work(scaled, 1, 0);
-}
+template void Restriction::prepare<double>() const;
+template void Restriction::for_each_batch(Source<double>, const std::function<void(Index)>&) const;
+template void Restriction::gather(Index, ConstSpan, double*) const;
+template void Restriction::gather_shared(Index, ConstSpan, double*) const;
+template void Restriction::gather_interiors(Index, ConstSpan, double*) const;
+template void Restriction::store_interiors(Index, const double*, Span) const;
+template void Restriction::assemble(Source<double>, Span, const BatchKernel<double>&,
+                                    Constrained) const;
+template void Restriction::accumulate_shared(Source<double>, Span, const BatchKernel<double>&,
+                                             Constrained) const;
 
-Work Restriction::assemble_work() const {
-  return gather_work() + vector_work(batches_.cells * layout_.table().entries, 1, 0);
-}
+template void Restriction::prepare<float>() const;
+template void Restriction::for_each_batch(Source<float>, const std::function<void(Index)>&) const;
+template void Restriction::gather(Index, ConstSingleSpan, float*) const;
+template void Restriction::gather_shared(Index, ConstSingleSpan, float*) const;
+template void Restriction::gather_interiors(Index, ConstSingleSpan, float*) const;
+template void Restriction::store_interiors(Index, const float*, SingleSpan) const;
+template void Restriction::assemble(Source<float>, SingleSpan, const BatchKernel<float>&,
+                                    Constrained) const;
+template void Restriction::accumulate_shared(Source<float>, SingleSpan, const BatchKernel<float>&,
+                                             Constrained) const;
 
 }  // namespace fdmstar

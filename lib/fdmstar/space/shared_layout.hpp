@@ -17,6 +17,11 @@ enum class Coverage {
   interpolation,
 };
 
+inline bool covers(Coverage coverage, const Space& space, int local) {
+  const bool in_facet = reference::slot_dim(space.slot(local)) == space.dim() - 1;
+  return space.shared(local) && (coverage != Coverage::facets || in_facet);
+}
+
 /// Where each cell reads and adds its coefficients on vertices, edges and faces.
 ///
 /// A run is the unknowns of one component on one entity, which are consecutive in a vector. Threads
@@ -36,24 +41,27 @@ class SharedLayout {
     std::int32_t length;
   };
 
-  SharedLayout(const Space& space, Coverage coverage);
+  /// For batches of that many cells.
+  SharedLayout(const Space& space, Coverage coverage, Index lanes);
 
   Index ranges() const { return ranges_; }
   Index first_batch(Index range) const { return batches_.count() * range / ranges_; }
 
   /// Each run's place in the tensors of a batch, under each orientation.
   const kernels::RunTable& table() const { return table_; }
-  kernels::BatchRuns sources(Index batch, double* buffer) const {
-    return runs_of(batch, sources_, buffer);
+  template <class T>
+  kernels::BatchRuns<T> sources(Index batch, T* buffer) const {
+    return {&sources_[first_run(batch)], &orientations_[first_run(batch)], buffer, nullptr};
   }
-  kernels::BatchRuns targets(Index batch, double* buffer) const {
-    return runs_of(batch, targets_, buffer);
+  template <class T>
+  kernels::BatchRuns<T> targets(Index batch, T* buffer) const {
+    return {&targets_[first_run(batch)], &orientations_[first_run(batch)], buffer,
+            buffer + dropped_[batch]};
   }
-  Index locations() const { return std::ssize(sources_); }
 
   Index buffer_size() const { return buffer_size_; }
   Index first_ghost() const { return first_ghost_; }
-  bool needs_ghosts(Index batch) const { return needs_ghosts_[batch]; }
+  bool needs_ghosts(Index batch) const { return needs_ghosts_[batch] != 0; }
   /// In the order of the vector.
   const std::vector<Copy>& copies() const { return copies_; }
 
@@ -62,24 +70,18 @@ class SharedLayout {
     int component;
     int slot;
   };
-  /// The last range that met a run of the mesh, and where that range adds to it.
-  struct Claim {
-    std::int32_t range = -1;
-    std::int32_t target = 0;
+  /// What one range needs of the buffer, counted from the start of its own part.
+  struct RangeBuffer {
+    Index size = 0;
+    std::vector<Copy> copies;
   };
 
   void list_runs();
-  void locate_range(std::int32_t range, std::vector<Claim>& claims);
-  /// Fills entry k of the tables for one run of a real cell, unless the cell does not see it.
-  void locate_run(Index k, Index cell, std::size_t run, std::int32_t range,
-                  std::vector<Claim>& claims);
-  /// Returns the location of that many more entries of the buffer.
-  std::int32_t extend_buffer(Index entries);
-  kernels::BatchRuns runs_of(Index batch, const std::vector<std::int32_t>& locations,
-                             double* buffer) const {
-    const Index first = batch * std::ssize(runs_) * batches_.lanes;
-    return {locations.data() + first, orientations_.data() + first, buffer};
-  }
+  /// For each entity of this process's cells, the lowest of them that has it.
+  BufferOf<std::int32_t> lowest_cells() const;
+  RangeBuffer locate_range(Index range, std::span<const std::int32_t> lowest);
+  void move_range_to(Index range, Index first_in_buffer);
+  Index first_run(Index batch) const { return batch * std::ssize(runs_) * batches_.lanes; }
 
   const Space* space_;
   Coverage coverage_;
@@ -88,11 +90,12 @@ class SharedLayout {
   std::vector<Run> runs_;  // of one cell
   kernels::RunTable table_;
   /// By batch, run and lane. One more batch follows, for the kernels to read ahead.
-  std::vector<std::int32_t> sources_;
-  std::vector<std::int32_t> targets_;
-  std::vector<std::uint8_t> orientations_;
+  BufferOf<std::int32_t> sources_;
+  BufferOf<std::int32_t> targets_;
+  BufferOf<std::uint8_t> orientations_;
   std::vector<Copy> copies_;
-  std::vector<bool> needs_ghosts_;
+  std::vector<std::uint8_t> needs_ghosts_;  // these two by batch
+  std::vector<std::int32_t> dropped_;
   Index first_ghost_ = 0;
   Index buffer_size_ = 0;
 };

@@ -9,6 +9,7 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
@@ -49,10 +50,19 @@ double count_unknowns(const Mesh& mesh, const Element& element) {
   for (int slot = 0; slot < std::ssize(sizes); ++slot) {
     for (const Component& c : element.components) sizes[slot] += slot_size(c, element.dim, slot);
   }
-  double count = 0;
-  mesh.topology().for_each_entity(
-      [&](Index cell, int slot) { count += cell < mesh.cells() ? sizes[slot] : 0; });
-  return count;
+  constexpr Index block = 8192;
+  const Topology& topology = mesh.topology();
+  std::vector<double> counts(divide_up(topology.entities(), block));
+  parallel_each(std::ssize(counts), 1, [&](Index b) {
+    double count = 0;
+    for (Index entity = b * block; entity < std::min(topology.entities(), (b + 1) * block);
+         ++entity) {
+      const auto [cell, slot] = topology.first_place(entity);
+      count += cell < mesh.cells() ? sizes[slot] : 0;
+    }
+    counts[b] = count;
+  });
+  return std::accumulate(counts.begin(), counts.end(), 0.0);
 }
 
 Space::Space(const Mesh& mesh, Element element, std::span<const CellFacet> dirichlet)
@@ -66,11 +76,14 @@ Space::Space(const Mesh& mesh, Element element, std::span<const CellFacet> diric
   if (count > std::numeric_limits<std::int32_t>::max()) {
     throw InputError(fmt::format("{:.0f} unknowns are more than one process can number", count));
   }
+  std::array<std::vector<int>, 6> slots_on;  // each facet
+  for (int k = 0; k < 2 * dim() * reference::slots(dim()); ++k) {
+    if (reference::on_facet(k / (2 * dim()), k % (2 * dim())))
+      slots_on[k % (2 * dim())].push_back(k / (2 * dim()));
+  }
   for (const CellFacet& at : dirichlet) {
-    for (int slot = 0; slot < reference::slots(dim()); ++slot) {
-      if (reference::on_facet(slot, at.facet))
-        dirichlet_[mesh.topology().entity(at.cell, slot)] = true;
-    }
+    for (const int slot : slots_on[at.facet])
+      dirichlet_[mesh.topology().entity(at.cell, slot)] = true;
   }
   place_coefficients();
   number_unknowns();
@@ -113,25 +126,42 @@ Index Space::entity_size(int slot) const {
   return slot == reference::interior_slot(dim()) ? 0 : size;
 }
 
+// Blocks of entities count their unknowns in each range, and then number them.
 void Space::number_unknowns() {
+  constexpr Index block = 8192;
   const Topology& topology = mesh_->topology();
   const Index components = element_.component_count();
-  const std::vector<Range> ranges = classify_entities();
-  bounds_[owned] = interior_per_cell_ * mesh_->cells();
-  topology.for_each_entity([&](Index cell, int slot) {
-    const Range range = ranges[topology.entity(cell, slot)];
-    if (range != absent) bounds_[range + 1] += entity_size(slot);
+  const Index slots = reference::slots(dim());
+  const BufferOf<Range> ranges = classify_entities();
+  std::vector<Index> sizes(slots);
+  for (int slot = 0; slot < slots; ++slot) sizes[slot] = entity_size(slot);
+  const auto end_of = [&](Index b) { return std::min(topology.entities(), (b + 1) * block); };
+  std::vector<decltype(bounds_)> starts(divide_up(topology.entities(), block));
+  parallel_each(std::ssize(starts), 1, [&](Index b) {
+    decltype(bounds_) counts{};
+    for (Index entity = b * block; entity < end_of(b); ++entity)
+      counts[ranges[entity]] += sizes[topology.first_place(entity).second];
+    starts[b] = counts;
   });
-  std::partial_sum(bounds_.begin(), bounds_.end(), bounds_.begin());
+  bounds_[owned] = interior_per_cell_ * mesh_->cells();
+  for (int range = owned; range < absent; ++range) {
+    Index& end = bounds_[range + 1] = bounds_[range];
+    for (auto& of_block : starts) {
+      const Index count = std::exchange(of_block[range], end);
+      end += count;
+    }
+  }
 
-  offsets_.assign(topology.entities() * components, narrow(size()));
-  auto next = bounds_;
-  topology.for_each_entity([&](Index cell, int slot) {
-    const Index entity = topology.entity(cell, slot);
-    if (slot == reference::interior_slot(dim()) || ranges[entity] == absent) return;
-    for (Index c = 0; c < components; ++c) {
-      offsets_[entity * components + c] = narrow(next[ranges[entity]]);
-      next[ranges[entity]] += slot_sizes_[c * reference::slots(dim()) + slot];
+  offsets_.resize(topology.entities() * components);
+  parallel_each(std::ssize(starts), 1, [&](Index b) {
+    auto next = starts[b];
+    for (Index entity = b * block; entity < end_of(b); ++entity) {
+      const int slot = topology.first_place(entity).second;
+      const bool unnumbered = slot == slots / 2 || ranges[entity] == absent;
+      for (Index c = 0; c < components; ++c) {
+        offsets_[entity * components + c] = narrow(unnumbered ? size() : next[ranges[entity]]);
+        next[ranges[entity]] += unnumbered ? 0 : slot_sizes_[c * slots + slot];
+      }
     }
   });
 }

@@ -101,7 +101,7 @@ class Space : Pinned {
   enum Range : std::uint8_t { owned, in_cells, in_both, in_stars, constrained, absent };
 
   void place_coefficients();
-  std::vector<Range> classify_entities() const;
+  BufferOf<Range> classify_entities() const;
   void number_unknowns();
   /// The shared unknowns of all components in a slot.
   Index entity_size(int slot) const;
@@ -112,8 +112,8 @@ class Space : Pinned {
   Batches batches_;
   std::vector<bool> dirichlet_;
   std::vector<Place> places_;
-  std::vector<int> slot_sizes_;        // by component and slot
-  std::vector<std::int32_t> offsets_;  // by entity and component
+  std::vector<int> slot_sizes_;     // by component and slot
+  BufferOf<std::int32_t> offsets_;  // by entity and component
   Index interior_per_cell_ = 0;
   std::array<Index, absent + 1> bounds_{};  // where each range starts
   mutable std::optional<Halo> cell_halo_, star_halo_;

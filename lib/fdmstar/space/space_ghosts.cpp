@@ -1,18 +1,18 @@
 // The members of Space that connect it with the other processes' shares.
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/mesh/distribute.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {
 
-std::vector<Space::Range> Space::classify_entities() const {
+BufferOf<Space::Range> Space::classify_entities() const {
   const Topology& topology = mesh_->topology();
-  std::vector<Range> ranges(topology.entities(), absent);
+  BufferOf<Range> ranges(topology.entities());
   const auto owns = [&](Index cell) { return cell < mesh_->cells(); };
-  topology.for_each_entity([&](Index cell, int slot) {
-    Range& range = ranges[topology.entity(cell, slot)];
-    if (owns(cell)) range = owned;
-    if (on_dirichlet(cell, slot)) range = constrained;
+  parallel_each(topology.entities(), 8192, [&](Index entity) {
+    const Range free = owns(topology.first_place(entity).first) ? owned : absent;
+    ranges[entity] = dirichlet_[entity] ? constrained : free;
   });
   if (mesh_->list().ghosts == 0) return ranges;
 

@@ -2,6 +2,7 @@
 
 #include "fdmstar/forms/surrogate.hpp"
 #include "fdmstar/kernels/interior.hpp"
+#include "fdmstar/space/batch_data.hpp"
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
@@ -13,28 +14,40 @@ class Condensation {
   explicit Condensation(const Surrogate& surrogate);
 
   /// x_G = E' r.
-  void eliminate(ConstSpan r, Span x) const;
+  template <class T = double>
+  void eliminate(ConstSpanOf<T> r, SpanOf<T> x) const;
 
   /// x = E x_G + weight A_II^-1 r_I.
-  void substitute(ConstSpan r, double weight, Span x) const;
+  template <class T = double>
+  void substitute(ConstSpanOf<T> r, double weight, SpanOf<T> x) const;
 
   /// Of the two together.
+  template <class T = double>
   Work work() const;
 
  private:
-  const double* mu(Index batch, Index component) const {
-    return &mu_[(batch * space_->element().component_count() + component) * 4 *
-                space_->batches().lanes];
+  template <class T>
+  const T* mu(Index batch, Index component) const {
+    return mu_.of<T>(batch) + component * 4 * kernels::lanes<T>();
   }
 
-  /// A batch's own entries of r, as whole SIMD vectors. A short batch is copied to `padded`.
-  const double* interiors(Index batch, ConstSpan r, double* padded) const;
+  /// Where a batch's own entries start in a vector.
+  template <class T>
+  Index first_interior(Index batch) const {
+    return batch * kernels::lanes<T>() * interior_;
+  }
+  /// Calls move(position in a full batch, position in the vector, count) for a short one.
+  template <class T, class Move>
+  void for_each_of_short_batch(Index batch, Move move) const;
+  /// A batch's own entries of r, as if it were full. A short batch is copied to `padded`.
+  template <class T>
+  const T* interiors(Index batch, ConstSpanOf<T> r, T* padded) const;
 
   const Space* space_;
   Restriction facets_;
   Index interior_;  // unknowns of one cell
   kernels::InteriorModes modes_;
-  Vector mu_;  // by batch and component, as the kernels take it
+  BatchData mu_;  // by component, as the kernels take it
 };
 
 }  // namespace fdmstar

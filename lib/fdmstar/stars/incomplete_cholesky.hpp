@@ -13,10 +13,8 @@ class IncompleteCholesky {
   /// `lower` must outlive this.
   explicit IncompleteCholesky(const SparsePattern& lower);
 
-  /// Factorises `width` matrices whose values are interleaved; it is 1 or kernels::star_lanes. The
-  /// factor has the same layout, with reciprocals on the diagonal. Where a pivot turns negative,
-  /// that matrix's diagonal is raised and it starts again, so the result is always definite.
-  template <int width>
+  /// The factor has the layout of the values, with reciprocals on the diagonal. If a pivot turns
+  /// negative, the diagonal is raised and it starts again, so the result is always definite.
   Vector factorise(ConstSpan values) const;
 
   /// Of one attempt on one matrix.

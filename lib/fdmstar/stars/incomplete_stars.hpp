@@ -4,15 +4,15 @@
 #include <memory>
 #include <vector>
 
-#include "fdmstar/linalg/pattern.hpp"
+#include "fdmstar/kernels/incomplete.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
-#include "fdmstar/stars/star_classes.hpp"
+#include "fdmstar/stars/merged_vertices.hpp"
 
 namespace fdmstar {
 
-/// W (sum of R_j' (L_j L_j')^-1 R_j) W on the interface unknowns, in single precision. L_j is the
-/// factor without fill of star j's Schur complement, and W is the number of stars that hold an
-/// unknown to the power -1/2.
+/// W (sum of R_j' F_j^-1 R_j) W on the interface unknowns, in single precision. F_j is the
+/// incomplete factorisation of star j's Schur complement that kernels/incomplete.hpp defines, and W
+/// is the number of stars that hold an unknown to the power -1/2.
 ///
 /// A vertex's hat function lives on exactly its star. So a Q1 correction comes almost free: one dot
 /// product with each star's residual, and one multiple added to its solution.
@@ -26,73 +26,82 @@ class IncompleteStars {
 
   /// Replaces the free shared entries of x.
   void apply(Span x) const;
+  void apply(SingleSpan x) const;
 
-  Work work() const;
+  template <class T>
+  Work work() const {
+    return own_work_ + vector_work<T>(shared_, 1, 2) +
+           (coarse_solver_ ? coarse_solver_->work() : Work{});
+  }
   const LinearOperator* coarse_solver() const { return coarse_solver_.get(); }
-  double factor_bytes() const { return static_cast<double>(factors_.size() * sizeof(float)); }
+  double factor_bytes() const { return factor_bytes_; }
   double factor_flops() const { return factor_flops_; }
 
  private:
-  template <class T>
-  using Array = std::vector<T, UninitialisedAllocator<T>>;
-
   struct StarShape {
-    SparsePattern lower;
+    kernels::StarPattern pattern;
     /// The hat function's coefficients over W.
     std::vector<float> hat;
   };
 
-  /// One star in each lane. Rounds that follow each other may share their factors.
-  struct Round {
+  /// Stars of one shape, one in each lane. It shares the factor of the batch before it if their
+  /// coefficients are equal.
+  struct Batch {
     int shape;
-    int stars;  // the other lanes are spare
-    Index first_factor;
+    int stars;
+    Index first_run;
     Index first_copy;
+    const float* factor = nullptr;
   };
 
-  /// A star's component and vertex. The cell is negative in a spare lane.
-  struct Vertex {
-    std::int32_t cell = -1;
-    std::int32_t corner = 0;
-    int component = 0;
+  /// A star's vertex, as an entity, and its component.
+  struct Centre {
+    std::int32_t vertex;
+    std::int32_t component;
   };
 
-  /// One thread's stars, and its sum for the unknowns from `first_unknown` on.
+  /// One thread's batches, their factors, and its sum for the unknowns from `first_unknown` on.
   struct Part {
-    Index first_round;
-    Index end_round;
+    Index first_batch;
+    Index end_batch;
     Index first_unknown = 0;
-    mutable Array<float> sum = {};
+    BufferOf<float> factors = {};
+    mutable BufferOf<float> sum = {};
   };
   class Builder;
 
-  void gather_round(const Part& part, Index round) const;
-  void solve_round(Index round) const;
-  void solve_stars() const;
-  void sum_parts(double scale, Span x) const;
-  void solve_coarse() const;
+  kernels::StarRuns runs_of(const Batch& batch) const {
+    return {&offsets_[batch.first_run], &orientations_[batch.first_run], batch.stars};
+  }
+  /// Solves the coarse level too.
+  void solve_stars(const float* residual) const;
+  /// x = scale times the sum of the stars' solutions.
+  template <class T>
+  void sum_stars(double scale, std::span<T> x) const;
 
   const Space* space_;
   Index shared_;  // free shared unknowns
-  double unit_;   // of the matrices, which keeps their factors in range
+  Index lanes_;
+  double unit_;  // of the matrices, which keeps their factors in range
+  kernels::StarModes modes_;
+  kernels::StarKernels kernels_;
   std::vector<StarShape> shapes_;
-  std::vector<Round> rounds_;
+  std::vector<Batch> batches_;
   std::vector<Part> parts_;
-  std::vector<Vertex> vertices_;  // by round and lane
-  Array<float> factors_;
-  Array<std::uint32_t> indices_;  // from the part's first unknown
-  Array<float> weights_;
+  BufferOf<Centre> centres_;        // by batch and lane
+  BufferOf<std::int32_t> offsets_;  // from the part's first unknown
+  BufferOf<std::uint8_t> orientations_;
+  double factor_bytes_ = 0;
   double factor_flops_ = 0;
-  double solve_flops_ = 0;
+  Work own_work_;
 
   std::shared_ptr<const LinearOperator> coarse_solver_;
-  std::vector<std::int32_t> coarse_indices_;  // by round and lane; negative for none
+  BufferOf<std::int32_t> coarse_indices_;  // by batch and lane; negative for none
 
-  mutable Array<float> residual_;
-  /// Each star's own copy of its unknowns, by round, unknown and lane.
-  mutable Array<float> copies_;
-  mutable Array<float> moments_;
-
+  mutable BufferOf<float> rounded_;  // a residual that was given in double precision
+  /// Each star's own copy of its unknowns, by batch, unknown and lane.
+  mutable BufferOf<float> copies_;
+  mutable BufferOf<float> moments_;
   mutable Vector coarse_b_;
   mutable Vector coarse_x_;
 };

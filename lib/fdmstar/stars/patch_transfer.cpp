@@ -31,18 +31,26 @@ void PatchTransfer::finish() {
   std::replace(indices_.begin(), indices_.end(), -1, 0);
 }
 
-void PatchTransfer::gather(const Group& group, ConstSpan x, double* lanes) const {
-  if (group.patches < group.width) std::fill_n(lanes, group.size * group.width, 0.0);
+template <class T, class X>
+void PatchTransfer::gather(const Group& group, std::span<const T> x, X* lanes) const {
+  if (group.patches < group.width) std::fill_n(lanes, group.size * group.width, X{0});
   for_each_copy(group, [=, indices = indices_.data(), signs = signs_.data()](Index copy, Index at) {
     lanes[at] = signs[copy] * x[indices[copy]];
   });
 }
 
-void PatchTransfer::deposit(const Group& group, const double* lanes) const {
-  for_each_copy(group, [=, copies = sum_.copies(), signs = signs_.data()](Index copy, Index at) {
+template <class X>
+void PatchTransfer::deposit(const Group& group, const X* lanes) const {
+  for_each_copy(group, [=, copies = sum_.copies<X>(), signs = signs_.data()](Index copy, Index at) {
     copies[copy] = signs[copy] * lanes[at];
   });
 }
+
+template void PatchTransfer::gather(const Group&, ConstSpan, double*) const;
+template void PatchTransfer::gather(const Group&, ConstSingleSpan, double*) const;
+template void PatchTransfer::gather(const Group&, ConstSingleSpan, float*) const;
+template void PatchTransfer::deposit(const Group&, const double*) const;
+template void PatchTransfer::deposit(const Group&, const float*) const;
 
 Vector PatchTransfer::counts(Index size) const {
   Vector counts(size);

@@ -31,11 +31,17 @@ class PatchTransfer {
   }
   void finish();
 
-  void gather(const Group& group, ConstSpan x, double* lanes) const;
-  void deposit(const Group& group, const double* lanes) const;
+  /// The lanes may be more precise than the vector.
+  template <class T, class X>
+  void gather(const Group& group, std::span<const T> x, X* lanes) const;
+  template <class X>
+  void deposit(const Group& group, const X* lanes) const;
 
-  /// Sets each entry of y that lies in a patch to the sum of what was deposited for it.
-  void sum_into(Span y) const { sum_.assign_to(y); }
+  /// Sets each entry of y that lies in a patch to the sum of what lanes of X deposited for it.
+  template <class X, class T>
+  void sum_into(std::span<T> y) const {
+    sum_.assign_to<X, T>(y);
+  }
 
   /// For each of `size` unknowns, the number of patches that hold it.
   Vector counts(Index size) const;

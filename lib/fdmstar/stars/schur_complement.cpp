@@ -2,8 +2,6 @@
 
 #include <cassert>
 
-#include "fdmstar/kernels/incomplete.hpp"
-
 namespace fdmstar {
 
 SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
@@ -29,31 +27,20 @@ SchurComplement::SchurComplement(const SparsePattern& matrix, Index leading)
     positions_.push_back(static_cast<std::int32_t>(pattern_.position(entry)));
 }
 
-template <int width>
 Vector SchurComplement::values(ConstSpan matrix_values) const {
-  Vector result(pattern_.entries() * width);
+  Vector result(pattern_.entries());
   const std::int32_t* position = positions_.data();
-  const auto add = [&](const std::array<double, width>& factors, Index entry) {
-    double* target = &result[Index{*position++} * width];
-#pragma omp simd
-    for (Index l = 0; l < width; ++l) target[l] += factors[l] * matrix_values[entry * width + l];
-  };
-  std::array<double, width> factors{};
   for (Index column = 0; column < leading_; ++column) {
     const Index diagonal = matrix_->offsets[column];
     const Index end = matrix_->offsets[column + 1];
     for (Index a = diagonal + 1; a < end; ++a) {
-      for (Index l = 0; l < width; ++l)
-        factors[l] = -matrix_values[a * width + l] / matrix_values[diagonal * width + l];
-      for (Index b = a; b < end; ++b) add(factors, b);
+      const double factor = -matrix_values[a] / matrix_values[diagonal];
+      for (Index b = a; b < end; ++b) result[*position++] += factor * matrix_values[b];
     }
   }
-  factors.fill(1);
-  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k) add(factors, k);
+  for (Index k = matrix_->offsets[leading_]; k < matrix_->entries(); ++k)
+    result[*position++] += matrix_values[k];
   return result;
 }
-
-template Vector SchurComplement::values<1>(ConstSpan) const;
-template Vector SchurComplement::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

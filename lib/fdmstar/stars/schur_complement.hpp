@@ -16,8 +16,6 @@ class SchurComplement {
 
   const SparsePattern& pattern() const { return pattern_; }
 
-  /// Of `width` matrices at once, whose values are interleaved; 1 or kernels::star_lanes.
-  template <int width = 1>
   Vector values(ConstSpan matrix_values) const;
 
   double flops() const { return flops_; }

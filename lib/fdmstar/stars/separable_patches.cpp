@@ -80,7 +80,7 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
                      (static_cast<double>(batches_.count() * factor_size_) +
                       busy_threads(static_cast<double>(batches_.count())) *
                           static_cast<double>(size_ * batches_.lanes)));
-  factors_.resize(batches_.count() * factor_size_, 1);
+  Vector factors(batches_.count() * factor_size_, 1);
   transfer_.resize(patches * size_);
   PerThread spectra(LineSpectra(space.element().components[0].basis(0), m));
   parallel_for(batches_.count(), [&](Index batch) {
@@ -91,10 +91,11 @@ SeparablePatches::SeparablePatches(const Space& space, Index patches, int m, Par
       for (int a = 0; a < dim_; ++a) {
         const std::vector<double>& spectrum = spectra.local()(patch.lines[a]);
         for (int k = 0; k < m * (m + 1); ++k, at += batches_.lanes)
-          factors_[at] = k < m * m ? spectrum[k] : spectrum[k] * patch.mu[a] + patch.mass / dim_;
+          factors[at] = k < m * m ? spectrum[k] : spectrum[k] * patch.mu[a] + patch.mass / dim_;
       }
     }
   });
+  factors_ = {batches_.count(), std::move(factors)};
   transfer_.finish();
 }
 
@@ -113,27 +114,36 @@ void SeparablePatches::place_unknowns(Index patch, const std::vector<Unknown>& u
   }
 }
 
-void SeparablePatches::apply(ConstSpan x, Span y) const {
-  const auto solve =
-      part_ == Part::whole ? kernels::solve_diagonalised : kernels::solve_diagonalised_planes;
-  parallel_ranges(batches_.count(), 1, [&](Index begin, Index end) {
-    double* lanes = thread_scratch(2 * size_ * batches_.lanes);
+template <class T>
+void SeparablePatches::apply(ConstSpanOf<T> x, SpanOf<T> y) const {
+  const auto& kernels = kernels::diagonalised_kernels(dim_).get<T>();
+  const auto solve = part_ == Part::whole ? kernels.solve : kernels.solve_planes;
+  const Batches batches = batches_.in<T>();
+  factors_.prepare<T>();
+  parallel_ranges(batches.count(), 1, [&](Index begin, Index end) {
+    T* lanes = thread_scratch<T>(2 * size_ * batches.lanes);
     for (Index batch = begin; batch < end; ++batch) {
-      const PatchTransfer::Group group{batches_.first(batch) * size_, batches_.filled(batch), size_,
-                                       batches_.lanes};
+      const PatchTransfer::Group group{batches.first(batch) * size_, batches.filled(batch), size_,
+                                       batches.lanes};
       transfer_.gather(group, x, lanes);
-      solve(dim_, m_, &factors_[batch * factor_size_], lanes);
+      solve(m_, factors_.of<T>(batch), lanes);
       transfer_.deposit(group, lanes);
     }
   });
-  transfer_.sum_into(y);
+  transfer_.sum_into<T>(y);
 }
 
+template <class T>
 Work SeparablePatches::work() const {
   const auto flops =
       part_ == Part::whole ? kernels::diagonalised_flops : kernels::diagonalised_planes_flops;
   return transfer_.work() +
-         Work{static_cast<double>(batches_.cells) * flops(dim_, m_), factor_bytes()};
+         Work{static_cast<double>(batches_.cells) * flops(dim_, m_), factors_.bytes<T>()};
 }
+
+template void SeparablePatches::apply<double>(ConstSpan, Span) const;
+template void SeparablePatches::apply<float>(ConstSingleSpan, SingleSpan) const;
+template Work SeparablePatches::work<double>() const;
+template Work SeparablePatches::work<float>() const;
 
 }  // namespace fdmstar

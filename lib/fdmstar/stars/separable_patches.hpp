@@ -5,6 +5,7 @@
 #include <string>
 
 #include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/space/batch_data.hpp"
 #include "fdmstar/stars/patch_transfer.hpp"
 
 namespace fdmstar {
@@ -40,11 +41,13 @@ class SeparablePatches {
                    const std::function<SeparablePatch(Index)>& make_patch);
 
   /// Sets the entries of y that lie in some patch. x and y may be the same vector.
-  void apply(ConstSpan x, Span y) const;
+  template <class T>
+  void apply(ConstSpanOf<T> x, SpanOf<T> y) const;
 
   const PatchTransfer& transfer() const { return transfer_; }
+  template <class T>
   Work work() const;
-  double factor_bytes() const { return static_cast<double>(factors_.size() * sizeof(double)); }
+  double factor_bytes() const { return factors_.bytes<double>(); }
   static std::optional<double> factor_flops() { return {}; }
   std::string summary() const { return std::to_string(batches_.cells) + " patches"; }
 
@@ -57,7 +60,7 @@ class SeparablePatches {
   Batches batches_;
   Index size_;  // of a patch
   Index factor_size_;
-  Vector factors_;
+  BatchData factors_;
   PatchTransfer transfer_;
 };
 

@@ -30,23 +30,25 @@ SharedSum::SharedSum(std::span<const std::int32_t> targets) : offsets_{0}, copie
   }
 }
 
-template <bool add>
-void SharedSum::sum_into(Span y) const {
+template <bool add, class X, class T>
+void SharedSum::sum_into(std::span<T> y) const {
   parallel_ranges(std::ssize(targets_), 1024, [&](Index begin, Index end) {
-    const double* copies = copies_.data();
+    const X* copies = this->copies<X>();
     const std::uint32_t* source = sources_.data() + (begin < end ? offsets_[begin] : 0);
     for (Index i = begin; i < end; ++i) {
-      double total = add ? y[targets_[i]] : 0;
+      X total = add ? y[targets_[i]] : 0;
       // A pointer loop, which the compiler does not turn into slow vector gathers.
       const std::uint32_t* last = sources_.data() + offsets_[i + 1];
       while (source != last) total += copies[*source++];
-      y[targets_[i]] = total;
+      y[targets_[i]] = static_cast<T>(total);
     }
   });
 }
 
-template void SharedSum::sum_into<false>(Span) const;
-template void SharedSum::sum_into<true>(Span) const;
+template void SharedSum::sum_into<false, double>(Span) const;
+template void SharedSum::sum_into<false, double>(SingleSpan) const;
+template void SharedSum::sum_into<false, float>(SingleSpan) const;
+template void SharedSum::sum_into<true, double>(Span) const;
 
 Work SharedSum::work() const {
   return vector_work(std::ssize(sources_), 1, 2.5) + vector_work(std::ssize(targets_), 0, 2);

@@ -12,7 +12,11 @@ StarSolver panel_solver(kernels::PanelPattern pattern) {
   const auto solve = [shared](const auto* factor, int vectors, double* x) {
     kernels::solve_panels(*shared, factor, vectors, x);
   };
-  return {shared->size, shared->entries, shared->flops(), solve, shared->size, solve};
+  const auto solve_in_single = [shared](const float* factor, float* x) {
+    kernels::solve_panels(*shared, factor, x);
+  };
+  return {shared->size, shared->entries, shared->flops(), solve,
+          shared->size, solve,           solve_in_single};
 }
 
 }  // namespace fdmstar

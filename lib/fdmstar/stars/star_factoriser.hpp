@@ -21,6 +21,8 @@ struct StarSolver {
   Index rows = 0;
   /// The same for a factor that was rounded to single precision, where that is possible.
   std::function<void(const float* factor, int vectors, double* x)> solve_single = {};
+  /// And with x in single precision too, whose rows have the lanes of two vectors of doubles.
+  std::function<void(const float* factor, float* x)> solve_in_single = {};
 };
 
 /// Triangular solves with factors of this pattern.

@@ -4,7 +4,6 @@
 #include <map>
 
 #include "fdmstar/forms/penalty.hpp"
-#include "fdmstar/kernels/incomplete.hpp"
 
 namespace fdmstar {
 namespace {
@@ -198,19 +197,11 @@ StarMatrix::StarMatrix(const Space& space, const Star& star, const LineMatrixSou
   }
 }
 
-template <int width>
 Vector StarMatrix::values(ConstSpan coefficients) const {
-  Vector result(pattern_.entries() * width);
-  for (const Term term : terms_) {
-#pragma omp simd
-    for (Index l = 0; l < width; ++l)
-      result[Index{term.position} * width + l] +=
-          coefficients[Index{term.coefficient} * width + l] * term.value;
-  }
+  Vector result(pattern_.entries());
+  for (const Term term : terms_)
+    result[term.position] += coefficients[term.coefficient] * term.value;
   return result;
 }
-
-template Vector StarMatrix::values<1>(ConstSpan) const;
-template Vector StarMatrix::values<kernels::star_lanes>(ConstSpan) const;
 
 }  // namespace fdmstar

@@ -44,8 +44,6 @@ class StarMatrix {
   /// The lower triangle, by columns.
   const SparsePattern& pattern() const { return pattern_; }
 
-  /// Of `width` stars at once, interleaved like their coefficients; 1 or kernels::star_lanes.
-  template <int width = 1>
   Vector values(ConstSpan coefficients) const;
 
  private:

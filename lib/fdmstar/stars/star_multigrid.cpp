@@ -134,7 +134,7 @@ class StarMultigrid final : public StarFactoriser {
       const Level& level = (*levels_)[k];
       const Sparse upper = matrix.triangularView<Eigen::Upper>();
       const auto smoother =
-          incomplete_[k++].factorise<1>({upper.valuePtr(), upper.valuePtr() + upper.nonZeros()});
+          incomplete_[k++].factorise({upper.valuePtr(), upper.valuePtr() + upper.nonZeros()});
       std::copy(smoother.begin(), smoother.end(),
                 std::copy_n(matrix.valuePtr(), matrix.nonZeros(), factor));
       factor[level.entries() - 1] = safe_damping(level, factor);

@@ -145,23 +145,36 @@ void StarSolves::form_tasks() {
   task_offsets_.push_back(std::ssize(groups_));
 }
 
-void StarSolves::apply(ConstSpan x, Span y) const {
+template <class X, class T>
+void StarSolves::solve_all(std::span<const T> x, std::span<T> y) const {
   parallel_for(std::ssize(task_offsets_) - 1, [&](Index task) {
     for (Index g = task_offsets_[task]; g < task_offsets_[task + 1]; ++g) {
-      const auto& [shape, first_value, stars] = groups_[g];
-      double* lanes = thread_scratch(solvers_[shape].rows * stars.width);
+      auto [shape, first_value, stars] = groups_[g];
+      if (is_single<X>) stars.width = Index{2} * kernels::lanes();
+      const StarSolver& solver = solvers_[shape];
+      X* lanes = thread_scratch<X>(solver.rows * stars.width);
       transfer_.gather(stars, x, lanes);
-      const auto vectors = static_cast<int>(stars.width / kernels::lanes());
-      if (singles_.empty()) {
-        solvers_[shape].solve(&values_[first_value], vectors, lanes);
+      if constexpr (is_single<X>) {
+        solver.solve_in_single(&singles_[first_value], lanes);
+      } else if (singles_.empty()) {
+        solver.solve(&values_[first_value], narrow(stars.width / kernels::lanes()), lanes);
       } else {
-        solvers_[shape].solve_single(&singles_[first_value], vectors, lanes);
+        solver.solve_single(&singles_[first_value], narrow(stars.width / kernels::lanes()), lanes);
       }
       transfer_.deposit(stars, lanes);
     }
   });
-  transfer_.sum_into(y);
+  transfer_.sum_into<X>(y);
 }
+
+template <class T>
+void StarSolves::apply(ConstSpanOf<T> x, SpanOf<T> y) const {
+  if (singles_.empty()) return solve_all<double>(x, y);
+  solve_all<T>(x, y);
+}
+
+template void StarSolves::apply<double>(ConstSpan, Span) const;
+template void StarSolves::apply<float>(ConstSingleSpan, SingleSpan) const;
 
 std::string StarSolves::summary() const {
   return fmt::format("{} stars, {} factors", stars_, first_values_.size() - 1);

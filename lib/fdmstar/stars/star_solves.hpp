@@ -38,10 +38,15 @@ class StarSolves {
              const MergedVertices& left_out = {});
 
   /// Sets the entries of y that lie in some star. x and y may be the same vector.
-  void apply(ConstSpan x, Span y) const;
+  /// It computes in single precision only if the vectors and the factors both have that.
+  template <class T = double>
+  void apply(ConstSpanOf<T> x, SpanOf<T> y) const;
 
   const PatchTransfer& transfer() const { return transfer_; }
-  Work work() const { return work_ + transfer_.work(); }
+  template <class T = double>
+  Work work() const {
+    return work_ + transfer_.work();
+  }
   double factor_bytes() const {
     return static_cast<double>(values_.size() * sizeof(double) + singles_.size() * sizeof(float));
   }
@@ -61,6 +66,9 @@ class StarSolves {
   void form_groups(const Space& space, const std::vector<StarClass>& classes,
                    const Factorisers& shapes);
   void form_tasks();
+  /// With lanes of X.
+  template <class X, class T>
+  void solve_all(std::span<const T> x, std::span<T> y) const;
 
   std::vector<StarSolver> solvers_;     // by shape
   std::vector<Index> first_values_{0};  // by class

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "fdmstar/base/precisions.hpp"
+#include "fdmstar/interval/basis.hpp"
+
+/// Poisson's cell matrix on boxes in the FDM basis, at a few flops per coefficient.
+///
+/// The sum and the difference of the two end modes, normalised, make the 1D mass matrix the
+/// identity. So the cell matrix is m I plus the sum over the axes of mu_a times the 1D stiffness.
+namespace fdmstar::kernels {
+
+/// The 1D energy is the sum of lambda_i (u_i + shift_i e)^2 over the interior modes, where e is the
+/// end combination of the same parity, plus `linear` times the square of the odd one. Unlike a
+/// product with the matrix, this form rounds like a slightly different u.
+struct BoxTables {
+  explicit BoxTables(const Basis& basis);
+
+  int n;
+  Numbers eigenvalues, shifts;
+  /// The norms by which the sum and the difference of the ends are multiplied, then `linear`.
+  Numbers ends;
+};
+
+/// out = A in. `mu` has the vectors mu_x, mu_y, mu_z and m. `in` is overwritten.
+template <class T>
+using BoxKernel = void (*)(const BoxTables& tables, int dim, const T* mu, T* in, T* out);
+
+const PerPrecision<BoxKernel>& box_kernels();
+
+/// For one cell.
+constexpr int box_flops(int dim, int n) {
+  return power(n, dim - 1) * (n + dim * (8 + 5 + 7 * (n - 2)));
+}
+
+}  // namespace fdmstar::kernels
