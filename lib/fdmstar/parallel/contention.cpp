@@ -4,16 +4,16 @@
 
 namespace fdmstar {
 
-void Contention::add_loop(double now, double length, double total_work, double most_work) {
-  constexpr double least_stall = 0.5e-3;  // waking a thread takes less, and a time slice more
+void Contention::add_loop(double now, double length, double work, double stall) {
   constexpr double window = 20e-3;
-  constexpr double shortest_pause = 0.1;
+  constexpr double shortest_pause = 0.25;
   constexpr double longest_pause = 2;
   length_ += length;
-  work_ += total_work;
-  if (length - most_work > least_stall) stalled_ += length - most_work;
-  if (length_ < window) return;
-  const bool crowded = stalled_ > length_ / 4 && work_ < length_;
+  work_ += work;
+  stalled_ += stall;
+  const bool stalled = stalled_ > window / 4;
+  if (length_ < window && !stalled) return;
+  const bool crowded = stalled && work_ < 1.25 * length_;
   // It tries all threads again after each pause, and less often while that keeps failing.
   pause_ = crowded ? std::clamp(2 * pause_, shortest_pause, longest_pause) : pause_ / 2;
   if (crowded) alone_until_ = now + pause_;

@@ -11,9 +11,9 @@ class Contention {
  public:
   bool calls_for_one_thread(double now) const { return now < alone_until_; }
 
-  /// Of a loop that ended at `now`: its length, and the CPU time of all its threads and of the
-  /// busiest.
-  void add_loop(double now, double length, double total_work, double most_work);
+  /// Of a loop that ended at `now`: its length, the CPU time of all its threads, and how long it
+  /// waited for a CPU.
+  void add_loop(double now, double length, double work, double stall);
 
  private:
   double length_ = 0;  // these three since the last decision

@@ -1,11 +1,13 @@
 #include "fdmstar/parallel/threads.hpp"
 
 #include <omp.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <atomic>
 #include <ctime>
 #include <exception>
+#include <utility>
 #include <vector>
 
 #include "fdmstar/parallel/contention.hpp"
@@ -29,6 +31,16 @@ double seconds_on(clockid_t clock) {
   timespec time{};
   clock_gettime(clock, &time);
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+/// The part of a loop's idle time that is due to other processes.
+double stall_in(double idle_seconds) {
+  constexpr double least_stall = 0.5e-3;  // waking a thread takes less, and a time slice more
+  if (idle_seconds < least_stall) return 0;
+  thread_local long preemptions = 0;
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return std::exchange(preemptions, usage.ru_nivcsw) < usage.ru_nivcsw ? idle_seconds : 0;
 }
 
 /// Calls `body` on each thread of a team, which is of one while other processes crowd the CPUs.
@@ -55,7 +67,7 @@ void in_team(Body body) {
     total = most = seconds_on(CLOCK_THREAD_CPUTIME_ID) - before;
   }
   const double end = seconds_on(CLOCK_MONOTONIC);
-  contention.add_loop(end, end - start, total, most);
+  contention.add_loop(end, end - start, total, stall_in(end - start - most));
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ bool merging_pays(const Difficulty& difficulty, int dim) {
 /// It is quicker to set up than the other coarse solvers, and the only one that uses threads. It
 /// follows neither merged patches' stretch, nor jumps, nor a nearly incompressible material.
 bool aggregation_pays(const Domain& domain, const Plan& plan) {
-  constexpr Index fewest_cells = 1000;
+  const Index fewest_cells = plan.request.equation == Equation::poisson ? 1000 : 1000 / plan.dim;
   const Difficulty& difficulty = domain.difficulty;
   return plan.coarse_degree == 1 && !plan.request.options.coarse && domain.communicator().alone() &&
          domain.finest().cells() >= fewest_cells && !merging_pays(difficulty, plan.dim) &&
