@@ -56,7 +56,8 @@ bool loading_is_quicker(Form::Kind kind, int dim, int g, int q) {
   const double flops =
       poisson ? kernels::mapped_metric_flops(dim, g, q) - q * q * kernels::metric_flops(dim)
               : kernels::inversion_flops(dim, g, q);
-  const double bytes = sizeof(double) * q * q * (poisson ? kernels::metric_size(dim) : dim * dim);
+  const double bytes =
+      double{sizeof(double)} * q * q * (poisson ? kernels::metric_size(dim) : dim * dim);
   return bytes / std::min(core_bytes, node_bytes / thread_count()) <
          flops / (lane_flops * kernels::lanes());
 }

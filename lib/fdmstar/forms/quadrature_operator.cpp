@@ -111,7 +111,10 @@ Work QuadratureOperator::cost() const {
 Description QuadratureOperator::describe() const {
   const std::string kinds =
       geometries_.of_singles ? geometry<float>().summary() : geometry<double>().summary();
-  if (kinds == "box") return {"exact 1D matrices on boxes"};
+  const double boxes =
+      geometries_.of_singles ? geometry<float>().box_cells() : geometry<double>().box_cells();
+  if (boxes == static_cast<double>(problem_.space.mesh().cells()))
+    return {"exact 1D matrices on boxes"};
   return {fmt::format("sum factorisation, {} points per direction, {} kernels, {} geometry",
                       problem_.rule.size(), gradient_.fixed_size() ? "fixed-size" : "general",
                       kinds)};

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {
 
-int lanes_of(bool single) { return single ? Single::width : Double::width; }
+int lanes_of(bool single) { return static_cast<int>(single ? Single::width : Double::width); }
 
 const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
 

@@ -59,8 +59,9 @@ Aggregates aggregate(const Nodes<size, modes>& nodes) {
   Aggregates result{cores, {}};
   nodes.matrix.for_each_chunk([&](Index first, Index end) {  // the rest join their nearest
     for (Index i = first; i < end; ++i) {
-      double nearest = cores[i] >= 0 ? 0 : HUGE_VAL;
-      for (const auto& entry : nearest > 0 ? nodes.matrix.row(i) : nodes.matrix.row(i).first(0)) {
+      if (cores[i] >= 0) continue;
+      double nearest = HUGE_VAL;
+      for (const auto& entry : nodes.matrix.row(i)) {
         if (cores[entry.column] < 0 || square(i, entry.column) >= nearest) continue;
         nearest = square(i, entry.column);
         result.of_node[i] = cores[entry.column];

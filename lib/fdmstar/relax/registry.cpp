@@ -47,9 +47,10 @@ std::deque<RelaxationEntry> built_in_relaxations() {
        continuous, none, on_many, Cycle::none},
   };
   const std::set<std::string> without_stars{"jacobi", "chebyshev", "lor-amg", "cell-fdm", "direct"};
+  const std::set<std::string> direct_solvers{"direct"};
   for (RelaxationEntry& entry : entries) {
     entry.merges_stars = !without_stars.contains(entry.name);
-    entry.iterates = entry.name != "direct";
+    entry.iterates = !direct_solvers.contains(entry.name);
   }
   return entries;
 }
