@@ -1,0 +1,124 @@
+#include "fdmstar/measure/ranking.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace fdmstar {
+namespace {
+
+double mean_of(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+double squared_deviations(const std::vector<double>& values) {
+  const double mean = mean_of(values);
+  double sum = 0;
+  for (const double value : values) sum += (value - mean) * (value - mean);
+  return sum;
+}
+
+/// P(|T| < sqrt(freedom) tan(angle)), by the finite series for whole degrees of freedom.
+double student_probability(double angle, int freedom) {
+  const double cosine = std::cos(angle);
+  const bool odd = freedom % 2 == 1;
+  double term = odd ? cosine : 1;
+  double sum = 0;
+  for (int power = odd ? 1 : 0; power <= freedom - 2; power += 2) {
+    sum += term;
+    term *= cosine * cosine * (power + 1) / (power + 2);
+  }
+  return odd ? 2 * (angle + std::sin(angle) * sum) / std::numbers::pi : std::sin(angle) * sum;
+}
+
+}  // namespace
+
+double median(Samples samples) {
+  std::sort(samples.begin(), samples.end());
+  return (samples[(samples.size() - 1) / 2] + samples[samples.size() / 2]) / 2;
+}
+
+double student_quantile(double probability, int degrees_of_freedom) {
+  double low = 0;
+  double high = std::numbers::pi / 2;
+  for (int step = 0; step < 40; ++step) {
+    const double middle = (low + high) / 2;
+    (student_probability(middle, degrees_of_freedom) < probability ? low : high) = middle;
+  }
+  return std::sqrt(degrees_of_freedom) * std::tan(high);
+}
+
+Ranking::Ranking(std::vector<Samples> samples) : samples_(std::move(samples)) {
+  constexpr int most_borrowed_freedom = 3;
+  std::vector<double> variances;
+  for (int method = 0; method < std::ssize(samples_); ++method) {
+    Samples logs = samples_[method];
+    if (!logs.empty()) order_.push_back(method);
+    if (logs.size() < 2) continue;
+    for (double& value : logs) value = std::log(value);
+    const int freedom = static_cast<int>(logs.size()) - 1;
+    variances.push_back(squared_deviations(logs) / freedom);
+    typical_freedom_ = std::min(most_borrowed_freedom, typical_freedom_ + freedom);
+  }
+  if (!variances.empty()) typical_variance_ = 2 * median(variances);
+  std::stable_sort(order_.begin(), order_.end(), [&](int a, int b) { return ratio(a, b) < 1; });
+}
+
+double Ranking::ratio(int slower, int faster) const {
+  return median(samples_[slower]) / median(samples_[faster]);
+}
+
+// Student's interval for the 20% trimmed mean of the rounds' log ratios, with the winsorised
+// variance. Pairing by round cancels a drift of the machine, and trimming removes its hiccups. A
+// few rounds say little about their own variance, so it is pooled with the typical one.
+std::optional<Ranking::Interval> Ranking::interval(int slower, int faster,
+                                                   double confidence) const {
+  if (slower == faster) return Interval{1, 1};
+  if (typical_freedom_ == 0) return {};
+  const int rounds = static_cast<int>(std::min(samples_[slower].size(), samples_[faster].size()));
+  std::vector<double> logs(rounds);
+  for (int k = 0; k < rounds; ++k) logs[k] = std::log(samples_[slower][k] / samples_[faster][k]);
+  std::sort(logs.begin(), logs.end());
+  const int cut = rounds / 5;
+  const int kept = rounds - 2 * cut;
+  const double centre = mean_of({logs.begin() + cut, logs.end() - cut});
+  const double least = logs[cut];
+  const double most = logs[rounds - 1 - cut];
+  for (double& value : logs) value = std::clamp(value, least, most);
+
+  const int freedom = kept - 1 + typical_freedom_;
+  const double variance =
+      (squared_deviations(logs) + typical_freedom_ * typical_variance_) / freedom;
+  const double reach = student_quantile(confidence, freedom) * std::sqrt(variance / kept);
+  const double of_medians = ratio(slower, faster);
+  return Interval{std::min(of_medians, std::exp(centre - reach)),
+                  std::max(of_medians, std::exp(centre + reach))};
+}
+
+bool Ranking::tells_apart(int slower, int faster, double confidence) const {
+  // Differences below 2% do not last from one hour to the next, and one or two rounds cannot
+  // reveal an outlier.
+  const auto rounds =
+      static_cast<double>(std::min(samples_[slower].size(), samples_[faster].size()));
+  const double margin = 1.02 + 1 / (rounds * rounds);
+  const auto found = interval(slower, faster, confidence);
+  return found && found->low > margin;
+}
+
+std::vector<int> Ranking::ranks() const {
+  std::vector<int> ranks(samples_.size());
+  const int count = static_cast<int>(order_.size());
+  int rank = 0;
+  int last_tied = -1;  // the last place that is tied with an earlier one
+  for (int place = 0; place < count; ++place) {
+    if (place > last_tied) rank = place + 1;
+    ranks[order_[place]] = rank;
+    for (int later = std::max(place, last_tied) + 1; later < count; ++later) {
+      if (!tells_apart(order_[later], order_[place])) last_tied = later;
+    }
+  }
+  return ranks;
+}
+
+}  // namespace fdmstar

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+/// Ranks methods by times that were taken in interleaved rounds.
+namespace fdmstar {
+
+/// Positive times, one per round from the first on. It is empty for a method that did not finish.
+using Samples = std::vector<double>;
+
+double median(Samples samples);
+
+/// The t for which Student's distribution has this probability between -t and t.
+double student_quantile(double probability, int degrees_of_freedom);
+
+class Ranking {
+ public:
+  struct Interval {
+    double low;
+    double high;
+  };
+
+  explicit Ranking(std::vector<Samples> samples);
+
+  /// The methods that have samples, by increasing median.
+  const std::vector<int>& order() const { return order_; }
+  /// Of the medians.
+  double ratio(int slower, int faster) const;
+  /// It contains that ratio. Empty if no method has been repeated.
+  std::optional<Interval> interval(int slower, int faster, double confidence = 0.95) const;
+  bool tells_apart(int slower, int faster, double confidence = 0.95) const;
+
+  /// By method, from 1; 0 for one without samples. The order is cut only where each method before
+  /// the cut can be told apart from each one after it. Those between two cuts share a rank.
+  std::vector<int> ranks() const;
+
+ private:
+  std::vector<Samples> samples_;
+  std::vector<int> order_;
+  double typical_variance_ = 0;  // of the logarithm of a ratio of two single runs
+  int typical_freedom_ = 0;      // how many degrees of freedom that counts for
+};
+
+}  // namespace fdmstar
