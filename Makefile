@@ -2,7 +2,7 @@
 # make reproduce SHARD=k/n | merge RUNS="results/a results/b" | scaling  see docs/clusters.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
 # make compare | thresholds | bench | report [NAME=name]
-# make compare-machines RUNS="results/a results/b"
+# make compare-machines RUNS="results/a results/b" [FAIL_ABOVE=10%]
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
 # make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
 
@@ -20,9 +20,10 @@ override RUN_SHARD := $(call given,SHARD)
 override RUN_GROUP := $(call given,GROUP)
 override RUN_COUNTERS := $(call given,COUNTERS)
 override RUN_FOLDERS := $(call given,RUNS)
-export RUN_FOLDERS RUN_NAME RUN_SIZE RUN_ONLY RUN_SHARD RUN_GROUP RUN_COUNTERS
+override RUN_FAIL_ABOVE := $(call given,FAIL_ABOVE)
+export RUN_FAIL_ABOVE RUN_FOLDERS RUN_NAME RUN_SIZE RUN_ONLY RUN_SHARD RUN_GROUP RUN_COUNTERS
 export CMAKE_OPTIONS
-unexport RUNS NAME SIZE ONLY SHARD GROUP COUNTERS
+unexport FAIL_ABOVE RUNS NAME SIZE ONLY SHARD GROUP COUNTERS
 MAKEOVERRIDES :=
 
 # Shards may start in one checkout at the same time.
@@ -71,7 +72,7 @@ thresholds: build
 
 compare-machines:
 	@$(set_up) plots
-	@$(plot) compare-machines -- $$RUN_FOLDERS
+	@$(plot) compare-machines $${RUN_FAIL_ABOVE:+--fail-above="$$RUN_FAIL_ABOVE"} -- $$RUN_FOLDERS
 
 profile: build
 	@[ -z "$$RUN_GROUP" ] || $(set_up) likwid

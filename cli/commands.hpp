@@ -13,6 +13,7 @@ Action define_solve(CLI::App& command);
 Action define_mesh(CLI::App& command);
 Action define_check(CLI::App& command);
 Action define_compare(CLI::App& command);
+Action define_compare_machines(CLI::App& command);
 Action define_thresholds(CLI::App& command);
 Action define_study(CLI::App& command);
 Action define_machine(CLI::App& command);

@@ -1,17 +1,23 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <memory>
+#include <set>
 
 #include "cli/commands.hpp"
+#include "cli/external.hpp"
+#include "cli/ranking_table.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/case_problem.hpp"
 #include "fdmstar/harness/formats.hpp"
+#include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/communicator.hpp"
-#include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/relaxation.hpp"
 #include "support/comparison.hpp"
+#include "support/contest.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -20,16 +26,38 @@ struct CompareOptions {
   Case base;
   std::vector<std::string> relaxations;
   std::vector<std::string> degrees{"3", "7", "15"};
-  int repeats = 3;
+  std::vector<std::string> externals;
+  ContestRules rules;
+  bool mesh_is_given = false;
+  bool size_is_given = false;
   int time_limit = -1;
   std::string format = "table";
 };
+
+/// Cells per side for which the vectors leave the last cache, in a box.
+int cells_beyond_cache(const Case& c) {
+  constexpr double bytes_per_unknown = 60;  // of the leanest method
+  const auto& cache = hardware().caches[2];
+  double cache_bytes = 32e6;
+  if (cache) cache_bytes = cache->bytes * std::ceil(1.0 * *c.threads / cache->cores);
+  const double unknowns = std::clamp(cache_bytes / bytes_per_unknown, 3e5, 4e6) *
+                          launched_processes().size() / (c.problem == "poisson" ? 1 : *c.dim);
+  const int axes = c.mesh == "plate" ? *c.dim - 1 : *c.dim;
+  const double nodes = c.mesh == "plate" ? unknowns / (c.degree + 1) : unknowns;
+  const int multiple = c.mesh.starts_with("kershaw") ? 6 : 1;
+  const double cells = (std::pow(nodes, 1.0 / axes) - 1) / c.degree;
+  // The processes' machines may differ.
+  return multiple *
+         static_cast<int>(launched_processes().max(std::ceil(std::max(2.0, cells) / multiple)));
+}
 
 /// One list of cases per degree. Throws InputError before any of them runs.
 std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   Case base = options.base;
   for (const std::string& path : base.plugins) load_plugin(path);
   if (!base.mesh_is_file()) base.dim = base.dim.value_or(3);
+  // On a symmetric mesh, equal stars would share factors as they cannot on real ones.
+  if (!options.mesh_is_given && base.element == "q") base.mesh = "shaken";
   std::vector<std::vector<Case>> cases;
   for (const std::string& degree : options.degrees) {
     set_option(base, "degree", degree);
@@ -37,7 +65,8 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
     for (const std::string& name :
          options.relaxations.empty() ? relaxation_names() : options.relaxations) {
       set_option(base, "relaxation", name);
-      cases.back().push_back(complete(base, launched_processes()));
+      Case& c = cases.back().emplace_back(complete(base, launched_processes()));
+      if (c.cells && !options.size_is_given) c.cells = cells_beyond_cache(c);
     }
   }
   const Case given = std::exchange(base, complete(base, launched_processes()));
@@ -50,78 +79,32 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   return cases;
 }
 
-void rank(Json& records) {
-  std::stable_sort(records.begin(), records.end(), [](const Json& a, const Json& b) {
-    return a.value("total_seconds", HUGE_VAL) < b.value("total_seconds", HUGE_VAL);
-  });
-  int place = 0;
-  for (Json& record : records) {
-    for (const char* field : {"total_seconds", "repeats", "spread", "samples"})
-      record.emplace(field, Json());
-    record["rank"] = record["status"] == "ok" ? Json(++place) : Json();
-  }
-}
-
-std::string format_ranking(const Json& records) {
-  const Json& first = records.front();
-  std::string text = fmt::format(
-      "\n{} on {}, d = {}, p = {}: {} unknowns, {} threads{}\n",
-      first["problem"].get<std::string>(), first["mesh"].get<std::string>(), first["dim"].dump(),
-      first["degree"].dump(), first["dofs"].is_null() ? "unavailable" : first["dofs"].dump(),
-      first["threads"].dump(),
-      launched_processes().alone()
-          ? ""
-          : fmt::format(" on each of {} processes", launched_processes().size()));
-  const auto line = [&](const auto&... cells) {
-    text += fmt::format("{:>4}  {:<15} {:<9} {:>9} {:>9} {:>9} {:>10} {:>12} {:>8} {:>9}  {}\n",
-                        cells...);
-  };
-  line("rank", "relaxation", "cycle", "total s", "set-up s", "solve s", "iterations", "10 digits s",
-       "Gflop", "memory", "spread");
-  for (const Json& r : records) {
-    const std::string name = r["relaxation"];
-    if (r["status"] != "ok") {
-      text += fmt::format("      {:<15} {}: {}\n", name, r["status"].get<std::string>(),
-                          r["message"].get<std::string>());
-      continue;
-    }
-    const auto number = [&](const char* field, double unit = 1) {
-      return r[field].is_null() ? "unavailable"
-                                : fmt::format("{:.3g}", r[field].get<double>() / unit);
-    };
-    line(r["rank"].dump(), name, r["cycle"].get<std::string>(), number("total_seconds"),
-         number("setup_seconds"), number("solve_seconds"), r["iterations"].dump(),
-         number("ten_digits_seconds"), number("flops", 1e9),
-         r["peak_bytes"].is_null() ? "unavailable" : format_bytes(r["peak_bytes"].get<double>()),
-         r["spread"].is_null() ? "one run"
-                               : fmt::format("{:.0f}% in {} runs", 100 * r["spread"].get<double>(),
-                                             r["repeats"].dump()));
-  }
-  return text;
-}
-
-int compare(const CompareOptions& options, bool repeats_given) {
+int compare(const CompareOptions& options) {
   constexpr int survey_seconds = 8;
   const auto cases = checked_cases(options);
-  if (options.time_limit > 0 && !launched_processes().alone())
+  const Communicator& processes = launched_processes();
+  if (options.time_limit > 0 && !processes.alone())
     throw InputError("--time-limit does not work in parallel; leave it out");
-  Isolation isolation{.communicator = launched_processes()};
-  isolation.time_limit = options.time_limit >= 0
-                             ? options.time_limit
-                             : (options.relaxations.empty() ? survey_seconds : 0);
+  if (!options.externals.empty() && !processes.alone())
+    throw InputError("--external does not work in parallel; leave it out");
+  Externals externals(options.externals);
+  ContestRules rules = options.rules;
+  rules.races = options.time_limit < 0 && options.relaxations.empty();
+  rules.isolation = {.time_limit = rules.races ? survey_seconds : std::max(0, options.time_limit),
+                     .communicator = processes};
+  if (const auto governor = frequency_governor(); governor && governor != "performance")
+    note(fmt::format("fdmstar: warning: the governor '{}' may throttle the clock\n", *governor));
   Json all = Json::array();
-  std::string last_warning;
+  std::set<std::string> messages{""};
   for (const std::vector<Case>& of_degree : cases) {
-    Json records;
-    for (const Case& c : of_degree) {
-      note(fmt::format("  p = {}: [{}/{}] {}\n", c.degree, records.size() + 1, of_degree.size(),
-                       *c.relaxation));
-      records.push_back(best_of(c, options.repeats, repeats_given ? HUGE_VAL : 1.5, isolation));
-      const std::string message = records.back()["status"] == "ok" ? records.back()["message"] : "";
-      if (!message.empty() && std::exchange(last_warning, message) != message)
-        note(fmt::format("fdmstar: {}\n", message));
+    std::vector<Entrant> entrants = externals.entrants(of_degree.front());
+    for (const Case& c : of_degree)
+      entrants.insert(entrants.end() - std::ssize(options.externals), {c});
+    const Json records = run_contest(std::move(entrants), rules);
+    for (const Json& record : records) {
+      const std::string message = record["status"] == "ok" ? record["message"] : "";
+      if (messages.insert(message).second) note(fmt::format("fdmstar: {}\n", message));
     }
-    rank(records);
     if (options.format == "table") print(format_ranking(records));
     all.insert(all.end(), records.begin(), records.end());
   }
@@ -147,20 +130,29 @@ Action define_compare(CLI::App& command) {
   command.add_option("--degree", options->degrees, "Degrees [3,7,15]")
       ->delimiter(',')
       ->type_name("LIST");
-  const CLI::Option* repeats = command
-                                   .add_option("--repeats", options->repeats,
-                                               "Runs of each case [3, or fewer if they are slow]")
-                                   ->check(CLI::Range(1, 1000).description(""));
+  options->rules.add_options(command);
+  command.add_flag("--tune", options->rules.tune, "Search each method's cycle and smoothing first");
   command
-      .add_option("--time-limit", options->time_limit,
-                  "Skip a run after this many seconds; 0 for never [8, or never with --relaxation]")
+      .add_option("--external", options->externals,
+                  "Rank another code too; see docs/relaxations.md. Repeatable")
+      ->allow_extra_args(false)
+      ->type_name("NAME=COMMAND");
+  command
+      .add_option(
+          "--time-limit", options->time_limit,
+          "Skip a run after this many seconds; 0 for never [2 to 8; never with --relaxation]")
       ->check(CLI::NonNegativeNumber.description(""));
   add_case_options(command, options->base, shared);
   add_config_option(command);
   add_format_option(command, options->format);
   command.footer(
-      "Here --dim is 3 by default. Each run has its own process, so its peak memory is its own.");
-  return [options, repeats] { return compare(*options, repeats->count() > 0); };
+      "Here the default mesh is shaken, in 3D, with enough cells to leave the cache.\n"
+      "Methods that cannot be told apart share a rank.");
+  return [options, &command] {
+    options->mesh_is_given = command.count("--mesh") > 0;
+    options->size_is_given = command.count("--cells") + command.count("--refine") > 0;
+    return compare(*options);
+  };
 }
 
 }  // namespace fdmstar::cli

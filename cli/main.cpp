@@ -27,7 +27,8 @@ int main(int argc, char** argv) {
   add("check", define_check, "Test a relaxation for symmetry, definiteness and convergence");
   add("thresholds", define_thresholds,
       "Time the choices of the fast preset against their alternatives");
-  add("study", define_study, "Run the standard comparison, and add it to a run's report");
+  add("study", define_study, "Run the standard comparison or a file's, for a run's report");
+  add("compare-machines", define_compare_machines, "Put runs side by side, and test for slowdowns");
   add("machine", define_machine, "Describe this machine, and measure its peak and bandwidth");
   add("reproduce", define_reproduce, "Run the paper's experiments and compare with its values");
   add("report", define_report, "Draw a run's tables, figures and report again from its CSV");

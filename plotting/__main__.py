@@ -1,4 +1,5 @@
 import argparse
+import re
 import sys
 from pathlib import Path
 
@@ -6,6 +7,12 @@ from plotting.csv_input import InputError
 from plotting.machines import compare_machines
 from plotting.report import make_report
 from plotting.run_folder import Run
+
+
+def _share(text: str) -> float:
+    if not re.fullmatch(r"\d+(\.\d+)? ?%", text):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a percentage, such as 10%")
+    return float(text[:-1]) / 100
 
 
 def main() -> int:
@@ -17,12 +24,13 @@ def main() -> int:
     machines = commands.add_parser("compare-machines", help="put runs side by side")
     machines.add_argument("folders", type=Path, nargs="*")
     machines.add_argument("--output", type=Path, default=Path("results/compare-machines.html"))
+    machines.add_argument("--fail-above", type=_share, metavar="PERCENT")
     arguments = parser.parse_args()
     try:
         if arguments.command == "report":
             make_report(Run(arguments.folder), [name for name in arguments.only.split(",") if name])
-        else:
-            compare_machines(arguments.folders, arguments.output)
+        elif not compare_machines(arguments.folders, arguments.output, arguments.fail_above):
+            return 1
     except (InputError, OSError) as error:
         print(f"fdmstar: {error}", file=sys.stderr)
         return 2

@@ -70,6 +70,7 @@ ENTRIES = (
     Entry("claims", "The paper's claims", measurements.claims),
     Entry("costs", "Time and memory", costs, "make report"),
     Entry("compare", "The relaxations compared", comparison, "make compare"),
+    Entry("study", "A study from a file", comparison, "fdmstar study FILE"),
     Entry("profile", "Profile and roofline", profile.profile, "make profile"),
     Entry("bench", "Benchmarks", measurements.bench, "make bench"),
     Entry("scaling", "Scaling over MPI processes", scaling, "make scaling"),

@@ -1,147 +1,97 @@
-"""The study of the relaxations: its plots and its ranking."""
-
-import math
+"""The report's section on a study of the relaxations."""
 
 from matplotlib.figure import Figure
 
-from plotting.csv_input import InputError, Row
+from plotting import draw_study
+from plotting.contests import Contest, contests, was_tuned
+from plotting.csv_input import Row
+from plotting.findings import findings, winners
 from plotting.grid import Grid
 from plotting.measurements import figure_of
 from plotting.run_folder import Run
 from plotting.section import Content
-from plotting.style import Axes, degree_axis, grouped, literal, panels, series
-
-_QUANTITIES = {
-    "iterations": ("Iterations", 1.0),
-    "total_seconds": ("Set-up and solve (s)", 1.0),
-    "peak_bytes": ("Peak memory (MB)", 1e6),
-}
+from plotting.style import grouped
 
 
-def ranked(rows: list[Row]) -> list[Row]:
-    """Those that finished, fastest first."""
-    return sorted((row for row in rows if row.ok), key=lambda row: row.number("total_seconds"))
+def _ratio(row: Row) -> str:
+    return f"{row.number('ratio'):.2f}"
 
 
-def by_case(rows: list[Row]) -> dict[str, list[Row]]:
-    return grouped(rows, lambda row: f"{row.text('mesh')}, p = {row.integer('degree')}")
+def _interval(row: Row) -> str:
+    if not row.has("ratio_low"):
+        return "unavailable"
+    return f"{row.number('ratio_low'):.2f} to {row.number('ratio_high'):.2f}"
 
 
-def _style(names: list[str], name: str) -> dict[str, str]:
-    index = names.index(name)
-    return {**series(index), "linestyle": "-" if index < 8 else "--", "label": literal(name)}
+def _settings(row: Row) -> str:
+    words = [row.text(name) for name in ("cycle", "smoothing", "precision") if row.has(name)]
+    return " ".join(words + ["(tuned)"] * was_tuned(row))
 
 
-def _legend_below(figure: Figure, all_axes: list[Axes]) -> None:
-    entries = {
-        label: handle
-        for axes in all_axes
-        for handle, label in zip(*axes.get_legend_handles_labels())
-    }
-    room = 0.75 / figure.get_figheight()
-    figure.get_layout_engine().set(rect=(0, room, 1, 1 - room))
-    figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=5)
-
-
-def _against_degree(by_mesh: dict[str, list[Row]], names: list[str]) -> Figure:
-    figure, all_axes = panels(len(_QUANTITIES), len(by_mesh), width=3.3, height=2.8, sharey="col")
-    for k, axes in enumerate(all_axes):
-        mesh, rows = list(by_mesh.items())[k // len(_QUANTITIES)]
-        column, (label, unit) = list(_QUANTITIES.items())[k % len(_QUANTITIES)]
-        for name, points in grouped(rows, lambda row: row.text("relaxation")).items():
-            points.sort(key=lambda row: row.integer("degree"))
-            axes.plot(
-                [row.integer("degree") for row in points],
-                [row.number(column) / unit for row in points],
-                **_style(names, name),
-            )
-        axes.set(yscale="log", ylabel=label, title=literal(mesh))
-        degree_axis(axes, (row.integer("degree") for row in rows))
-    _legend_below(figure, all_axes)
-    return figure
-
-
-def _residuals(row: Row) -> list[float]:
-    try:
-        return [float(word) for word in row.text("residuals").split()]
-    except ValueError as error:
-        raise InputError(f"{row.place}: residuals is not a list of numbers") from error
-
-
-def _against_time(by_mesh: dict[str, list[Row]], names: list[str]) -> Figure:
-    columns = min(3, len(by_mesh))
-    figure, all_axes = panels(
-        columns, math.ceil(len(by_mesh) / columns), width=3.3, height=3.6, sharey=True
-    )
-    for spare in all_axes[len(by_mesh) :]:
-        spare.set_visible(False)
-    for axes, (mesh, rows) in zip(all_axes, by_mesh.items()):
-        degree = min({row.integer("degree") for row in rows}, key=lambda p: abs(p - 7))
-        for row in (row for row in rows if row.integer("degree") == degree):
-            residuals = _residuals(row)
-            step = row.number("solve_seconds") / max(1, len(residuals) - 1)
-            axes.plot(
-                [row.number("setup_seconds") + k * step for k in range(len(residuals))],
-                residuals,
-                markevery=[0, -1],
-                **_style(names, row.text("relaxation")),
-            )
-        axes.set(
-            xscale="log",
-            yscale="log",
-            xlabel="Time, with set-up (s)",
-            ylabel="Relative residual",
-            title=f"{literal(mesh)}, $p = {degree}$",
-        )
-        axes.grid(True)
-    _legend_below(figure, all_axes)
-    return figure
-
-
-def comparison(run: Run, name: str) -> Content:
-    rows = run.rows(name)
-    by_mesh = grouped((row for row in rows if row.ok), lambda row: row.text("mesh"))
-    if not by_mesh:
-        return Content()
-    names = list(dict.fromkeys(row.text("relaxation") for row in rows))
+def _ranking(finished: list[Contest]) -> Grid:
+    has_ratios = any(contest.leaders for contest in finished)
     grid = Grid(
-        [
-            "case",
-            "relaxation",
-            "rank",
-            "total s",
-            "set-up s",
-            "iterations",
-            "10 digits s",
-            "Gflop",
-            "peak MB",
-            "spread",
-        ],
+        ["case", "relaxation", "rank", "total s", "set-up s", "iterations", "10 digits s"]
+        + ["Gflop", "peak MB", "spread"]
+        + ["ratio", "95% interval", "settings"] * has_ratios,
         text_columns=2,
     )
-    for case, members in by_case(rows).items():
-        for rank, row in enumerate(ranked(members), 1):
-            spread = row.optional("spread")
+    for contest in finished:
+        for place, row in enumerate(contest.ranked, 1):
+            spread, flops = row.optional("spread"), row.optional("flops")
             grid.add(
-                case,
+                contest.name,
                 row.text("relaxation"),
-                str(rank),
+                str(row.integer("rank") if row.has("rank") else place),
                 figure_of(row.number("total_seconds")),
                 figure_of(row.number("setup_seconds")),
                 str(row.integer("iterations")),
                 figure_of(row.optional("ten_digits_seconds")),
-                figure_of(row.number("flops") / 1e9),
+                figure_of(None if flops is None else flops / 1e9),
                 figure_of(row.number("peak_bytes") / 1e6),
                 "one run" if spread is None else f"{spread:.0%}",
+                *([_ratio(row), _interval(row), _settings(row)] if has_ratios else []),
             )
-    notes = ["Residuals are spaced evenly over the time of the solve."] + [
-        f"{row.text('relaxation')} on {case}: {row.text('status')}; {row.text('message')}."
-        for case, members in by_case(rows).items()
-        for row in members
-        if not row.ok
+    return grid
+
+
+def _unfinished(everything: list[Contest]) -> Grid:
+    grid = Grid(["case", "relaxation", "status", "reason"], text_columns=4)
+    for contest in everything:
+        for row in (row for row in contest.rows if not row.ok):
+            grid.add(contest.name, *(row.text(c) for c in ("relaxation", "status", "message")))
+    return grid
+
+
+def _figures(finished: list[Contest], name: str) -> dict[str, Figure]:
+    figures = {}
+    names = sorted({row.text("relaxation") for contest in finished for row in contest.ranked})
+    if by_problem := grouped((c for c in finished if not c.size), lambda c: c.problem):
+        figures[f"{name}_degree"] = draw_study.against_degree(by_problem, names)
+        figures[f"{name}_time"] = draw_study.against_time(by_problem, names)
+    if sized := [contest for contest in finished if contest.size]:
+        figures[f"{name}_throughput"] = draw_study.throughput(sized)
+    if exact := [contest for contest in finished if contest.ranked[0].has("l2_error")]:
+        figures[f"{name}_error"] = draw_study.error_against_time(exact)
+    return figures
+
+
+def comparison(run: Run, name: str) -> Content:
+    everything = contests(run.rows(name))
+    finished = [contest for contest in everything if contest.ranked]
+    details = {name: _ranking(finished), f"{name}_unfinished": _unfinished(everything)}
+    details = {key: grid for key, grid in details.items() if grid.rows}
+    if not finished:
+        return Content(details=details)
+    figures = _figures(finished, name)
+    notes = [
+        "Times are medians. Methods that cannot be told apart share a rank, and the intervals are "
+        "those of the ratio to the fastest."
+        if any(contest.leaders for contest in finished)
+        else "Times are the best of a few runs without intervals, so close ranks mean nothing."
     ]
-    figures = {
-        f"{name}_degree": _against_degree(by_mesh, names),
-        f"{name}_time": _against_time(by_mesh, names),
-    }
-    return Content(figures, {name: grid}, notes)
+    notes += ["Residuals are spaced evenly over the time of the solve."] * (
+        f"{name}_time" in figures
+    )
+    tables = {f"{name}_winners": winners(everything)}
+    return Content(figures, tables, notes, details, findings(finished))

@@ -32,6 +32,18 @@ class Row:
                 return cell
         raise InputError(f"{self.place}: there is no column '{column}'")
 
+    def has(self, column: str) -> bool:
+        """Whether there is such a column, with a value. Older releases wrote fewer columns."""
+        found = any(name.lower() == column.lower() for name in self.cells)
+        return found and self.text(column).lower() not in NOT_MEASURED
+
+    def numbers(self, column: str) -> list[float]:
+        """Those of a cell that lists them with spaces between."""
+        words = self.text(column).replace(self.decimal_mark, ".").split()
+        if not all(_NUMBER.fullmatch(word) for word in words):
+            raise InputError(f"{self.place}: {column} is not a list of numbers")
+        return [float(word) for word in words]
+
     def optional(self, column: str) -> float | None:
         """The number in a column, or None if it was not measured."""
         text = self.text(column)

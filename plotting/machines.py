@@ -4,11 +4,12 @@ import math
 from pathlib import Path
 
 from plotting import page
-from plotting.comparison import by_case, ranked
+from plotting.contests import contests, was_tuned
 from plotting.csv_input import InputError, Row
 from plotting.grid import Cell, Grid
 from plotting.measurements import figure_of
 from plotting.paper_tables import LAYOUTS
+from plotting.regressions import STUDIES, Change, changes
 from plotting.run_folder import Run, write_file
 
 _SETTINGS = (
@@ -21,6 +22,7 @@ _SETTINGS = (
     "preset",
     "quadrature",
     "surrogate",
+    "precision",
     "cycle",
     "smoothing",
     "coarse",
@@ -35,8 +37,15 @@ def _seconds(row: Row) -> float:
 
 
 def _records(run: Run, name: str) -> dict[tuple[str, ...], Row]:
-    fields = LAYOUTS[name].fields if name in LAYOUTS else ("mesh", "degree", "relaxation")
-    return {row.key(fields): row for row in run.rows(name) if row.ok}
+    if name in LAYOUTS:
+        return {row.key(LAYOUTS[name].fields): row for row in run.rows(name) if row.ok}
+    return {(c.name, r.text("relaxation")): r for c in contests(run.rows(name)) for r in c.ranked}
+
+
+def _settings(row: Row) -> dict[str, str]:
+    """Without those that the tuning chose, which may change from run to run."""
+    names = [name for name in _SETTINGS if not (was_tuned(row) and name in ("cycle", "smoothing"))]
+    return {name: row.key([name])[0] if row.has(name) else "" for name in names}
 
 
 def _warnings(runs: list[Run]) -> list[str]:
@@ -47,11 +56,13 @@ def _warnings(runs: list[Run]) -> list[str]:
             for field, value in first.build.items()
             if run.build.get(field) != value
         }
-        for name in ("compare", *LAYOUTS):
+        for name in (*STUDIES, *LAYOUTS):
             theirs = _records(run, name)
             for key, row in _records(first, name).items():
-                pairs = zip(_SETTINGS, row.key(_SETTINGS), theirs.get(key, row).key(_SETTINGS))
-                differences.update({f"setting: {field}": (a, b) for field, a, b in pairs if a != b})
+                ours, other = _settings(row), _settings(theirs.get(key, row))
+                for field, value in ours.items():
+                    if other.get(field, value) != value:
+                        differences[f"setting: {field}"] = (value, other[field])
         found += [
             f"Warning: {first.name} and {run.name} differ in {what} ('{a}' and '{b}')."
             for what, (a, b) in differences.items()
@@ -67,19 +78,16 @@ def _machines(runs: list[Run]) -> Grid:
     return grid
 
 
-def _relaxations(runs: list[Run]) -> Grid:
+def _relaxations(runs: list[Run], study: str) -> Grid:
     """Ranks are among the methods that finished in every run."""
     grid = Grid(
         ["case", "relaxation", "s", "rank"] + ["s", "ratio", "rank"] * (len(runs) - 1),
         text_columns=2,
         groups=["", ""] + [runs[0].name] * 2 + [run.name for run in runs[1:] for _ in range(3)],
     )
-    cases = [by_case(run.rows("compare")) for run in runs]
+    cases = [{c.name: c.ranked for c in contests(run.rows(study))} for run in runs]
     for case in cases[0]:
-        times = [
-            {row.text("relaxation"): _seconds(row) for row in ranked(of.get(case, []))}
-            for of in cases
-        ]
+        times = [{r.text("relaxation"): _seconds(r) for r in of.get(case, [])} for of in cases]
         common = set(times[0]).intersection(*times[1:])
         ranks = [
             {name: k for k, name in enumerate(sorted(common, key=lambda n: (of[n], n)), 1)}
@@ -116,12 +124,36 @@ def _tables(runs: list[Run]) -> Grid:
     return grid
 
 
-def compare_machines(folders: list[Path], output: Path) -> None:
+def _significant(found: dict[str, list[Change]]) -> Grid:
+    grid = Grid(["run", "case", "relaxation", "ratio of medians"], text_columns=3)
+    for name, of_run in found.items():
+        for change in sorted((c for c in of_run if c.significant), key=lambda c: -c.ratio):
+            text = f"{change.ratio:.2f}" if change.ratio < math.inf else "no longer finishes"
+            style = "differs" if change.ratio > 1 else "reproduced"
+            grid.add(name, change.case, change.method, Cell(text, style))
+    return grid
+
+
+def _verdict(found: dict[str, list[Change]], fail_above: float | None) -> tuple[str, bool]:
+    tested = [c for of_run in found.values() for c in of_run if c.significant is not None]
+    if fail_above is not None and not tested:
+        raise InputError("--fail-above needs a study with repeated runs that both folders have")
+    significant = [change for change in tested if change.significant]
+    text = f"Of {len(tested)} times that could be tested, {len(significant)} changed significantly."
+    if fail_above is None:
+        return text, True
+    slower = sum(change.ratio > 1 + fail_above for change in significant)
+    return f"{text} Of those, {slower} grew by more than {100 * fail_above:g}%.", slower == 0
+
+
+def compare_machines(folders: list[Path], output: Path, fail_above: float | None = None) -> bool:
+    """Returns False if a time grew significantly, and by more than the share `fail_above`."""
     if len(folders) < 2:
         raise InputError('name two runs or more, as in RUNS="results/a results/b"')
     runs = [Run(folder) for folder in folders]
     times = {
-        "Relaxations: set-up and solve, relative to the first run": _relaxations(runs),
+        "Relaxations: set-up and solve, relative to the first run": _relaxations(runs, "compare"),
+        "The study from a file, likewise": _relaxations(runs, "study"),
         "The paper's tables: geometric mean of the ratios of time": _tables(runs),
     }
     if not any(grid.rows for grid in times.values()):
@@ -129,10 +161,14 @@ def compare_machines(folders: list[Path], output: Path) -> None:
             "the runs have no finished case in common; run make compare on each machine"
         )
     warnings = _warnings(runs)
-    body = [page.element("p", warning, "differs") for warning in warnings]
+    found = {str(run.folder): changes(runs[0], run) for run in runs[1:]}
+    verdict, passes = _verdict(found, fail_above)
+    times["Significant changes"] = _significant(found)
+    body = [page.element("p", verdict), *(page.element("p", text, "differs") for text in warnings)]
     for title, grid in {"Machines": _machines(runs), **times}.items():
         if grid.rows:
             print(f"\n{title}\n\n{grid.to_text()}")
             body += [page.element("h2", title), grid.to_html()]
-    print("", *warnings, f"Page: {output}", sep="\n")
+    print("", *warnings, verdict, f"Page: {output}", sep="\n")
     write_file(output, page.document("fdmstar: " + ", ".join(run.name for run in runs), body))
+    return passes

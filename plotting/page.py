@@ -10,6 +10,7 @@ h2 { font-size: 1.1rem; margin: 2.4rem 0 0.3rem; border-top: 1px solid #ccc; pad
 img { display: block; max-width: 100%; height: auto; margin: 0.8rem 0; }
 nav a { margin-right: 0.7rem; white-space: nowrap; display: inline-block; }
 code { background: #f2f2f2; padding: 0.1rem 0.3rem; }
+summary { cursor: pointer; }
 .wide { overflow-x: auto; margin: 0.8rem 0; }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15rem 0.45rem; text-align: right; white-space: nowrap;
@@ -27,6 +28,10 @@ th.group { text-align: center; }
 
 def element(tag: str, text: str, style: str = "") -> str:
     return f'<{tag} class="{escape(style)}">{escape(text)}</{tag}>'
+
+
+def folded(summary: str, html: str) -> str:
+    return f"<details><summary>{escape(summary)}</summary>{html}</details>"
 
 
 def image(png: bytes, inches: float, description: str) -> str:

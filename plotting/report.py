@@ -40,12 +40,12 @@ def _with_palette(png: io.BytesIO) -> bytes:
 
 
 def _print_section(entry: Entry, content: Content) -> None:
-    if not content.tables and not content.notes:
+    if not (content.tables or content.details or content.notes):
         return
     print(f"\n{entry.title}")
-    for grid in content.tables.values():
+    for grid in (*content.details.values(), *content.tables.values()):
         print(f"\n{grid.to_text()}")
-    for note in content.notes:
+    for note in content.notes + content.findings:
         print(textwrap.fill(note, 120, subsequent_indent="    "))
 
 
@@ -55,15 +55,17 @@ def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
         f'<h2 id="{entry.name}">{escape(entry.title)}</h2>',
         page.element("code", entry.command),
     ]
-    for name, grid in content.tables.items():
+    for name, grid in {**content.tables, **content.details}.items():
         run.write(f"tables/{name}.csv", grid.to_csv())
         run.write(f"tables/{name}.tex", grid.to_latex())
-        html.append(grid.to_html())
+    html += [grid.to_html() for grid in content.tables.values()]
     for name, figure in content.figures.items():
         png = render(figure, "png")
         run.write(f"figures/{name}.png", png)
         run.write(f"figures/{name}.pdf", render(figure, "pdf"))
         html.append(page.image(png, figure.get_figwidth(), entry.title))
+    for grid in content.details.values():
+        html.append(page.folded(f"All {len(grid.rows)} rows", grid.to_html()))
     return html + [
         page.element("p", note, "note") for note in (content.notes if content else ["not run"])
     ]
@@ -93,14 +95,18 @@ def _opening(run: Run) -> list[str]:
 def make_report(run: Run, printed: list[str]) -> None:
     """Prints the sections named, or all of them; the report always has all."""
     body = _opening(run)
+    findings: list[str] = []
     of_the_paper = False
     for entry in ENTRIES:
         content = entry.make(run, entry.name)
         body += _write_section(run, entry, content)
+        findings += [page.element("li", sentence) for sentence in content.findings]
         shown = not printed or entry.name in printed or (entry.name == "costs" and of_the_paper)
         if content and shown:
             _print_section(entry, content)
             of_the_paper |= not entry.own_command
+    if findings:
+        body.insert(0, f'<ul id="findings">{"".join(findings)}</ul>')
     run.write("report.html", page.document(f"fdmstar: {run.name}", body))
     if of_the_paper:
         print(f"\nAgainst the paper: {summarise(score(run))}.")

@@ -11,6 +11,10 @@
 
 namespace fdmstar::cli {
 
+double total_seconds(const Json& record) {
+  return record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>();
+}
+
 Json best_of(const Case& settings, int repeats, double patience, const Isolation& isolation) {
   const Stopwatch elapsed;
   Json best;
@@ -21,7 +25,7 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
       if (totals.empty() || record["status"] != "skipped") return record;
       break;
     }
-    totals.push_back(record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>());
+    totals.push_back(total_seconds(record));
     if (totals.back() == *std::min_element(totals.begin(), totals.end())) best = record;
   } while (std::ssize(totals) < repeats &&
            isolation.communicator.max(elapsed.seconds()) < patience);

@@ -4,6 +4,9 @@
 
 namespace fdmstar::cli {
 
+/// Set-up and solve, of a record whose status is ok.
+double total_seconds(const Json& record);
+
 /// Solves a case up to `repeats` times, each in its own process, and stops repeating once it has
 /// taken `patience` seconds. Returns the fastest record, with total_seconds (set-up and solve),
 /// repeats, spread (slowest over fastest, less 1) and samples (every total).

@@ -1,12 +1,16 @@
-import csv
 import json
-import shutil
+import statistics
+import sys
 
 import pytest
 
-from conftest import ROOT, fdmstar, read_rows, solve
-from plotting.csv_input import InputError
-from plotting.machines import compare_machines
+from conftest import COMMAND, fdmstar, solve
+
+
+def compare(*arguments, status=0):
+    result = fdmstar("compare", "--format=json", *arguments)
+    assert result.returncode == status, result.stderr
+    return {record["relaxation"]: record for record in json.loads(result.stdout)}
 
 
 def test_methods_are_ranked_and_those_that_cannot_run_say_why():
@@ -21,11 +25,16 @@ def test_methods_are_ranked_and_those_that_cannot_run_say_why():
     )
     assert result.returncode == 0
     records = json.loads(result.stdout)
-    assert [(r["degree"], r["rank"]) for r in records] == [
-        (p, k) for p in (2, 4) for k in (1, 2, None)
+    assert [(r["degree"], r["rank"] is None) for r in records] == [
+        (p, unranked) for p in (2, 4) for unranked in (False, False, True)
     ]
     first, second, skipped = records[:3]
     assert first["total_seconds"] <= second["total_seconds"] and first["repeats"] == 2
+    assert (first["rank"], first["ratio"]) == (1, 1) and second["rank"] in (1, 2)
+    assert second["ratio"] == pytest.approx(second["total_seconds"] / first["total_seconds"])
+    assert second["ratio_low"] <= second["ratio"] <= second["ratio_high"]
+    samples = map(float, second["samples"].split())
+    assert second["total_seconds"] == pytest.approx(statistics.median(samples), rel=1e-3)
     assert first["energy"] == pytest.approx(second["energy"], rel=1e-10)
     assert skipped["status"] == "skipped" and "tensor grid" in skipped["message"]
     assert (
@@ -40,6 +49,7 @@ def test_each_method_has_its_own_peak_memory():
     result = fdmstar(
         "compare",
         "--mesh=kershaw",
+        "--cells=6",
         "--degree=4",
         "--relaxation=dense,jacobi",
         "--repeats=1",
@@ -63,7 +73,11 @@ def test_a_run_past_the_time_limit_is_skipped():
     assert "--time-limit" in json.loads(result.stdout)[0]["message"]
 
 
-@pytest.mark.parametrize("option", ["--relaxation=fdm,magic", "--degree=3,99", "--repeats=0"])
+@pytest.mark.parametrize(
+    "option",
+    ["--relaxation=fdm,magic", "--degree=3,99", "--repeats=0", "--budget=0"]
+    + ["--external=nameless", "--external=fdm=true", '--external=a="open quote'],
+)
 def test_all_cases_are_checked_before_any_runs(option):
     result = fdmstar("compare", option)
     assert (result.returncode, result.stdout) == (2, "") and "[1/" not in result.stderr
@@ -88,52 +102,42 @@ def test_the_fast_preset_converges_on_the_hardest_kershaw_mesh(arguments):
     assert solve("--mesh=kershaw", "--eps=0.05", *arguments.split())["relative_residual"] < 2e-8
 
 
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    results = tmp_path_factory.mktemp("study")
-    result = fdmstar("study", "--degree=2", "--results", results, "--name=a")
-    assert result.returncode == 0, result.stderr
-    return results / "a"
+def test_the_default_problem_is_large_and_has_no_symmetry():
+    (record,) = compare("--degree=7", "--relaxation=fdm-incomplete", "--repeats=1").values()
+    assert record["mesh"] == "shaken" and record["dofs"] >= 3e5
 
 
-def test_the_study_adds_its_plots_to_the_report(study):
-    assert (study / "report.html").read_text().count("<img") == 2
-    assert {row["status"] for row in read_rows(study / "compare.csv")} == {"ok", "skipped"}
+def test_tuning_keeps_what_is_given_and_gives_the_same_solution():
+    case = ("--dim=2", "--cells=4", "--degree=4", "--repeats=1", "--relaxation=jacobi,direct")
+    records = compare(*case, "--tune", "--smoothing=2")
+    assert records["jacobi"]["tuned"] and records["jacobi"]["smoothing"] == 2
+    assert records["jacobi"]["energy"] == pytest.approx(records["direct"]["energy"], rel=1e-10)
 
 
-def resaved(study, folder, change):
-    """A copy of the run whose CSV a spreadsheet with a German locale has saved."""
-    shutil.copytree(study, folder)
-    rows = [change(row) for row in read_rows(study / "compare.csv")]
-    with open(folder / "compare.csv", "w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.DictWriter(file, sorted(rows[0]), delimiter=";")
-        writer.writeheader()
-        for row in rows:
-            writer.writerow({k: v if " " in v else v.replace(".", ",") for k, v in row.items()})
-    return folder
+@pytest.mark.parametrize(
+    "case", ["--mesh=kershaw --cells=6", "--mesh=unstructured --dim=2 --refine=1", "--cells=3"]
+)
+def test_another_code_gets_the_same_mesh_and_case(case, tmp_path):
+    script = tmp_path / "other code; $(x).sh"
+    script.write_text(f'echo "banner {{"; exec "{COMMAND}" solve --format=json --config "$2"')
+    options = ("--degree=3", "--relaxation=fdm", "--repeats=1", *case.split())
+    records = compare(*options, f'--external=other=sh "{script}"')
+    assert records["other"]["dofs"] == records["fdm"]["dofs"] and records["other"]["rank"]
+    assert records["other"]["energy"] == pytest.approx(records["fdm"]["energy"], rel=1e-11)
 
 
-def test_a_run_that_went_through_a_spreadsheet_reads_the_same(study, tmp_path, capsys):
-    compare_machines([study, resaved(study, tmp_path / "b", dict)], tmp_path / "page.html")
-    printed = capsys.readouterr().out
-    lines = [line.split() for line in printed.splitlines() if ", p = 2" in line]
-    assert len(lines) == sum(row["status"] == "ok" for row in read_rows(study / "compare.csv")) > 70
-    assert {line[-2] for line in lines} == {"1.00"} and "Warning" not in printed
-
-
-def test_changes_of_rank_and_of_settings_are_shown(study, tmp_path, capsys):
-    def faster_dense(row):
-        if row["relaxation"] == "dense":
-            row.update(setup_seconds="1e-6", solve_seconds="1e-6")
-        return dict(row, threads="64")
-
-    other = resaved(study, tmp_path / "<b>", faster_dense)
-    (other / "build.json").write_text(
-        json.dumps(dict(json.loads((study / "build.json").read_text()), flags="-O0"))
-    )
-    compare_machines([study, other], tmp_path / "page.html")
-    printed = capsys.readouterr().out
-    assert "1 (up " in printed and "setting: threads" in printed and "build: flags" in printed
-    assert "<b>" not in (tmp_path / "page.html").read_text()
-    with pytest.raises(InputError, match="not a result folder"):
-        compare_machines([study, ROOT / "docs"], tmp_path / "page.html")
+@pytest.mark.parametrize(
+    "program, cause",
+    [
+        ("print(json.dumps(dict(setup_seconds=0, solve_seconds=1, energy=1)))", "its b.x is 1,"),
+        ("print(json.dumps(dict(setup_seconds=0, solve_seconds=1)))", "no number 'energy'"),
+        ("print('hello')", "no JSON object"),
+        ("raise SystemExit('no licence')", "no licence"),
+    ],
+)
+def test_another_code_is_ranked_only_with_the_right_answer(program, cause):
+    external = f'--external=other={sys.executable} -c "import json; {program}"'
+    case = ("--degree=2", "--cells=2", "--relaxation=fdm", "--repeats=1")
+    records = compare(*case, external, status=1)
+    assert cause in records["other"]["message"] and records["other"]["rank"] is None
+    assert records["fdm"]["rank"] == 1

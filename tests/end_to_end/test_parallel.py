@@ -123,7 +123,8 @@ def test_an_error_ends_all_with_one_message(tmp_path, arguments, words):
 
 
 def test_compare_ranks_those_that_run_in_parallel():
-    result = mpirun(2, COMMAND, "compare", "--dim=2", "--degree=4", "--format=json")
+    case = ("--dim=2", "--degree=4", "--cells=6", "--budget=1")
+    result = mpirun(2, COMMAND, "compare", *case, "--format=json")
     records = {record["relaxation"]: record for record in json.loads(result.stdout)}
     assert result.returncode == 0 and records["femsem"]["status"] == "skipped"
     parallel = "fdm fdm-weighted fdm-incomplete jacobi chebyshev lor-amg coupled direct".split()

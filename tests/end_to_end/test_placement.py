@@ -12,7 +12,9 @@ from conftest import COMMAND, fdmstar, machine, mpirun, needs, read_rows, solve
 CPUS = sorted(os.sched_getaffinity(0))[:2]
 PLAIN = {name: value for name, value in os.environ.items() if not name.startswith("OMP_")}
 SMT = {"HWLOC_SYNTHETIC": "core:1 pu:2", "HWLOC_THISSYSTEM": "1"}
-COMPARE = ("compare", "--dim=2", "--degree=2", "--relaxation=fdm", "--repeats=1", "--format=json")
+COMPARE = tuple(
+    "compare --dim=2 --degree=2 --cells=6 --relaxation=fdm --repeats=1 --format=json".split()
+)
 
 pytestmark = pytest.mark.skipif(len(CPUS) < 2, reason="it needs two CPUs")
 

@@ -46,9 +46,9 @@ def plugins(examples):
 def test_compare_ranks_both_plugins_beside_our_relaxations(prefix, plugins):
     case = ("--dim=2", "--degree=4", "--mesh=kershaw", "--repeats=1", "--format=json")
     names = "--relaxation=fdm," + ",".join(NAMES)
-    output = output_of(prefix / "bin" / "fdmstar", "compare", *plugins, names, *case)
+    output = output_of(prefix / "bin" / "fdmstar", "compare", *plugins, names, "--cells=6", *case)
     found = {record["relaxation"]: record for record in json.loads(output)}
-    assert sorted(record["rank"] for record in found.values()) == [1, 2, 3]
+    assert [record["rank"] for record in found.values()] == [1, 1, 1]  # one round tells nothing
     for name in NAMES:
         assert found[name]["energy"] == pytest.approx(found["fdm"]["energy"], rel=1e-8)
     assert found["surrogate-jacobi"]["flops"] > 0 and found["star-gauss-seidel"]["flops"] is None

@@ -100,7 +100,7 @@ def test_under_likwids_markers_compare_reports_every_method(tmp_path):
     output_of(*compiler, "-o", tmp_path / "liblikwid.so.5", input=FAKE_MARKERS)
     markers = {"LIKWID_FILEPATH": str(tmp_path / "markers"), "LD_LIBRARY_PATH": str(tmp_path)}
     case = ("--dim=2", "--degree=2", "--threads=1", "--relaxation=jacobi,fdm-weighted")
-    assert fdmstar("compare", *case, env=os.environ | markers).returncode == 0
+    assert fdmstar("compare", *case, "--cells=6", env=os.environ | markers).returncode == 0
     regions = set((tmp_path / "markers").read_text().split())
     assert {"jacobi_p2_operator", "fdm_weighted_p2_operator"} <= regions
 

@@ -34,7 +34,8 @@ def test_tasks_that_cannot_reach_each_other_run_alone_and_the_first_says_so():
 
 
 def test_the_cases_of_a_sweep_run_inside_a_step():
-    result = fdmstar("compare", "--dim=2", "--degree=2", "--format=json", env=step(2))
+    case = ("--dim=2", "--degree=2", "--cells=6", "--repeats=1")
+    result = fdmstar("compare", *case, "--format=json", env=step(2))
     assert result.returncode == 0, result.stderr
     assert {row["status"] for row in json.loads(result.stdout)} == {"ok"}
     assert result.stderr.count("--mpi=pmix") == 1

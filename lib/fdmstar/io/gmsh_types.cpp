@@ -129,6 +129,17 @@ const GmshElementType* find_gmsh_type(std::int64_t id) {
   return found == types.end() ? nullptr : &*found;
 }
 
+const GmshElementType* find_gmsh_cell(int dim, int order) {
+  const GmshShape shape = dim == 2 ? GmshShape::quadrilateral : GmshShape::hexahedron;
+  for (const GmshElementType& type : list_types()) {
+    if (type.shape == shape && type.order == order && type.nodes == power(order + 1, dim))
+      return find_gmsh_type(type.id);
+  }
+  return nullptr;
+}
+
+std::vector<Shape> gmsh_node_places(int dim, int order) { return node_places(dim, order); }
+
 GmshNodeMap::GmshNodeMap(const GmshElementType& type, int degree)
     : dim_(type.dim()), order_(type.order), places_(node_places(dim_, order_)) {
   places_.resize(type.nodes);

@@ -34,6 +34,12 @@ struct GmshElementType {
 /// Null for a number that is not known.
 const GmshElementType* find_gmsh_type(std::int64_t id);
 
+/// The complete quadrilateral or hexahedron of an order. Null if Gmsh has none.
+const GmshElementType* find_gmsh_cell(int dim, int order);
+
+/// Where each of its nodes lies on its uniform grid.
+std::vector<Shape> gmsh_node_places(int dim, int order);
+
 /// Takes a quadrilateral's or a hexahedron's nodes from Gmsh's order to a Gauss-Lobatto grid.
 class GmshNodeMap {
  public:

@@ -1,0 +1,216 @@
+#include "support/contest.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "fdmstar/measure/load.hpp"
+#include "fdmstar/measure/stopwatch.hpp"
+#include "support/command_line.hpp"
+#include "support/comparison.hpp"
+#include "support/tuning.hpp"
+
+namespace fdmstar::cli {
+namespace {
+
+/// The record of the middle run. Between two middle runs, its times are their means.
+Json median_record(std::vector<Json> runs) {
+  std::sort(runs.begin(), runs.end(),
+            [](const Json& a, const Json& b) { return total_seconds(a) < total_seconds(b); });
+  Json record = runs[(runs.size() - 1) / 2];
+  const Json& upper = runs[runs.size() / 2];
+  for (const char* field : {"setup_seconds", "solve_seconds", "ten_digits_seconds"}) {
+    if (record[field].is_number() && upper[field].is_number())
+      record[field] = (record[field].get<double>() + upper[field].get<double>()) / 2;
+  }
+  return record;
+}
+
+class Contest {
+ public:
+  Contest(std::vector<Entrant> entrants, const ContestRules& rules) : rules_(rules) {
+    for (Entrant& entrant : entrants) members_.push_back({std::move(entrant)});
+  }
+
+  Json run() {
+    const CpuTimes before = cpu_times_now();
+    warm_up();
+    check_externals();
+    // The rounds keep at least half of the budget.
+    const double charged = std::min(elapsed(), rules_.rounds.budget / 2);
+    if (rules_.tune) tune();
+    const std::vector<Samples> samples = time_in_rounds(elapsed() - charged);
+    // The other processes of a parallel run would count as load.
+    const auto warnings = rules_.isolation.communicator.alone()
+                              ? load_warnings(before, cpu_times_now())
+                              : std::vector<std::string>();
+    for (const std::string& warning : warnings)
+      note(fmt::format("fdmstar: warning: {}\n", warning));
+    return records(samples, fmt::format("{}", fmt::join(warnings, "; ")));
+  }
+
+ private:
+  struct Member {
+    Entrant entrant;
+    /// The warm-up's record, or that of a later failure.
+    Json first = {};
+    std::vector<Json> runs = {};
+    bool tuned = false;
+
+    bool ok() const { return first["status"] == "ok"; }
+  };
+
+  double elapsed() const { return rules_.isolation.communicator.max(watch_.seconds()); }
+
+  Json run_once(const Entrant& entrant, int time_limit) const {
+    if (entrant.external) return entrant.external(time_limit);
+    Isolation isolation = rules_.isolation;
+    isolation.time_limit = time_limit;
+    return run_isolated(entrant.settings, isolation);
+  }
+
+  /// The method that is usually fastest goes first, so that it can shorten the others' limit.
+  void warm_up() {
+    constexpr double hopeless_ratio = 25;
+    constexpr double least_limit = 2;
+    std::vector<Member*> order(members_.size());
+    std::iota(order.begin(), order.end(), members_.data());
+    std::stable_partition(order.begin(), order.end(), [](const Member* member) {
+      return member->entrant.settings.relaxation == "fdm-incomplete";
+    });
+    double fastest = HUGE_VAL;
+    int count = 0;
+    for (Member* member : order) {
+      const Case& settings = member->entrant.settings;
+      note(fmt::format("  p = {}: [{}/{}] {}\n", settings.degree, ++count, order.size(),
+                       *settings.relaxation));
+      double limit = rules_.isolation.time_limit;
+      if (rules_.races && !member->entrant.external)
+        limit = std::min(limit, std::max(least_limit, std::ceil(hopeless_ratio * fastest)));
+      member->first = run_once(member->entrant, static_cast<int>(limit));
+      if (member->ok()) fastest = std::min(fastest, total_seconds(member->first));
+    }
+  }
+
+  /// Another code is ranked only if it has solved the same discrete problem.
+  void check_externals() {
+    const auto ours = std::find_if(members_.begin(), members_.end(), [](const Member& member) {
+      return member.ok() && !member.entrant.external;
+    });
+    for (Member& member : members_) {
+      if (!member.entrant.external || !member.ok()) continue;
+      std::string fault = "none of our methods finished, so its b.x cannot be checked";
+      if (ours != members_.end()) {
+        const double expected = ours->first["energy"];
+        const double found = member.first["energy"];
+        const double tolerance = std::max(1e-7, 10 * member.entrant.settings.rtol);
+        if (std::abs(found - expected) <= tolerance * std::abs(expected)) continue;
+        fault = fmt::format("its b.x is {:.12g}, but ours is {:.12g}", found, expected);
+      }
+      member.first.update({{"status", "failed"}, {"message", fault}});
+    }
+  }
+
+  /// It has a budget of its own, which goes to the faster methods first.
+  void tune() {
+    std::vector<Member*> order;
+    for (Member& member : members_) {
+      if (member.ok() && !member.entrant.external) order.push_back(&member);
+    }
+    std::stable_sort(order.begin(), order.end(), [](const Member* a, const Member* b) {
+      return total_seconds(a->first) < total_seconds(b->first);
+    });
+    const double start = elapsed();
+    for (Member* member : order) {
+      if (!rules_.rounds.repeats && elapsed() - start > rules_.rounds.budget) break;
+      Case& settings = member->entrant.settings;
+      note(fmt::format("  p = {}: tuning {}\n", settings.degree, *settings.relaxation));
+      settings = tuned(settings, member->first, rules_.isolation);
+      member->tuned = true;
+    }
+  }
+
+  std::vector<Samples> time_in_rounds(double budget_start) {
+    constexpr double long_run = 1;  // in seconds; it needs no warm-up
+    std::vector<Samples> samples(members_.size());
+    for (std::size_t k = 0; k < members_.size(); ++k) {
+      Member& member = members_[k];
+      if (!member.ok() || member.tuned || total_seconds(member.first) < long_run) continue;
+      samples[k] = {total_seconds(member.first)};
+      member.runs = {member.first};
+    }
+    const auto time_of = [&](int k) -> std::optional<double> {
+      Member& member = members_[k];
+      if (!member.ok()) return {};
+      Json record = run_once(member.entrant, rules_.isolation.time_limit);
+      if (record["status"] == "ok") return total_seconds(member.runs.emplace_back(record));
+      if (record["status"] != "skipped" || member.runs.empty()) member.first = std::move(record);
+      return {};
+    };
+    samples = run_rounds(std::move(samples), rules_.rounds, time_of,
+                         [&] { return elapsed() - budget_start; });
+    for (std::size_t k = 0; k < members_.size(); ++k) {
+      if (!members_[k].ok()) samples[k].clear();
+    }
+    return samples;
+  }
+
+  Json records(const std::vector<Samples>& samples, const std::string& load) const {
+    const Ranking ranking(samples);
+    const std::vector<int> ranks = ranking.ranks();
+    Json records = Json::array();
+    for (const int k : ranking.order()) {
+      const auto [least, most] = std::minmax_element(samples[k].begin(), samples[k].end());
+      const auto interval = ranking.interval(k, ranking.order().front());
+      records.push_back(median_record(members_[k].runs));
+      records.back().update({{"total_seconds", total_seconds(records.back())},
+                             {"repeats", samples[k].size()},
+                             {"spread", samples[k].size() > 1 ? Json(*most / *least - 1) : Json()},
+                             {"samples", fmt::format("{:.4g}", fmt::join(samples[k], " "))},
+                             {"rank", ranks[k]},
+                             {"ratio", ranking.ratio(k, ranking.order().front())},
+                             {"ratio_low", interval ? Json(interval->low) : Json()},
+                             {"ratio_high", interval ? Json(interval->high) : Json()},
+                             {"tuned", members_[k].tuned}});
+    }
+    for (const Member& member : members_) {
+      if (member.ok()) continue;
+      records.push_back(member.first);
+      for (const char* field : {"total_seconds", "repeats", "spread", "samples", "rank", "ratio",
+                                "ratio_low", "ratio_high", "tuned"})
+        records.back()[field] = Json();
+    }
+    for (Json& record : records) record["load"] = load;
+    return records;
+  }
+
+  const ContestRules& rules_;
+  std::vector<Member> members_;
+  Stopwatch watch_;
+};
+
+}  // namespace
+
+void ContestRules::add_options(CLI::App& command) {
+  command
+      .add_option_function<int>(
+          "--repeats", [this](int count) { rounds.repeats = count; },
+          "Exactly this many rounds of every method [as many as --budget allows]")
+      ->check(CLI::Range(1, 1000).description(""));
+  command
+      .add_option(
+          "--budget", rounds.budget,
+          fmt::format("Seconds for each ranking, and as many for tuning [{}]", rounds.budget))
+      ->check(CLI::PositiveNumber.description(""));
+  command.add_option("--seed", rounds.seed, "Of the random order in each round [1]");
+}
+
+Json run_contest(std::vector<Entrant> entrants, const ContestRules& rules) {
+  return Contest(std::move(entrants), rules).run();
+}
+
+}  // namespace fdmstar::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "fdmstar/measure/rounds.hpp"
+#include "fdmstar/runs/sweep.hpp"
+
+namespace CLI {  // NOLINT(readability-identifier-naming)
+class App;
+}
+
+namespace fdmstar::cli {
+
+/// One of the methods that are ranked on a problem.
+struct Entrant {
+  Case settings;
+  /// Runs another code in place of ours, with a time limit. Returns a record.
+  std::function<Json(int time_limit)> external = {};
+};
+
+struct ContestRules {
+  RoundsPolicy rounds = {};
+  bool tune = false;
+  Isolation isolation = {};
+  /// Whether the time limit shrinks once a quick method is known.
+  bool races = false;
+
+  /// Adds --repeats, --budget and --seed.
+  void add_options(CLI::App& command);
+};
+
+/// Warms the entrants up, tunes them if the rules say so, and times them in rounds. Returns their
+/// records, fastest first, with the fields of docs/relaxations.md.
+Json run_contest(std::vector<Entrant> entrants, const ContestRules& rules);
+
+}  // namespace fdmstar::cli
