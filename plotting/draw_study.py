@@ -110,7 +110,7 @@ def _over_sizes(
     by_title = {
         f"{problem}: {method}": rows
         for problem, same in grouped(contests, lambda contest: contest.problem).items()
-        for method, rows in _by_method(same).items()
+        for method, rows in sorted(_by_method(same).items())
     }
     names = [f"p = {degree}" for degree in sorted({contest.degree for contest in contests})]
     figure, all_axes = _wrapped_panels(len(by_title))

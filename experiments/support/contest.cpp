@@ -115,7 +115,8 @@ class Contest {
     }
   }
 
-  /// It has a budget of its own, which goes to the faster methods first.
+  /// It has a budget of its own, which goes to the faster methods first. The leader comes last, so
+  /// that a short budget does not favour it.
   void tune() {
     std::vector<Member*> order;
     for (Member& member : members_) {
@@ -124,6 +125,7 @@ class Contest {
     std::stable_sort(order.begin(), order.end(), [](const Member* a, const Member* b) {
       return total_seconds(a->first) < total_seconds(b->first);
     });
+    if (!order.empty()) std::rotate(order.begin(), order.begin() + 1, order.end());
     const double start = elapsed();
     for (Member* member : order) {
       if (!rules_.rounds.repeats && elapsed() - start > rules_.rounds.budget) break;
