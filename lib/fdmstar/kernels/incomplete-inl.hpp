@@ -91,11 +91,16 @@ class StarFactor {
 template <class S, int M>
 class StarSolve : StarFactor<S, M, const typename S::Scalar> {
   using Base = StarFactor<S, M, const typename S::Scalar>;
-  using Base::Base, Base::w, Base::pattern_, Base::pivots_, Base::depth, Base::m, Base::couplings_;
+  using Base::w, Base::pattern_, Base::pivots_, Base::depth, Base::m, Base::couplings_;
   using X = typename S::Scalar;
   using V = typename S::Vector;
 
  public:
+  // An inherited constructor would not be compiled for the target's instruction set.
+  HWY_INLINE StarSolve(const StarPattern& pattern, const StarModes& modes, const X* factor,
+                       X* workspace)
+      : Base(pattern, modes, factor, workspace) {}
+
   static void solve(const StarPattern& pattern, const StarModes& modes, const X* factor, X* x,
                     X* workspace) {
     const StarSolve star(pattern, modes, factor, workspace);
