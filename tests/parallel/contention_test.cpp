@@ -1,6 +1,9 @@
 #include "fdmstar/parallel/contention.hpp"
 
 #include <gtest/gtest.h>
+#include <omp.h>
+
+#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {
@@ -27,6 +30,20 @@ TEST(Contention, LoopsRunAloneOnlyWhileStallsMakeTheTeamSlowerThanOneThread) {
   EXPECT_EQ(share_alone(2, 1e-3, 0.9e-3, 0), 0);
   EXPECT_EQ(share_alone(64, 4e-3, 1e-3, 3e-3), 0);  // stalled, but still quicker
   EXPECT_EQ(share_alone(2, 1e-5, 1e-6, 0), 0);      // only the overhead of short loops
+}
+
+TEST(Contention, LibrariesInsideALoneLoopGetTheThreadsThatTheyAreToldOf) {
+  const ThreadCountKeeper keeper(3);
+  run_alone([] {
+    int team = 0;
+#pragma omp parallel num_threads(4) reduction(+ : team)
+    ++team;
+    EXPECT_EQ(team, 1);
+    EXPECT_EQ(omp_get_max_threads(), 1);
+    EXPECT_EQ(thread_count(), 3);  // work is shared out as in a team
+  });
+  EXPECT_EQ(omp_get_max_threads(), 3);
+  EXPECT_EQ(omp_get_max_active_levels(), 1);
 }
 
 }  // namespace

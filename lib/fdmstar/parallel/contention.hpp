@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 namespace fdmstar {
 
 /// Decides when parallel loops should run on the calling thread alone.
@@ -22,5 +24,11 @@ class Contention {
   double pause_ = 0;
   double alone_until_ = 0;
 };
+
+/// Runs a parallel loop's body as a team of one, in which no library starts threads.
+void run_alone(const std::function<void()>& body);
+
+/// Inside run_alone, the thread count outside it. Otherwise 0.
+int suspended_thread_count();
 
 }  // namespace fdmstar

@@ -50,12 +50,7 @@ void in_team(Body body) {
   const double start = seconds_on(CLOCK_MONOTONIC);
   const bool crowded = whole_teams == 0 && contention.calls_for_one_thread(start);
   if (thread_count() == 1 || omp_get_level() > 0 || crowded) {
-    const int levels = omp_get_max_active_levels();
-    const bool outermost = omp_get_level() == 0;
-    if (outermost) omp_set_max_active_levels(0);  // for CHOLMOD too
-#pragma omp parallel num_threads(1)
-    body();
-    if (outermost) omp_set_max_active_levels(levels);
+    run_alone(body);
     return;
   }
   double total = 0;
@@ -94,7 +89,7 @@ WholeTeam::WholeTeam() { ++whole_teams; }
 
 WholeTeam::~WholeTeam() { --whole_teams; }
 
-int thread_count() { return omp_get_max_threads(); }
+int thread_count() { return std::max(suspended_thread_count(), omp_get_max_threads()); }
 
 int program_thread_count() {
   static const int at_start = omp_get_max_threads();
