@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <Eigen/Dense>
+#include <algorithm>
 #include <numeric>
 
 #include "fdmstar/space/prolongation.hpp"
