@@ -1,7 +1,7 @@
 # make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
 # make reproduce SHARD=k/n | merge RUNS="results/a results/b" | scaling  see docs/clusters.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
-# make compare | thresholds | bench | ceed | report [NAME=name]
+# make compare | thresholds | bench | ceed | derham | report [NAME=name]
 # make compare-machines RUNS="results/a results/b" [FAIL_ABOVE=10%]
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
 # make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
@@ -48,8 +48,8 @@ name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
 reproduce = $(fdmstar) reproduce $(name_option) --size="$$RUN_SIZE" \
 	$${RUN_ONLY:+--only="$$RUN_ONLY"}
 
-.PHONY: build reproduce merge scaling compare thresholds compare-machines profile bench ceed report
-.PHONY: install package test lint fuzz sanitize portability clean
+.PHONY: build reproduce merge scaling compare thresholds compare-machines profile bench ceed derham
+.PHONY: report install package test lint fuzz sanitize portability clean
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
@@ -84,6 +84,9 @@ bench: build
 
 ceed: build
 	@$(fdmstar) ceed $(name_option) $${RUN_ONLY:+--only="$$RUN_ONLY"}
+
+derham: build
+	@$(fdmstar) derham $(name_option)
 
 # From the CSV alone: it builds nothing.
 report:

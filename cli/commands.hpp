@@ -22,6 +22,7 @@ Action define_report(CLI::App& command);
 Action define_profile(CLI::App& command);
 Action define_bench(CLI::App& command);
 Action define_ceed(CLI::App& command);
+Action define_derham(CLI::App& command);
 Action define_scaling(CLI::App& command);
 
 }  // namespace fdmstar::cli

@@ -63,7 +63,7 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
     set_option(base, "degree", degree);
     cases.emplace_back();
     for (const std::string& name :
-         options.relaxations.empty() ? relaxation_names() : options.relaxations) {
+         options.relaxations.empty() ? relaxation_names(base) : options.relaxations) {
       set_option(base, "relaxation", name);
       Case& c = cases.back().emplace_back(complete(base, launched_processes()));
       if (c.cells && !options.size_is_given) c.cells = cells_beyond_cache(c);

@@ -35,6 +35,7 @@ int main(int argc, char** argv) {
   add("profile", define_profile, "Time and count each kernel of a case, and draw the roofline");
   add("bench", define_bench, "Time the kernels and a set of standard solves");
   add("ceed", define_ceed, "Run CEED's bake-off problems over a range of sizes");
+  add("derham", define_derham, "Tabulate the iterations in H(curl) and H(div)");
   add("scaling", define_scaling, "Measure strong and weak scaling over MPI processes");
   return guarded_main(app, argc, argv, [&] {
     if (!app.get_subcommands().empty()) return actions.at(app.get_subcommands().front())();

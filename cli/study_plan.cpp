@@ -19,7 +19,7 @@ namespace {
 StudyCase with_methods(std::string name, Case settings, const std::vector<std::string>& methods) {
   StudyCase result{std::move(name), {}};
   for (const std::string& path : settings.plugins) load_plugin(path);
-  for (const std::string& method : methods.empty() ? relaxation_names() : methods) {
+  for (const std::string& method : methods.empty() ? relaxation_names(settings) : methods) {
     set_option(settings, "relaxation", method);
     result.methods.push_back(complete(settings));
   }

@@ -7,6 +7,7 @@ from plotting import measurements, profile
 from plotting.ceed import ceed
 from plotting.comparison import comparison
 from plotting.costs import costs
+from plotting.derham import derham
 from plotting.draw_matrices import bases, patterns
 from plotting.draw_meshes import base_meshes, beam_table, subdomains
 from plotting.draw_scaling import factor_entries, kernel_costs
@@ -73,6 +74,7 @@ ENTRIES = (
     Entry("compare", "The relaxations compared", comparison, "make compare"),
     Entry("study", "A study from a file", comparison, "fdmstar study FILE"),
     Entry("ceed", "CEED's bake-off problems", ceed, "make ceed"),
+    Entry("derham", "Iterations in H(curl) and H(div)", derham, "make derham"),
     Entry("profile", "Profile and roofline", profile.profile, "make profile"),
     Entry("bench", "Benchmarks", measurements.bench, "make bench"),
     Entry("scaling", "Scaling over MPI processes", scaling, "make scaling"),

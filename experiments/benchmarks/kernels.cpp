@@ -124,6 +124,8 @@ void add_kernel_benchmarks() {
                  name);
       }
     }
+    for (const char* problem : {"poisson", "hcurl", "hdiv"})
+      add_case("operator", set_operator, problem, "shaken", 1);
     add_case("transfer", set_transfer, "poisson", "cartesian", 1);
   }
   for (int p = 1; p <= 16; ++p) {

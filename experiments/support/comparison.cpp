@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/relax/relaxation.hpp"
@@ -40,6 +41,16 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
 std::vector<std::string> relaxation_names() {
   std::vector<std::string> names;
   for (const RelaxationEntry* entry : relaxations()) names.push_back(entry->name);
+  return names;
+}
+
+std::vector<std::string> relaxation_names(const Case& settings) {
+  const bool of_forms =
+      Statement{value_of<Equation>(settings.problem).value_or(Equation::poisson)}.of_forms();
+  std::vector<std::string> names;
+  for (const RelaxationEntry* entry : relaxations()) {
+    if (of_forms ? entry->make_for_forms : entry->make) names.push_back(entry->name);
+  }
   return names;
 }
 

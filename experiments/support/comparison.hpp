@@ -14,5 +14,7 @@ Json best_of(const Case& settings, int repeats, double patience, const Isolation
 
 /// The names in the table of relaxations.
 std::vector<std::string> relaxation_names();
+/// Those for its kind of space: H(curl) and H(div), or the others.
+std::vector<std::string> relaxation_names(const Case& settings);
 
 }  // namespace fdmstar::cli

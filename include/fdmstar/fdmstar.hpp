@@ -37,7 +37,8 @@ class Solution {
   double energy() const;
   /// The estimated error of the iteration in the energy norm, relative to the solution's norm.
   double error_estimate() const;
-  /// The L2 and H1 norms of the error. They are empty unless the problem has an exact solution.
+  /// The L2 and H1 norms of the error. They are empty unless the problem has an exact solution. In
+  /// H(curl) and H(div), the second is the norm of that space.
   std::optional<double> l2_error() const;
   std::optional<double> h1_error() const;
   /// Warnings, or why it did not converge.

@@ -13,7 +13,8 @@ enum class Preset {
 };
 
 enum class ElementFamily {
-  continuous,      ///< Q_p
+  continuous,  ///< Q_p; for H(curl) and H(div), their conforming elements
+
   discontinuous,   ///< DQ_p with interior penalty, for Poisson
   raviart_thomas,  ///< RT_p, for elasticity on boxes along the axes
 };
@@ -59,7 +60,7 @@ enum class Cycle {
 enum class CoarseSolver {
   geometric,    ///< multigrid down to the unrefined mesh, and there MUMPS
   direct,       ///< MUMPS
-  amg,          ///< one cycle of BoomerAMG
+  amg,          ///< one cycle of BoomerAMG, or of AMS or ADS
   aggregation,  ///< one threaded cycle of smoothed aggregation, on one process
 };
 

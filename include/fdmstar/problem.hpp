@@ -96,7 +96,7 @@ struct Piecewise {
 /// Later releases may add members at the end.
 struct Problem {
   std::shared_ptr<const Mesh> mesh = {};
-  /// The option --problem: "poisson", "elasticity" or "mixed".
+  /// The option --problem: "poisson", "elasticity", "mixed", "hcurl" or "hdiv".
   std::string equation = "poisson";
   int degree = 3;
   Piecewise coefficient = {};
@@ -118,7 +118,7 @@ struct Problem {
 /// A solution at one point.
 struct SolutionAtPoint {
   Point u = {};
-  /// For Poisson: -k grad u.
+  /// For Poisson -k grad u, and for H(curl) k curl u. For H(div) the first entry is k div u.
   Point flux = {};
   /// For elasticity: xx, yy, zz, xy, yz and xz.
   std::array<double, 6> stress = {};

@@ -147,6 +147,7 @@ TEST(Precision, TheFusedSaddlePointEqualsItsBlocks) {
 
 TEST(Precision, EveryPreconditionerAgrees) {
   for (const RelaxationEntry* entry : relaxations()) {
+    if (!entry->make) continue;
     for (const int dim : {2, 3}) {
       const test::Solved solved({.degree = 4, .relaxation = entry->name, .precision = "mixed"},
                                 test::scrambled(test::distorted(dim, 7 - dim - dim / 3), 1));

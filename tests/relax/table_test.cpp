@@ -29,8 +29,14 @@ void expect_symmetric_positive(const LinearOperator& op, Index size) {
   EXPECT_GT(test::eigenvalues(m)[0], 0);
 }
 
+std::vector<const RelaxationEntry*> relaxations_for_poisson() {
+  std::vector<const RelaxationEntry*> entries = relaxations();
+  std::erase_if(entries, [](const RelaxationEntry* entry) { return !entry->make; });
+  return entries;
+}
+
 class EachRelaxation : public testing::TestWithParam<const RelaxationEntry*> {};
-INSTANTIATE_TEST_SUITE_P(Table, EachRelaxation, testing::ValuesIn(relaxations()),
+INSTANTIATE_TEST_SUITE_P(Table, EachRelaxation, testing::ValuesIn(relaxations_for_poisson()),
                          [](const auto& info) {
                            std::string name(info.param->name);
                            std::erase(name, '-');

@@ -19,7 +19,7 @@ using test::Dense;
 
 /// The inverse of (P + L) P^-1 (P + L'), whose product with `hat` is half way between that of the
 /// matrix and that of the same form with the matrix's diagonal.
-Dense incomplete_inverse(const Dense& a, const Eigen::VectorXd& hat) {
+Dense inverse_without_fill(const Dense& a, const Eigen::VectorXd& hat) {
   const Dense lower = a.triangularView<Eigen::StrictlyLower>();
   Eigen::VectorXd pivots = a.diagonal();
   for (Index k = 0; k < a.rows(); ++k) {
@@ -85,7 +85,7 @@ void expect_the_definition(const Mesh& mesh, int degree) {
         on_free[space.unknown(cell, local).index] = hat[whole.unknown(cell, local).index];
     }
     expected(unknowns, unknowns) +=
-        w * incomplete_inverse(schur(unknowns, unknowns), on_free(unknowns)) * w;
+        w * inverse_without_fill(schur(unknowns, unknowns), on_free(unknowns)) * w;
   }
 
   MemoryBudget budget;

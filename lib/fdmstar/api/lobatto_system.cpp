@@ -16,7 +16,7 @@ namespace {
 
 const PreconditionedSystem& built_solver(Computation& computation) {
   const Case& c = computation.record().settings;
-  if (c.problem == "mixed" || c.element != "q")
+  if ((c.problem != "poisson" && c.problem != "elasticity") || c.element != "q")
     throw InputError("a LobattoSystem is for Poisson or elasticity, with the element q");
   computation.set_up_or_refuse();
   return computation.system();

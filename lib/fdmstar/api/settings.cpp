@@ -10,9 +10,9 @@ namespace fdmstar {
 
 Case settings_of(const Problem& problem, const Options& options) {
   if (!value_of<Equation>(problem.equation)) {
-    throw InputError(
-        fmt::format("Problem::equation cannot be '{}': it must be poisson, elasticity or mixed",
-                    problem.equation));
+    throw InputError(fmt::format(
+        "Problem::equation cannot be '{}': it must be poisson, elasticity, mixed, hcurl or hdiv",
+        problem.equation));
   }
   Case c{.problem = problem.equation, .degree = problem.degree};
   for (const auto& [name, value] : options) set_option(c, name, value);

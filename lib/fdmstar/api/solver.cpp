@@ -28,6 +28,10 @@ struct Solver::State {
           "SourceTerm::solution must be on the same Problem::mesh, with the same "
           "SolverOptions::refine and as many components");
     }
+    if (other.element().form_degree != own.element().form_degree ||
+        other.element().turned != own.element().turned)
+      throw InputError(
+          "SourceTerm::solution must be in the same space, if either is H(curl) or H(div)");
     return data.u;
   }
 };

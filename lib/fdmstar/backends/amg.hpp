@@ -38,8 +38,6 @@ class Amg final : public LinearOperator {
   Index size_;
   int passes_;
   Index entries_ = 0;
-  /// hypre's unknowns, in the order in which the cells meet them, which suits its sweeps.
-  std::vector<std::int32_t> order_;
   std::unique_ptr<Hypre> hypre_;  // none for an empty matrix
 };
 

@@ -56,6 +56,14 @@ class BatchGeometry {
   const double* measure() const { return measure_.data(); }
   /// The derivative of reference coordinate a along physical axis i.
   const double* inverse(int a, int i) const { return inverse_.data() + (a * dim_ + i) * size(); }
+  /// All of those at one entry. In 2D the third row is the unit vector along z.
+  Tensor gradients_at(Index k) const {
+    Tensor rows{{{}, {}, {0, 0, 1}}};
+    for (int a = 0; a < dim_; ++a) {
+      for (int i = 0; i < dim_; ++i) rows[a][i] = inverse(a, i)[k];
+    }
+    return rows;
+  }
   Point position_at(Index k) const {
     return {positions_[k], positions_[size() + k], positions_[2 * size() + k]};
   }

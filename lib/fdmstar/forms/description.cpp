@@ -8,6 +8,8 @@ std::vector<Square> Form::squares(int dim) const {
   enum { by_mu, by_lambda, by_reaction };
   std::vector<Square> squares;
   switch (kind) {
+    case Kind::riesz:
+      return {};
     case Kind::poisson:  // (mu grad v, grad u)
       for (int i = 0; i < dim; ++i) squares.push_back({{{0, i}}, by_mu});
       break;

@@ -6,6 +6,7 @@
 #include "fdmstar/forms/cartesian.hpp"
 #include "fdmstar/forms/interior_penalty.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/forms/riesz_operator.hpp"
 #include "fdmstar/kernels/pointwise.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
@@ -22,6 +23,7 @@ bool Discretisation::separable() const {
 
 // The tuned kernels do better on boxes, unless the rule has many more points than it needs.
 bool Discretisation::by_kronecker_products() const {
+  if (form.kind == Form::Kind::riesz) return false;
   const Basis& basis = space.element().components[0].basis(0);
   const bool many_points =
       form.kind == Form::Kind::elasticity && !basis.nodal() && rule.size() > basis.degree() + 2;
@@ -30,13 +32,14 @@ bool Discretisation::by_kronecker_products() const {
 }
 
 std::unique_ptr<LinearOperator> make_cell_operator(const Discretisation& problem) {
+  if (problem.form.kind == Form::Kind::riesz) return std::make_unique<RieszOperator>(problem);
   if (problem.by_kronecker_products()) return make_cartesian_operator(problem.space, problem.form);
   return std::make_unique<QuadratureOperator>(problem);
 }
 
 std::unique_ptr<LinearOperator> make_operator(const Discretisation& problem) {
   std::unique_ptr<LinearOperator> cells = make_cell_operator(problem);
-  if (problem.space.element().continuous()) return cells;
+  if (problem.space.element().continuous() || problem.space.element().form_degree) return cells;
   return std::make_unique<InteriorPenalty>(problem, std::move(cells));
 }
 

@@ -44,7 +44,13 @@ struct BlockEntry {
 /// surrogate, the energy and the assembled matrices all follow from it. On a broken space mu and
 /// lambda are uniform.
 struct Form {
-  enum class Kind { poisson, elasticity };
+  enum class Kind {
+    poisson,
+    elasticity,
+    /// (reaction u, v) + (mu du, dv), where the space's element gives d. It has no squares: the
+    /// same parts follow from CellDerivative and the Piola maps.
+    riesz,
+  };
 
   Kind kind = Kind::poisson;
   Coefficient mu = 1;

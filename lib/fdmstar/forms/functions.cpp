@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "fdmstar/forms/piola.hpp"
 #include "fdmstar/forms/tabulation.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/restriction.hpp"
@@ -45,6 +46,22 @@ void for_each_point(BatchGeometry& geometry, Visit visit) {
   }
 }
 
+/// The value at entry k of the geometry's plane. `values` has the components there, `size` apart.
+Point value_in_space(const Element& element, const BatchGeometry& geometry, Index k,
+                     const double* values, Index size) {
+  Point value{};
+  for (int c = 0; c < element.component_count(); ++c) value[c] = values[c * size];
+  return element.form_degree ? push_forward(piola_rows(element, geometry.gradients_at(k)), value)
+                             : value;
+}
+
+/// The square of a gradient, or of the part that a form's norm has: its curl or its divergence.
+double derivative_square(const Element& element, const Tensor& g) {
+  if (!element.form_degree) return inner(g[0], g[0]) + inner(g[1], g[1]) + inner(g[2], g[2]);
+  const Point derivative = curl_or_divergence(element, g);
+  return inner(derivative, derivative);
+}
+
 }  // namespace
 
 std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule) {
@@ -54,10 +71,10 @@ std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule) {
   for_each_batch(space, u, rule, [&](BatchGeometry& geometry, Index batch, const double* values) {
     for_each_point(geometry, [&](Index k, Index at) {
       if (k % batches.lanes >= batches.filled(batch)) return;
-      Sample& found = samples[geometry.cell_at(k) * points + at / batches.lanes] = {
-          geometry.position_at(k), {}, geometry.measure()[k]};
-      for (int c = 0; c < space.element().component_count(); ++c)
-        found.value[c] = values[c * points * batches.lanes + at];
+      samples[geometry.cell_at(k) * points + at / batches.lanes] = {
+          geometry.position_at(k),
+          value_in_space(space.element(), geometry, k, values + at, points * batches.lanes),
+          geometry.measure()[k]};
     });
   });
   return samples;
@@ -74,7 +91,8 @@ std::vector<CellError> cell_errors(const Space& space, ConstSpan u, const Rule& 
   for_each_batch(space, u, rule, [&](BatchGeometry& geometry, Index batch, double* e) {
     for_each_point(geometry, [&](Index k, Index at) {
       const Point expected = exact(geometry.position_at(k), geometry.base_cell_at(k));
-      for (Index c = 0; c < components; ++c) e[c * size + at] -= expected[c];
+      const Point found = value_in_space(space.element(), geometry, k, e + at, size);
+      for (Index c = 0; c < components; ++c) e[c * size + at] = found[c] - expected[c];
     });
     double* slopes = e + components * size;
     for (Index t = 0; t < components * dim; ++t) {
@@ -87,12 +105,12 @@ std::vector<CellError> cell_errors(const Space& space, ConstSpan u, const Rule& 
       sums.measure += measure;
       for (Index c = 0; c < components; ++c) sums.components[c] += measure * e[c * size + at];
       for (Index c = 0; c < components; ++c) sums.square += measure * std::pow(e[c * size + at], 2);
+      Tensor gradient{};
       for (Index t = 0; t < components * dim; ++t) {
-        double slope = 0;
-        for (int a = 0; a < dim; ++a)
-          slope += geometry.inverse(a, narrow(t % dim))[k] * slopes[(t - t % dim + a) * size + at];
-        sums.gradient_square += measure * slope * slope;
+        for (int i = 0; i < dim; ++i)
+          gradient[t / dim][i] += geometry.inverse(narrow(t % dim), i)[k] * slopes[t * size + at];
       }
+      sums.gradient_square += measure * derivative_square(space.element(), gradient);
     });
   });
   errors.resize(batches.cells);

@@ -26,6 +26,7 @@ struct CellError {
   double measure = 0;
   Point components = {};
   double square = 0;
+  /// For a differential form, that of its curl or divergence.
   double gradient_square = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include "fdmstar/forms/form_at_points.hpp"
+
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/restriction.hpp"
 

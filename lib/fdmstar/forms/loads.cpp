@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fdmstar/forms/piola.hpp"
 #include "fdmstar/forms/tabulation.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
@@ -39,7 +40,9 @@ void integrate(const Space& space, const TensorRule& rule, Positions positions, 
       geometry.evaluate(plane);
       double* to = values + plane * geometry.size();
       for (Index k = 0; k < geometry.size(); ++k) {
-        const Point value = f(geometry, plane, k);
+        Point value = f(geometry, plane, k);
+        if (element.form_degree)
+          value = pull_load(piola_rows(element, geometry.gradients_at(k)), value);
         for (Index c = 0; c < components; ++c)
           to[c * tests.values + k] = value[c] * geometry.measure()[k];
       }

@@ -7,7 +7,7 @@ namespace fdmstar {
 
 MassMatrix::MassMatrix(const Space& test, const Space& trial, const Rule& rule)
     : test_(&test), trial_(&trial) {
-  if (test.mesh().cartesian()) {
+  if (test.mesh().cartesian() && !test.element().form_degree) {
     for (int c = 0; c < test.element().component_count(); ++c) {
       std::array<Matrix, 3> factors;
       for (int a = 0; a < test.dim(); ++a)
@@ -23,8 +23,31 @@ MassMatrix::MassMatrix(const Space& test, const Space& trial, const Rule& rule)
   const Tabulation tests(test.element(), {rule, rule, rule}, transpose);
   evaluate_ = values.products;
   integrate_ = tests.products;
-  measure_.emplace(test.mesh(), rule, 1);
-  workspace_ = values.values + std::max(values.workspace, tests.workspace);
+  if (test.element().form_degree) {
+    form_metric_.emplace(test.mesh(), test.element(), rule, 1, FormMass::Method::stored);
+  } else {
+    measure_.emplace(test.mesh(), rule, 1);
+  }
+  workspace_ =
+      (form_metric_ ? test.dim() : 1) * values.values + std::max(values.workspace, tests.workspace);
+}
+
+void MassMatrix::add_form(Index batch, const double* in, const double* weights, double* out,
+                          double* workspace) const {
+  const Index lanes = kernels::lanes();
+  const Shape& shape = evaluate_[0].out_shape();
+  const Index size = volume(shape) * lanes;
+  double* room = workspace + test_->dim() * size;
+  for (int c = 0; c < test_->dim(); ++c)
+    evaluate_[c].apply(in + trial_->element().components[c].offset * lanes, workspace + c * size,
+                       room);
+  for (int k = 0; k < shape[2]; ++k) {
+    double* plane = workspace + k * size / shape[2];
+    form_metric_->weigh(batch, k, std::array{plane, plane + size, plane + 2 * size}.data());
+  }
+  for (int c = 0; c < test_->dim(); ++c)
+    integrate_[c].apply(workspace + c * size, out + test_->element().components[c].offset * lanes,
+                        room, weights);
 }
 
 void MassMatrix::add(double factor, ConstSpan u, Span b) const {
@@ -39,9 +62,14 @@ void MassMatrix::add(double factor, ConstSpan u, Span b) const {
     std::fill_n(out, to.batch_size(), 0.0);
     alignas(64) std::array<double, kernels::max_lanes> weights{};
     for (Index lane = 0; lane < batches.lanes; ++lane) {
-      const Point half =
-          measure_ ? Point{1, 1, 1} : test_->mesh().half_lengths(batches.cell(batch, lane));
+      const Point half = !integrate_.empty()
+                             ? Point{1, 1, 1}
+                             : test_->mesh().half_lengths(batches.cell(batch, lane));
       weights[lane] = factor * half[0] * half[1] * half[2];
+    }
+    if (form_metric_) {
+      add_form(batch, in, weights.data(), out, values);
+      return out;
     }
     for (std::size_t c = 0; c < evaluate_.size(); ++c) {
       const double* coefficients = in + trial_->element().components[c].offset * batches.lanes;

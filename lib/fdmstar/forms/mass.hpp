@@ -1,13 +1,14 @@
 #pragma once
 
+#include "fdmstar/forms/form_mass.hpp"
 #include "fdmstar/forms/point_values.hpp"
 #include "fdmstar/forms/tabulation.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {
 
-/// M_ij = (v_i, u_j) for two spaces on equal meshes, with equally many components. It turns a
-/// function of one space into a load on the other.
+/// M_ij = (v_i, u_j) for two spaces on equal meshes, with equally many components that map alike.
+/// It turns a function of one space into a load on the other.
 class MassMatrix {
  public:
   /// The rule is used unless the cells are boxes, where the integrals are exact.
@@ -17,6 +18,9 @@ class MassMatrix {
   void add(double factor, ConstSpan u, Span b) const;
 
  private:
+  void add_form(Index batch, const double* in, const double* weights, double* out,
+                double* workspace) const;
+
   const Space* test_;
   const Space* trial_;
   /// By component. On boxes the first are the reference cell's mass matrices, and there are no
@@ -24,6 +28,7 @@ class MassMatrix {
   std::vector<kernels::TensorProduct> evaluate_;
   std::vector<kernels::TensorProduct> integrate_;
   std::optional<PointValues> measure_;
+  std::optional<FormMass> form_metric_;  // for differential forms, in its place
   Index workspace_ = 0;
 };
 

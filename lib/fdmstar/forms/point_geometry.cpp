@@ -155,8 +155,7 @@ void PointGeometry<T>::write_cell(const Discretisation& problem, Index cell, con
     term = (1 / size) * (problem.form.anisotropy ? solve_lower(factor, term) : term);
   if (batch.degree == 1) {
     for (int term = 0; term < reference::corners(dim_); ++term) {
-      for (int c = 0; c < dim_; ++c)
-        put(((term / 4 * dim_ + c) * 2 + term % 2) * 2 + term / 2 % 2, terms[term][c]);
+      for (int c = 0; c < dim_; ++c) put(kernels::multilinear_entry(dim_, term, c), terms[term][c]);
     }
     return;
   }

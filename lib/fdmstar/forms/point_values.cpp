@@ -10,8 +10,8 @@ namespace {
 double size_to_power(const Mesh& mesh, Index cell, int exponent) {
   const double size = exponent == 0 ? 1 : cell_size(mesh.list(), cell);
   double product = 1;
-  for (int k = 0; k < exponent; ++k) product *= size;
-  return product;
+  for (int k = 0; k < std::abs(exponent); ++k) product *= size;
+  return exponent < 0 ? 1 / product : product;
 }
 
 }  // namespace

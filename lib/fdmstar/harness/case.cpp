@@ -28,9 +28,9 @@ void require(bool holds, std::string_view message) {
 }
 
 void check_data(const Case& c) {
-  require(c.problem != "poisson" || c.mu.empty(),
-          "--mu is for elasticity; for Poisson use --coefficient");
-  require(c.problem == "poisson" || c.coefficient.empty(),
+  require(c.is_elastic() || c.mu.empty(),
+          "--mu is for elasticity; for Poisson, H(curl) and H(div) use --coefficient");
+  require(!c.is_elastic() || c.coefficient.empty(),
           "--coefficient is for Poisson; for elasticity use --mu and --lambda");
   for (const std::string& text : c.neumann) {
     require(find_assignment(text) != std::string::npos,
@@ -61,12 +61,12 @@ Case complete(Case c, const Communicator& communicator) {
   const bool mixed = c.problem == "mixed";
   if (!c.mesh_is_file()) default_if(true, c.dim, 2);
   default_if(kershaw || c.mesh == "shaken" || c.mesh_is_of_boxes(), c.cells,
-             c.problem == "poisson" || kershaw ? 6 : 8);
+             !c.is_elastic() || kershaw ? 6 : 8);
   const bool thin = c.mesh == "boundary-layer" || c.mesh == "plate";
   default_if(kershaw || thin, c.eps, kershaw ? 0.3 : (c.mesh == "plate" ? 0.1 : 1e-3));
-  if (c.problem == "poisson") c.lambda_pieces.clear();
-  default_if(c.problem != "poisson" && c.lambda_pieces.empty() && (c.young.empty() || c.lambda),
-             c.lambda, mixed ? std::numeric_limits<double>::infinity() : 1);
+  if (!c.is_elastic()) c.lambda_pieces.clear();
+  default_if(c.is_elastic() && c.lambda_pieces.empty() && (c.young.empty() || c.lambda), c.lambda,
+             mixed ? std::numeric_limits<double>::infinity() : 1);
   if (!c.mesh_is_file()) c.allow_cracks.reset();
 
   const SolverOptions options = with_defaults(request_of(c), communicator).options;

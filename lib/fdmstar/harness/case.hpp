@@ -63,6 +63,7 @@ struct Case {
   /// A program gave the mesh, and `mesh` names no file.
   bool mesh_is_given = false;
 
+  bool is_elastic() const { return problem == "elasticity" || problem == "mixed"; }
   /// Whether it is not a generated one.
   bool mesh_is_file() const;
   /// Whether it is generated, and its cells are always boxes along the axes.

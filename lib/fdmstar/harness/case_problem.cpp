@@ -68,7 +68,7 @@ Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
   add("reaction", c.reaction, 1, false, problem.reaction.pieces);
   add("source", c.source, components, false, problem.source.pieces);
   add("dirichlet", c.dirichlet, components, true, problem.dirichlet);
-  add("neumann", c.neumann, components, true, problem.neumann);
+  add("neumann", c.neumann, c.problem == "hdiv" ? 1 : components, true, problem.neumann);
   add("young", c.young, 1, false, problem.young.pieces);
   add("poisson-ratio", c.poisson_ratio, 1, false, problem.poisson_ratio.pieces);
   if (problem.robin.empty()) {

@@ -23,7 +23,9 @@ template <>
 inline constexpr auto keywords<Equation> =
     std::to_array<Keyword<Equation>>({{Equation::poisson, "poisson", "Equation::poisson"},
                                       {Equation::elasticity, "elasticity", "Equation::elasticity"},
-                                      {Equation::mixed, "mixed", "Equation::mixed"}});
+                                      {Equation::mixed, "mixed", "Equation::mixed"},
+                                      {Equation::hcurl, "hcurl", "Equation::hcurl"},
+                                      {Equation::hdiv, "hdiv", "Equation::hdiv"}});
 template <>
 inline constexpr auto keywords<Preset> = std::to_array<Keyword<Preset>>(
     {{Preset::fast, "fast", "Preset::fast"}, {Preset::paper, "paper", "Preset::paper"}});

@@ -28,10 +28,12 @@ std::vector<Option> make_options() {
   return {
       {"problem", &Case::problem,
        "poisson: -div(k grad u) + c u = f. elasticity, mixed: linear elasticity, in the "
-       "displacement alone or with a pressure [poisson]",
+       "displacement alone or with a pressure. hcurl: curl(k curl u) + c u = f. hdiv: -grad(k div "
+       "u) + c u = f [poisson]",
        words_of<Equation>()},
       {"element", &Case::element,
-       "Continuous, discontinuous with interior penalty, or Raviart-Thomas [q]",
+       "The problem's conforming element, discontinuous with interior penalty, or Raviart-Thomas "
+       "for elasticity [q]",
        words_of<ElementFamily>()},
       {"mesh", &Case::mesh,
        fmt::format("{}, or a Gmsh, Exodus II, Nek5000 or MFEM file [cartesian]",
@@ -73,23 +75,27 @@ std::vector<Option> make_options() {
        [](double v) { return v >= 0; },
        "0 or more, such as --lambda 10, or inf",
        by_group},
-      expression_option("coefficient", &Case::coefficient, by_group,
-                        "Poisson's k > 0: an expression in x, y and z, such as '1 + x^2'. Repeat "
-                        "it to give one for each group of cells. A tensor is kxx,kyy[,kxy] or "
-                        "kxx,kyy,kzz[,kxy,kyz,kxz] [1]"),
+      expression_option(
+          "coefficient", &Case::coefficient, by_group,
+          "The coefficient k > 0: an expression in x, y and z, such as '1 + x^2'. Repeat "
+          "it to give one for each group of cells. A tensor is kxx,kyy[,kxy] or "
+          "kxx,kyy,kzz[,kxy,kyz,kxz] [1]"),
       expression_option("mu", &Case::mu, by_group, "The shear modulus, in the same forms [1]"),
-      expression_option("reaction", &Case::reaction, by_group, "The coefficient c >= 0 of u [0]"),
+      expression_option("reaction", &Case::reaction, by_group,
+                        "The coefficient c >= 0 of u; hcurl and hdiv need c > 0 [0; 1 for those]"),
       expression_option("source", &Case::source, by_group,
                         "The source f, or the body force with commas between its components [1; "
-                        "0,-0.02 for elasticity]",
+                        "0,-0.02 for elasticity; a polynomial for hcurl and hdiv]",
                         "body-force"),
       expression_option("dirichlet", &Case::dirichlet, "GROUP[=EXPR]",
                         "The value of u, or 0, on a physical group, on boundary, or on xmin ... "
-                        "zmax. A component may be free, as in 0,free. Repeatable "
+                        "zmax. A component may be free, as in 0,free. hcurl holds the tangential "
+                        "part, and hdiv the normal one. Repeatable "
                         "[with no other condition: the whole boundary; for elasticity x = 0, or "
                         "the beam's holes]"),
       expression_option("neumann", &Case::neumann, "GROUP=EXPR",
-                        "The flux k du/dn, or the traction; it may use the normal's nx, ny and nz. "
+                        "The flux k du/dn, the traction, k curl u x n, or k div u; it may use the "
+                        "normal's nx, ny and nz. "
                         "Repeatable [0 where no condition is given]",
                         "traction"),
       expression_option("exact", &Case::exact, "EXPR",
@@ -109,7 +115,8 @@ std::vector<Option> make_options() {
        "the preset]",
        words_of<SurrogateKind>()},
       {"factors", &Case::factors,
-       "The precision in which fdm and fdm-weighted store their factors; single halves their "
+       "The precision in which fdm, fdm-weighted and fdm-hiptmair store their factors; single "
+       "halves their "
        "memory [single if --precision is mixed]",
        words_of<Precision>()},
       {"cycle", &Case::cycle,
@@ -125,7 +132,8 @@ std::vector<Option> make_options() {
        "from 1 to 20"},
       {"coarse", &Case::coarse,
        "The coarse solver. geometric: the paper's multigrid down to the base mesh, then MUMPS. "
-       "direct: MUMPS. amg: BoomerAMG. aggregation: smoothed aggregation, with threads [by the "
+       "direct: MUMPS. amg: BoomerAMG, or AMS or ADS. aggregation: smoothed aggregation, with "
+       "threads [by the "
        "preset]",
        words_of<CoarseSolver>()},
       {"krylov", &Case::krylov, "The outer iteration [cg; minres for mixed]", words_of<Krylov>()},

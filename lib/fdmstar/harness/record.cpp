@@ -26,6 +26,12 @@ void put_probes(const Record& record, Json& fields) {
     }
     constexpr std::array entries{"xx", "yy", "zz", "xy", "yz", "xz"};
     for (int a = 0; a < dim; ++a) put(fmt::format("u_{}", "xyz"[a]), found.u[a]);
+    if (record.settings.problem == "hdiv") put("flux", found.flux[0]);
+    if (record.settings.problem == "hcurl") {
+      for (int a = dim == 2 ? 2 : 0; a < 3; ++a)
+        put(fmt::format("flux_{}", "xyz"[a]), found.flux[a]);
+    }
+    if (!record.settings.is_elastic()) continue;
     for (int i = 0; i < 2 * dim; ++i) put(fmt::format("stress_{}", entries[i]), found.stress[i]);
     put("von_mises", found.von_mises);
   }

@@ -76,11 +76,30 @@ Dense fdm_functions(int p) {
   return functions;
 }
 
+Dense fdm_slope_functions(int p) {
+  Dense functions = differentiate(fdm_functions(p + 1), 1).topLeftCorner(p + 1, p + 1);
+  functions.col(0) = Dense::Identity(p + 1, 1);
+  return functions.colwise().normalized();
+}
+
+Dense lagrange_functions(const Rule& nodes) {
+  return vandermonde(nodes.points, nodes.size()).partialPivLu().inverse();
+}
+
+/// Function i is the slope of the polynomial that is 0 up to Lobatto point i, and 1 at the others.
+Dense histopolating_functions(int p) {
+  Dense functions =
+      differentiate(lagrange_functions(lobatto_rule(p + 2)), 1).topRightCorner(p + 1, p + 1);
+  for (int i = p - 1; i >= 0; --i) functions.col(i) += functions.col(i + 1);
+  return functions;
+}
+
 Dense functions_of(BasisKind kind, int p) {
   if (kind == BasisKind::hierarchical) return hierarchical_functions(p);
   if (kind == BasisKind::fdm) return fdm_functions(p);
-  const Rule nodes = kind == BasisKind::gauss ? gauss_rule(p + 1) : lobatto_rule(p + 1);
-  return vandermonde(nodes.points, p + 1).partialPivLu().inverse();
+  if (kind == BasisKind::fdm_slopes) return fdm_slope_functions(p);
+  if (kind == BasisKind::histopolating) return histopolating_functions(p);
+  return lagrange_functions(kind == BasisKind::gauss ? gauss_rule(p + 1) : lobatto_rule(p + 1));
 }
 
 Dense unpack(const std::vector<Extended>& coefficients, int size) {
@@ -105,7 +124,7 @@ Matrix rounded_product(const Dense& a, const Dense& b) {
 }  // namespace
 
 Basis::Basis(BasisKind kind, int degree) : kind_(kind), degree_(degree) {
-  assert(degree >= (kind == BasisKind::gauss ? 0 : 1));
+  assert(degree > 0 || kind == BasisKind::gauss || kind >= BasisKind::fdm_slopes);
   const Dense functions = functions_of(kind, degree);
   coefficients_.assign(functions.data(), functions.data() + functions.size());
 }
@@ -131,10 +150,12 @@ Matrix Basis::integrate(int derivative, const Basis& trial, int trial_derivative
   return rounded_product(tests.topRows(common).transpose(), trials.topRows(common));
 }
 
-Matrix Basis::expand(const Basis& other) const {
-  assert(other.degree() <= degree());
+Matrix Basis::expand(const Basis& other, int derivative) const {
+  assert(other.degree() - derivative <= degree());
   const Dense inverse = unpack(coefficients_, size()).partialPivLu().inverse();
-  return rounded_product(inverse.leftCols(other.size()), unpack(other.coefficients_, other.size()));
+  const Dense functions = differentiate(unpack(other.coefficients_, other.size()), derivative);
+  const int common = std::min(size(), other.size());
+  return rounded_product(inverse.leftCols(common), functions.topRows(common));
 }
 
 Matrix collocation_derivative(ConstSpan points) {

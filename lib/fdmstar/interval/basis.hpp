@@ -13,6 +13,11 @@ enum class BasisKind {
   gauss,         ///< Lagrange polynomials on the Gauss points
   hierarchical,  ///< hat functions and integrated Legendre polynomials
   fdm,           ///< L2-orthonormal Dirichlet eigenfunctions, and end modes orthogonal to them
+  /// A constant, then the slopes of those eigenfunctions of one degree more. It is orthonormal.
+  fdm_slopes,
+  /// Function i integrates to 1 between Lobatto points i and i + 1 of one degree more, and to 0
+  /// between the others.
+  histopolating,
 };
 
 /// Function i of a basis, read from right to left, is `sign` times function `index`.
@@ -23,19 +28,24 @@ struct Reflection {
 
 /// A basis of the polynomials of one degree p on [-1, 1].
 ///
-/// Except in the Gauss basis, functions 0 and p are 1 at their own end and the others vanish at
-/// both. In the modal bases function 1 is even, function 2 is odd, and so on.
+/// In the Lobatto, hierarchical and FDM bases, functions 0 and p are 1 at their own end and the
+/// others vanish at both. In the last two, function 1 is even, function 2 is odd, and so on. The
+/// FDM slopes alternate too, from the even function 0.
 class Basis {
  public:
-  /// The one shared instance. Only the Gauss basis has degree 0.
+  /// The one shared instance. A basis with end functions has a degree of at least 1.
   static const Basis& get(BasisKind kind, int degree);
 
   BasisKind kind() const { return kind_; }
   int degree() const { return degree_; }
   int size() const { return degree_ + 1; }
-  bool nodal() const { return kind_ == BasisKind::lobatto || kind_ == BasisKind::gauss; }
+  bool nodal() const {
+    return kind_ == BasisKind::lobatto || kind_ == BasisKind::gauss ||
+           kind_ == BasisKind::histopolating;
+  }
 
   Reflection reflect(int i) const {
+    if (kind_ == BasisKind::fdm_slopes) return {i, i % 2 == 0 ? 1 : -1};
     if (nodal() || i == 0 || i == degree_) return {degree_ - i, 1};
     return {i, i % 2 == 1 ? 1 : -1};
   }
@@ -49,8 +59,8 @@ class Basis {
   Matrix mass() const { return integrate(0, *this, 0); }
   Matrix stiffness() const { return integrate(1, *this, 1); }
 
-  /// Column j expands function j of `other`, whose degree is no higher, in this basis.
-  Matrix expand(const Basis& other) const;
+  /// Column j expands a derivative of function j of `other` in this basis, which must hold it.
+  Matrix expand(const Basis& other, int derivative = 0) const;
 
  private:
   Basis(BasisKind kind, int degree);

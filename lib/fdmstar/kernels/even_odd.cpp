@@ -22,7 +22,10 @@ Matrix unsplit(Layout layout, int n) {
   return lines;
 }
 
-int mixing_flops(Layout layout, int n) { return layout == Layout::nodal ? 2 * (n / 2) : 2; }
+int mixing_flops(Layout layout, int n) {
+  if (layout == Layout::alternating) return 0;
+  return layout == Layout::nodal ? 2 * (n / 2) : 2;
+}
 
 }  // namespace
 

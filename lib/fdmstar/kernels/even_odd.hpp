@@ -17,16 +17,22 @@ enum class Layout {
   nodal,
   /// So are the two ends. Entry 2i - 1 is even already, and entry 2i is odd.
   modal,
+  /// Entry 2i is even, and entry 2i + 1 is odd.
+  alternating,
 };
 
 /// Pair i < n / 2 has two members. An odd n leaves pair n / 2 with its first, which is even.
 constexpr int first_of_pair(Layout layout, int i) {
+  if (layout == Layout::alternating) return 2 * i;
   return layout == Layout::nodal || i == 0 ? i : 2 * i - 1;
 }
 constexpr int second_of_pair(Layout layout, int i, int n) {
+  if (layout == Layout::alternating) return 2 * i + 1;
   return layout == Layout::nodal || i == 0 ? n - 1 - i : 2 * i;
 }
-constexpr bool pair_mixes(Layout layout, int i) { return layout == Layout::nodal || i == 0; }
+constexpr bool pair_mixes(Layout layout, int i) {
+  return layout == Layout::nodal || (layout == Layout::modal && i == 0);
+}
 
 /// Whether a matrix keeps parity, as values do, or exchanges it, as derivatives do.
 enum class Parity { kept, exchanged };

@@ -33,6 +33,11 @@ struct MapKernels {
 
 const PerPrecision<MapKernels>& map_kernels(int dim);
 
+/// Where a multilinear map has coordinate c of a term. Bit a of `term` stands for coordinate a.
+constexpr int multilinear_entry(int dim, int term, int c) {
+  return ((term / 4 * dim + c) * 2 + term % 2) * 2 + term / 2 % 2;
+}
+
 /// These three are on one plane of q x q points.
 constexpr int tangent_flops(int dim, int g, int q) {
   const int value = 2 * g;

@@ -14,6 +14,11 @@ namespace fdmstar {
 namespace {
 
 std::string default_source_warning(const Statement& statement) {
+  if (statement.of_forms())
+    return fmt::format(
+        "no Problem::source was given, so the default {} still applies; for none, use "
+        "Problem::source = 0",
+        statement.dim == 2 ? "(xy + 1, x - y^2)" : "(yz + 1, x - z^2, xy + z)");
   const char* load =
       statement.scalar() ? "f = 1" : (statement.dim == 2 ? "(0, -0.02)" : "(0, -0.02, 0)");
   return fmt::format(
@@ -92,8 +97,10 @@ std::vector<std::string> model_warnings(const Statement& statement, const Proble
   if (problem.source.pieces.empty() &&
       (!problem.dirichlet.empty() || !problem.neumann.empty() || !problem.robin.empty()))
     warnings.push_back(default_source_warning(statement));
-  if (statement.scalar() && !problem.lambda.pieces.empty())
-    warnings.emplace_back("Problem::lambda does not apply to Poisson, and is ignored");
+  if (!statement.elastic() && !problem.lambda.pieces.empty())
+    warnings.emplace_back(
+        statement.scalar() ? "Problem::lambda does not apply to Poisson, and is ignored"
+                           : "Problem::lambda does not apply to H(curl) or H(div), and is ignored");
   warn_of_replaced_conditions(problem, base, model, warnings);
   const double ratio = largest_lambda_over_mu(base, model.form);
   if (ratio > statement.nearly_incompressible) {

@@ -20,7 +20,7 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
       steps(jumps_between_cells(base, model.form.mu)) {
   const std::vector<CellFacet> facets = sealed_facets(base, model);
   enclosed = facets.size() == base.topology().boundary().size();
-  if (!enclosed || !statement.scalar() || base.list().periodic) {
+  if (!statement.of_forms() && (!enclosed || statement.elastic() || base.list().periodic)) {
     // As densely as the quadrature of the finest mesh, within reason.
     constexpr int most_samples = 32;
     floating = find_floating_parts(
@@ -62,6 +62,12 @@ void refuse_raviart_thomas() {
 }
 
 Element solution_element(const Statement& s, BasisKind basis) {
+  if (s.of_forms()) {
+    Element element =
+        form_element(s.dim, s.equation == Equation::hcurl ? 1 : s.dim - 1, s.degree, basis);
+    element.turned = s.equation == Equation::hdiv && s.dim == 2;
+    return element;
+  }
   if (s.element == ElementFamily::discontinuous) return broken_element(s.dim, s.degree);
   if (s.element == ElementFamily::raviart_thomas) return raviart_thomas_element(s.dim, s.degree);
   return continuous_element(s.dim, s.degree, s.components(), basis);

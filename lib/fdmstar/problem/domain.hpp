@@ -42,7 +42,7 @@ Domain make_domain(const Statement& statement, Mesh base, const Problem& problem
 
 [[noreturn]] void refuse_raviart_thomas();
 
-/// `basis` is that of a continuous element.
+/// `basis` is that of a continuous element, or of a differential form.
 Element solution_element(const Statement& statement, BasisKind basis = BasisKind::fdm);
 
 /// Of the mixed problem.

@@ -4,6 +4,7 @@
 
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/forms/piola.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
 #include "fdmstar/mesh/locate.hpp"
 #include "fdmstar/mesh/point_map.hpp"
@@ -22,15 +23,16 @@ double von_mises(const Stress& s) {
 }
 
 /// Row c of `gradient` is that of component c.
-SolutionAtPoint constitutive_law(const Material& material, int dim, const Point& x, Index base_cell,
-                                 const Tensor& gradient, double pressure) {
+SolutionAtPoint constitutive_law(const Material& material, const Element& element, const Point& x,
+                                 Index base_cell, const Tensor& gradient, double pressure) {
   const Form& form = material.form;
   const double mu = form.mu(x, base_cell);
   SolutionAtPoint values;
+  if (form.kind == Form::Kind::riesz) return {.flux = mu * curl_or_divergence(element, gradient)};
   if (form.kind == Form::Kind::poisson) {
     const Tensor factor = form.anisotropy.factor(x, base_cell);
     const Point seen = transposed_times(factor, gradient[0]);
-    for (int a = 0; a < dim; ++a) values.flux[a] = -mu * inner(factor[a], seen);
+    for (int a = 0; a < element.dim; ++a) values.flux[a] = -mu * inner(factor[a], seen);
     return values;
   }
   const double divergence = gradient[0][0] + gradient[1][1] + gradient[2][2];
@@ -96,6 +98,7 @@ class FluxField::OnGrid {
     };
     const Index cell = all.cells[k];
     const int dim = cells_->dim;
+    const Element& element = field_->space_->element();
     const std::vector<Jet> u = of_u_(own(all.u));
     const std::vector<Jet> pressure =
         of_pressure_ ? (*of_pressure_)(own(all.pressure)) : std::vector<Jet>(u.size());
@@ -111,16 +114,24 @@ class FluxField::OnGrid {
       Tensor gradient{};
       for (int t = 0; t < 9; ++t)
         gradient[t / 3] = gradient[t / 3] + u[q].slopes[t / 3][t % 3] * inverse[t % 3];
+      // The rows have no d of their own, so the part of the gradient that comes from them is left
+      // out.
+      const Tensor rows = piola_rows(element, inverse);
+      if (element.form_degree) {
+        const Tensor of_components = gradient;
+        for (int i = 0; i < 3; ++i)
+          gradient[i] = push_forward(of_components, {rows[0][i], rows[1][i], rows[2][i]});
+      }
       // A coefficient that jumps at a facet must be taken on this cell's side.
       const Point x = geometry[3][q] + 1e-9 * (inside - geometry[3][q]);
       try {
-        values[q] = constitutive_law(*field_->material_, dim, x, cells_->origin(cell).cell,
+        values[q] = constitutive_law(*field_->material_, element, x, cells_->origin(cell).cell,
                                      gradient, pressure[q].value[0]);
       } catch (const InputError&) {
         values[q].flux.fill(NAN);
         values[q].stress.fill(NAN);
       }
-      values[q].u = u[q].value;
+      values[q].u = push_forward(rows, u[q].value);
     }
     return values;
   }
@@ -166,8 +177,11 @@ std::vector<PointArray> FluxField::arrays(const OutputPoints& points) const {
   const OnGrid::Coefficients coefficients(*this, cells);
   const OnGrid evaluate(*this, {points.along_axis, points.along_axis, points.along_axis});
   const bool of_stress = material_->form.kind == Form::Kind::elasticity;
-  const int width = of_stress ? 6 : 3;
-  const Shape file_axes = mesh.list().plane.file_axes();
+  const bool of_divergence = is_in_hdiv(space_->element());
+  const int width = of_stress ? 6 : (of_divergence ? 1 : 3);
+  const Shape file_axes = of_divergence ? Shape{0, 1, 2} : mesh.list().plane.file_axes();
+  // The axes x, z and y of a planar mesh are left-handed.
+  const double sign = space_->element().form_degree && file_axes[2] == 1 ? -1 : 1;
 
   std::vector<double> shares(points.count);
   for (const std::int32_t point : points.of_sample) ++shares[point];
@@ -183,7 +197,7 @@ std::vector<PointArray> FluxField::arrays(const OutputPoints& points) const {
       const Index point = points.of_sample[first * per_cell + k];
       for (int c = 0; c < width; ++c)
         means.values[point * width + c] +=
-            in_file_axes(values[k / per_cell][k % per_cell], file_axes, of_stress, c) /
+            sign * in_file_axes(values[k / per_cell][k % per_cell], file_axes, of_stress, c) /
             shares[point];
     }
   }

@@ -129,13 +129,28 @@ void set_from_young(const Statement& statement, const Mesh& base, const Problem&
         young, ratio, [n](double e, double nu) { return (1 + nu) * (1 - n * nu) / (e * nu); });
 }
 
+Material material_of_forms(const Mesh& base, const Problem& problem) {
+  const Datum reaction{
+      "Problem::reaction",
+      "positive and finite in H(curl) and H(div), where 0 leaves the solution undetermined",
+      Datum::positive("").accepts};
+  const auto is_tensor = [](const OnGroup& piece) { return piece.value.off_diagonal() != nullptr; };
+  if (std::ranges::any_of(problem.coefficient.pieces, is_tensor))
+    throw InputError(
+        "Problem::coefficient can be a tensor only for Problem::equation = \"poisson\"");
+  return {{Form::Kind::riesz,
+           make_coefficient(Datum::positive("Problem::coefficient"), problem.coefficient, base, 1),
+           0, make_coefficient(reaction, problem.reaction, base, 1)}};
+}
+
 }  // namespace
 
 Material make_material(const Statement& statement, const Mesh& base, const Problem& problem) {
-  const bool scalar = statement.scalar();
+  const bool scalar = !statement.elastic();
   const bool by_young = !problem.young.pieces.empty() || !problem.poisson_ratio.pieces.empty();
   if (scalar && !problem.mu.pieces.empty())
-    throw InputError("Problem::mu is for elasticity; for Poisson use Problem::coefficient");
+    throw InputError(
+        "Problem::mu is for elasticity; for Poisson, H(curl) and H(div) use Problem::coefficient");
   if (scalar && (by_young || problem.plane_stress)) {
     throw InputError(
         "Problem::young, Problem::poisson_ratio and Problem::plane_stress need Problem::equation = "
@@ -147,6 +162,7 @@ Material make_material(const Statement& statement, const Mesh& base, const Probl
   }
   if (problem.plane_stress && base.dim() == 3)
     throw InputError("Problem::plane_stress needs a mesh in 2D");
+  if (statement.of_forms()) return material_of_forms(base, problem);
 
   Material material{
       {scalar ? Form::Kind::poisson : Form::Kind::elasticity}, 0, problem.plane_stress};

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fdmstar/base/points.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/groups.hpp"
@@ -20,12 +21,22 @@ FacetField on_facets(const Datum& datum, const Function& given) {
   return checked.constant() == Point{} ? FacetField() : FacetField(checked);
 }
 
+/// A load acts only on the trace that a space has: the tangential or the normal one.
+FacetField on_trace(Equation equation, FacetField load) {
+  if (!load || (equation != Equation::hcurl && equation != Equation::hdiv)) return load;
+  return [equation, load = std::move(load)](const Point& x, const Point& normal) {
+    const Point value = load(x, normal);
+    return equation == Equation::hdiv ? value[0] * normal : value - inner(value, normal) * normal;
+  };
+}
+
 std::vector<FacetData> make_loads(const Datum& datum, const std::vector<OnGroup>& given,
-                                  const Mesh& mesh) {
+                                  const Mesh& mesh, Equation equation) {
   std::vector<FacetData> loads;
   loads.reserve(given.size());
   for (const auto& [group, value] : given)
-    loads.push_back({datum.members(facet_group, mesh, group), on_facets(datum, value)});
+    loads.push_back(
+        {datum.members(facet_group, mesh, group), on_trace(equation, on_facets(datum, value))});
   return loads;
 }
 
@@ -59,11 +70,20 @@ void set_robin(const std::vector<RobinCondition>& given, const Mesh& mesh, Model
   model.form.robin.sets = std::make_shared<const std::vector<FacetData>>(std::move(sets));
 }
 
-/// The paper's: the whole boundary for Poisson, and one support for elasticity.
+/// The paper's: one support for elasticity, and else the whole boundary.
 std::vector<CellFacet> default_dirichlet(const Statement& statement, const Mesh& mesh) {
-  if (statement.scalar()) return mesh.topology().boundary();
+  if (!statement.elastic()) return mesh.topology().boundary();
   return statement.default_support.empty() ? facets_in_plane(mesh, 0, 0)
                                            : facet_group(mesh, statement.default_support);
+}
+
+Function default_source(const Statement& statement) {
+  if (!statement.of_forms()) return statement.scalar() ? Point{1, 0, 0} : Point{0, -0.02, 0};
+  // It has a curl and a divergence; a constant would be a gradient.
+  return [dim = statement.dim](const Point& x) {
+    return dim == 2 ? Point{x[0] * x[1] + 1, x[0] - x[1] * x[1], 0}
+                    : Point{x[1] * x[2] + 1, x[0] - x[2] * x[2], x[0] * x[1] + x[2]};
+  };
 }
 
 void set_source(const Datum& datum, const Piecewise& given, const Mesh& mesh, Model& model) {
@@ -73,8 +93,28 @@ void set_source(const Datum& datum, const Piecewise& given, const Mesh& mesh, Mo
   model.source = uniform ? CellField() : source;
 }
 
-void require_served_by_broken_element(ElementFamily element, const Model& model, const Mesh& mesh) {
-  const bool raviart_thomas = element == ElementFamily::raviart_thomas;
+void require_served_by_forms(Equation equation, const Model& model, const Mesh& mesh) {
+  const bool curl = equation == Equation::hcurl;
+  const auto require = [&](bool holds, std::string_view what) {
+    if (!holds)
+      throw InputError(fmt::format("Problem::equation = \"{}\" does not take {}",
+                                   curl ? "hcurl" : "hdiv", what));
+  };
+  require(!model.form.robin, "a Robin condition");
+  for (const Constraint& held : model.constraints()) {
+    require(held.components == all_components,
+            curl ? "free components; Problem::dirichlet holds only the tangential ones anyway"
+                 : "free components; Problem::dirichlet holds only the normal one anyway");
+    require(
+        reference::slot_dim(held.at.slot) >= (curl ? 1 : mesh.dim() - 1),
+        curl ? "a Dirichlet condition at a point" : "a Dirichlet condition on less than a facet");
+  }
+}
+
+void require_served_by_element(const Statement& statement, const Model& model, const Mesh& mesh) {
+  if (statement.continuous()) return;
+  if (statement.of_forms()) return require_served_by_forms(statement.equation, model, mesh);
+  const bool raviart_thomas = statement.element == ElementFamily::raviart_thomas;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds)
       throw InputError(
@@ -114,23 +154,22 @@ bool Model::has_dirichlet_values() const {
 }
 
 Model make_model(const Statement& statement, const Mesh& base, Problem problem) {
-  const bool scalar = statement.scalar();
   Model model{make_material(statement, base, problem)};
-  if (!scalar && !joined_by_translations(base)) {
+  if (statement.elastic() && !joined_by_translations(base)) {
     throw InputError(
         "Problem::periodic: the file's links turn one side onto the other, and elasticity takes "
         "only translations");
   }
-  if (problem.source.pieces.empty()) problem.source = scalar ? Point{1, 0, 0} : Point{0, -0.02, 0};
+  if (problem.source.pieces.empty()) problem.source = default_source(statement);
   set_source({"Problem::source"}, problem.source, base, model);
   model.dirichlet =
       make_dirichlet("Problem::dirichlet", problem.dirichlet, base, statement.components());
-  model.neumann = make_loads({"Problem::neumann"}, problem.neumann, base);
+  model.neumann = make_loads({"Problem::neumann"}, problem.neumann, base, statement.equation);
   set_robin(problem.robin, base, model);
   if (model.dirichlet.empty() && model.neumann.empty() && !model.form.robin)
     model.dirichlet = {{clamped(base.dim(), default_dirichlet(statement, base))}};
   if (problem.exact) model.exact = Datum{"Problem::exact"}.checked(*problem.exact);
-  if (!statement.continuous()) require_served_by_broken_element(statement.element, model, base);
+  require_served_by_element(statement, model, base);
   return model;
 }
 
@@ -138,7 +177,7 @@ Model with_changes(Model model, const Statement& statement, const Mesh& base,
                    const DataChanges& changes) {
   if (!changes.source.pieces.empty())
     set_source({"SolveData::source"}, changes.source, base, model);
-  std::ranges::move(make_loads({"SolveData::neumann"}, changes.neumann, base),
+  std::ranges::move(make_loads({"SolveData::neumann"}, changes.neumann, base, statement.equation),
                     std::back_inserter(model.neumann));
   if (changes.dirichlet.empty()) return model;
 
@@ -158,7 +197,7 @@ Model with_changes(Model model, const Statement& statement, const Mesh& base,
     }
     model.dirichlet.push_back(conditions[k]);
   }
-  if (!statement.continuous()) require_served_by_broken_element(statement.element, model, base);
+  require_served_by_element(statement, model, base);
   return model;
 }
 

@@ -160,6 +160,7 @@ Point RigidMotion::operator()(const Point& x) const {
 }
 
 Offset::Offset(const Mesh& base, const Model& model, int degree) {
+  if (model.form.kind == Form::Kind::riesz) return;
   if (!model.has_dirichlet_values() && !model.form.robin) return;
   part_of_ = connected_parts(base);
   const bool rotates = model.form.kind == Form::Kind::elasticity &&

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <cmath>
 #include "fdmstar/errors.hpp"
+#include "fdmstar/forms/form_traces.hpp"
 #include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/mesh/groups.hpp"
 
@@ -102,10 +103,14 @@ void RightHandSide::set_boundary_values(const Model& model, const Offset& offset
   lifting_energy_.reset();
   offset_norm_ = 0;
   if (!model.has_dirichlet_values() && offset.is_zero()) return;
-  if (!interpolation_) interpolation_.emplace(space, domain_->dirichlet.back());
   lifting_.resize(matrix_->size());
-  interpolation_->interpolate(on_mesh(space.mesh(), offset.subtracted_from(model.dirichlet)),
-                              lifting_);
+  const auto data = on_mesh(space.mesh(), offset.subtracted_from(model.dirichlet));
+  if (space.element().form_degree) {
+    interpolate_traces(space, data, lifting_);
+  } else {
+    if (!interpolation_) interpolation_.emplace(space, domain_->dirichlet.back());
+    interpolation_->interpolate(data, lifting_);
+  }
   const ConstSpan values = ConstSpan(lifting_).first(space.size()).subspan(space.free_size());
   has_lifting_ = offset.is_zero() || largest_entry(communicator_, values) > offset.rounding();
   has_offset_ = !offset.is_zero();

@@ -5,7 +5,7 @@
 
 namespace fdmstar {
 
-enum class Equation { poisson, elasticity, mixed };
+enum class Equation { poisson, elasticity, mixed, hcurl, hdiv };
 
 /// All that defines a discrete problem, apart from its mesh and its data.
 struct Statement {
@@ -24,7 +24,11 @@ struct Statement {
 
   bool scalar() const { return equation == Equation::poisson; }
   bool mixed() const { return equation == Equation::mixed; }
-  bool continuous() const { return element == ElementFamily::continuous; }
+  bool elastic() const { return equation == Equation::elasticity || mixed(); }
+  /// Whether it is a Riesz map in H(curl) or H(div), whose solution is a differential form.
+  bool of_forms() const { return equation == Equation::hcurl || equation == Equation::hdiv; }
+  /// Whether the space is Q_p.
+  bool continuous() const { return element == ElementFamily::continuous && !of_forms(); }
   int components() const { return scalar() ? 1 : dim; }
 };
 

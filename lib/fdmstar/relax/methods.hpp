@@ -22,4 +22,10 @@ MakeRelaxation make_dense;
 MakeRelaxation make_coupled;
 MakeRelaxation make_direct;
 
+/// For H(curl) and H(div).
+MakeRelaxation make_form_fdm;
+MakeRelaxation make_fdm_hiptmair;
+MakeRelaxation make_form_jacobi;
+MakeRelaxation make_form_lor_amg;
+
 }  // namespace fdmstar

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <set>
 #include "fdmstar/errors.hpp"
@@ -45,14 +46,21 @@ std::deque<RelaxationEntry> built_in_relaxations() {
        continuous, none, on_many, Cycle::hybrid, 1, true},
       {"direct", "static condensation of the true operator, then sparse Cholesky", make_direct, fdm,
        continuous, none, on_many, Cycle::none},
+      {"fdm-hiptmair", "for hcurl and hdiv: edge or face stars, and stars of the potentials",
+       nullptr, fdm, continuous, none, on_many, Cycle::hybrid, 1, true, true},
   };
+  const std::map<std::string, MakeRelaxation*> for_forms{{"fdm", make_form_fdm},
+                                                         {"fdm-hiptmair", make_fdm_hiptmair},
+                                                         {"jacobi", make_form_jacobi},
+                                                         {"lor-amg", make_form_lor_amg}};
   const std::set<std::string> without_stars{"jacobi", "chebyshev", "lor-amg", "cell-fdm", "direct"};
   const std::set<std::string> direct_solvers{"direct"};
   const std::set<std::string> restrictable{"cell-fdm"};
   for (RelaxationEntry& entry : entries) {
-    entry.merges_stars = !without_stars.contains(entry.name);
+    entry.merges_stars = entry.make && !without_stars.contains(entry.name);
     entry.iterates = !direct_solvers.contains(entry.name);
     entry.has_unsymmetric_variant = restrictable.contains(entry.name);
+    if (for_forms.contains(entry.name)) entry.make_for_forms = for_forms.at(entry.name);
   }
   return entries;
 }

@@ -69,6 +69,8 @@ struct RelaxationEntry {
   /// Otherwise it is a direct solver.
   bool iterates = true;
   bool has_unsymmetric_variant = false;
+  /// For H(curl) and H(div), if it serves them. `make` is empty if it serves nothing else.
+  std::function<std::unique_ptr<Relaxation>(const RelaxationInput&)> make_for_forms = {};
 };
 
 /// The built-in relaxations, then those that were added. An entry never moves or changes.

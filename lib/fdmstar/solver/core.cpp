@@ -76,7 +76,7 @@ SolveResult SolverCore::solve(const SolveInput& input) {
   if (use_ == Use::one_solve) workspace_.clear();
   for (const std::string& warning : right_.warnings())
     outcome.messages.push_back("warning: " + warning);
-  judge(system_.plan().rtol, outcome);
+  judge(system_.plan(), outcome);
   outcome.energy = right_.finish(x);
   if (system_.domain().model.exact) {
     const ErrorNorms errors = error_norms(system_.domain(), system_.space(), x);

@@ -88,13 +88,14 @@ ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
 /// An operator made of rounded matrices does not map rigid motions to exactly 0. That error acts
 /// like a load, and its effect grows with the square of |u| over the strain.
 double ErrorEstimator::rounding_of_matrices(double noise, double variation) const {
-  const bool of_matrices =
-      system_->discretisation().by_kronecker_products() || !system_->plan().continuous();
+  const bool of_matrices = system_->discretisation().by_kronecker_products() ||
+                           system_->plan().element != ElementFamily::continuous;
   return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
 }
 
 /// Of u, which is x with the lifting.
 double ErrorEstimator::energy(ConstSpan x, ConstSpan u) const {
+  if (system_->plan().of_forms()) return system_->mass_energy(u);
   if (!system_->plan().mixed()) {
     if (const auto quick = right_->quick_energy(x)) return *quick;
   }

@@ -36,6 +36,8 @@ Form form_like(const Plan& plan, const Problem& problem) {
       return Coefficient(given.pieces.empty() ? 0 : 1);
     return Coefficient([](const Point&, Index) { return 1; }, Coefficient::Varies::within_cells);
   };
+  if (plan.of_forms())
+    return {Form::Kind::riesz, like(problem.coefficient), 0, like(problem.reaction)};
   if (plan.scalar()) {
     Form form{Form::Kind::poisson, like(problem.coefficient), 0, like(problem.reaction)};
     for (const OnGroup& piece : problem.coefficient.pieces) {
@@ -88,28 +90,48 @@ Geometry geometry_of(const MeshTraits& mesh) {
   return mesh.geometry_degree <= kernels::max_mapped_degree ? Geometry::computed : Geometry::stored;
 }
 
+/// In both precisions if the plan has two. See FormMass::method_for.
+double riesz_operator_bytes(const Plan& plan, const Form& form, const MeshTraits& mesh,
+                            double cells) {
+  const int derived_components = plan.equation == Equation::hcurl && plan.dim == 3 ? 3 : 1;
+  double per_point = 0;
+  for (const auto& [components, weight] :
+       {std::pair(plan.dim, &form.reaction), std::pair(derived_components, &form.mu)}) {
+    if (mesh.cartesian && weight->cellwise() && plan.relaxation->basis == BasisKind::fdm) continue;
+    const bool computed = components == 3 && mesh.geometry_degree == 1;
+    per_point += computed ? (weight->cellwise() ? 0 : 1) : kernels::metric_size(components);
+  }
+  const double bytes = sizeof(double) + (plan.mixed_precision() ? sizeof(float) : 0);
+  return bytes * per_point * std::pow(plan.rule().size(), plan.dim) * (cells + kernels::lanes());
+}
+
 /// For one process's cells of the finest mesh.
 double share_bytes(const Plan& plan, const Problem& problem, const MeshTraits& mesh, double cells) {
   const Element element = solution_element(plan);
   const double corners = plan.components() * reference::corners(plan.dim);
   const double on_a_side = plan.degree * std::pow(cells, 1.0 / plan.dim) + 1;
-  const double unknowns = plan.continuous() ? plan.components() * std::pow(on_a_side, plan.dim)
-                                            : cells * element.size();
+  const double unknowns = plan.element == ElementFamily::continuous
+                              ? plan.components() * std::pow(on_a_side, plan.dim)
+                              : cells * element.size();
   const double pressures = plan.mixed() ? cells * pressure_element(plan).size() : 0;
   const double vector = sizeof(double) * (unknowns + pressures);
   const double interior = plan.components() * std::pow(plan.degree - 1, plan.dim);
   const double shared =
       plan.element == ElementFamily::discontinuous ? 0 : element.size() - interior;
-  const double q1_entries = cells * corners * corners;
+  // The matrices of forms reserve their own assembly.
+  const double q1_entries = plan.of_forms() ? 0 : cells * corners * corners;
   const Form form = form_like(plan, problem);
+  const double of_operator =
+      plan.of_forms() ? riesz_operator_bytes(plan, form, mesh, cells)
+                      : operator_bytes(element, form, plan.rule().size(), geometry_of(mesh), cells);
 
   // The set-up frees its lists and cell matrices before the Krylov method allocates.
   const double during_set_up = star_list_bytes * corners * cells + q1_assembly_bytes * q1_entries;
   const double during_solve = (krylov_vectors(plan.krylov) + 2) * vector;  // with one correction
   return mesh_bytes(mesh, cells) + std::max(during_set_up, during_solve) +
          shared_coefficient_bytes * shared * cells + lasting_vectors(plan, problem) * vector +
-         operator_bytes(element, form, plan.rule().size(), geometry_of(mesh), cells) +
-         q1_matrix_bytes * q1_entries + q1_factor_bytes(plan, cells) + thread_bytes(plan, cells);
+         of_operator + q1_matrix_bytes * q1_entries + q1_factor_bytes(plan, cells) +
+         thread_bytes(plan, cells);
 }
 
 }  // namespace

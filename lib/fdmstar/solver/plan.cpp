@@ -23,11 +23,18 @@ CoarseSolver fast_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
 }
 
 CoarseSolver default_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
+  if (plan.of_forms()) {
+    // AMS and ADS cost iterations, so they take over late.
+    const double largest_direct = plan.dim == 2 ? 300'000 : 10'000;
+    const bool small = mesh.cells * std::pow(2, plan.dim * plan.refine) <= largest_direct;
+    return small || plan.preset == Preset::paper ? CoarseSolver::direct : CoarseSolver::amg;
+  }
   if (plan.coarse_degree > 1) return CoarseSolver::direct;
   return plan.preset == Preset::fast ? fast_coarse_solver(plan, mesh) : CoarseSolver::geometric;
 }
 
 const char* default_relaxation(const Plan& plan, const SolverOptions& given) {
+  if (plan.preset == Preset::fast && plan.of_forms()) return "fdm-hiptmair";
   if (plan.preset == Preset::paper || !plan.continuous()) return "fdm";
   // At degree 1 a star is a single unknown, and the whole problem is the coarse one.
   const bool plain = plan.scalar() && plan.krylov != Krylov::gmres && !given.cycle &&
@@ -39,7 +46,7 @@ const char* default_relaxation(const Plan& plan, const SolverOptions& given) {
 std::optional<SurrogateKind> surrogate_in_use(const Plan& plan,
                                               std::optional<SurrogateKind> given) {
   using enum RelaxationEntry::Surrogates;
-  if (plan.relaxation->surrogates == none) return {};
+  if (plan.relaxation->surrogates == none || plan.of_forms()) return {};
   const bool needs_box = plan.relaxation->surrogates == boxes && plan.scalar() && plan.continuous();
   if (needs_box && given != SurrogateKind::fischer) return SurrogateKind::witte;
   const bool can_rescale = plan.continuous() && plan.relaxation->basis != BasisKind::lobatto;
@@ -68,6 +75,9 @@ std::vector<std::string> unused_options(const SolverOptions& given, const Plan& 
   };
   const std::string relaxation =
       fmt::format("SolverOptions::relaxation = \"{}\"", plan.relaxation->name);
+  const std::string cause = plan.continuous() ? relaxation
+                                              : (plan.of_forms() ? "this Problem::equation"
+                                                                 : "this SolverOptions::element");
   const std::string cycle = plan.cycle == Cycle::none ? "SolverOptions::cycle = Cycle::none"
                                                       : "SolverOptions::cycle = Cycle::additive";
   warn_if(given.surrogate && given.surrogate != plan.surrogate,
@@ -75,10 +85,9 @@ std::vector<std::string> unused_options(const SolverOptions& given, const Plan& 
               ? "surrogate"
               : (given.surrogate == SurrogateKind::nodal ? "surrogate = SurrogateKind::nodal"
                                                          : "surrogate = SurrogateKind::mean"),
-          plan.continuous() ? relaxation : "this SolverOptions::element");
+          cause);
   warn_if(given.factors && !plan.factors, "factors", relaxation);
-  warn_if(given.patches && !plan.patches, "patches",
-          plan.continuous() ? relaxation : "this SolverOptions::element");
+  warn_if(given.patches && !plan.patches, "patches", cause);
   warn_if(given.smoothing && !plan.smoothing, "smoothing", cycle);
   warn_if(given.smoothing_range && !plan.smoothing, "smoothing_range", cycle);
   warn_if(given.coarse && !plan.coarse, "coarse", cycle);
@@ -128,8 +137,10 @@ Plan make_plan(const Request& request, const MeshTraits& mesh, const Communicato
   plan.memory_limit = *given.memory_limit;
 
   plan.relaxation = &find_relaxation(given.relaxation.value_or(default_relaxation(plan, given)));
+  // For forms, only the relaxation that treats the kernel of d apart can bear single precision.
   const bool single_pays =
-      plan.preset == Preset::fast && plan.continuous() && plan.relaxation->iterates;
+      plan.preset == Preset::fast &&
+      (plan.of_forms() ? !plan.relaxation->make : plan.continuous() && plan.relaxation->iterates);
   plan.precision =
       given.precision.value_or(single_pays ? Arithmetic::mixed : Arithmetic::double_precision);
   plan.surrogate = surrogate_in_use(plan, given.surrogate);

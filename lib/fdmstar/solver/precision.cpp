@@ -76,6 +76,15 @@ class InTrueUnits final : public InBothPrecisions<InTrueUnits> {
   double factor_;
 };
 
+/// Rounding a residual to single precision puts a load on the kernel of d, which 1 / c amplifies.
+/// Below this c h^2 / k, mixed solves took a third more iterations.
+bool reaction_is_too_small(const Domain& domain) {
+  constexpr double least_ratio = 1e-6;
+  const Magnitudes ratios =
+      magnitudes(domain, [](double k, double c, double size) { return c * size * size / k; });
+  return ratios.middle - ratios.spread < std::log2(least_ratio);
+}
+
 }  // namespace
 
 Plan with_suitable_precision(const Domain& domain, Plan plan) {
@@ -84,8 +93,9 @@ Plan with_suitable_precision(const Domain& domain, Plan plan) {
   constexpr double largest_exponent = 70;
   if (!plan.mixed_precision()) return plan;
   const SolverOptions& given = plan.request.options;
+  const int form_degree = solution_element(plan).form_degree.value_or(0);
   const Magnitudes stiffness = magnitudes(domain, [&](double mu, double reaction, double size) {
-    return (mu + reaction * size * size) * std::pow(size, plan.dim - 2);
+    return (mu + reaction * size * size) * std::pow(size, plan.dim - 2 - 2 * form_degree);
   });
   // The two blocks of a saddle point have different units, and MINRES's norm depends on them.
   const bool rescales = plan.krylov != Krylov::minres && !plan.mixed() &&
@@ -100,6 +110,10 @@ Plan with_suitable_precision(const Domain& domain, Plan plan) {
   if (!(reach <= largest_exponent)) reason = "the matrix exceeds the range of single precision";
   if (reason.empty()) {
     plan.unit = rescales ? std::exp2(std::round(stiffness.middle)) : 1;
+    if (plan.of_forms() && !given.precision && reaction_is_too_small(domain)) {
+      plan.precision = Arithmetic::double_precision;  // the factors do not depend on so small a c
+      explain(plan, "double precision, because the reaction is too small for single");
+    }
     return plan;
   }
   plan.precision = Arithmetic::double_precision;

@@ -1,8 +1,11 @@
 #include "fdmstar/solver/preconditioner.hpp"
 
+#include "fdmstar/assembly/form_matrices.hpp"
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/assembly/q1.hpp"
 #include "fdmstar/backends/amg.hpp"
+#include "fdmstar/backends/auxiliary_space_amg.hpp"
+#include "fdmstar/backends/direct_solver.hpp"
 #include "fdmstar/forms/point_geometry.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/multigrid/additive_cycle.hpp"
@@ -20,6 +23,11 @@ namespace {
 void require_served(const Plan& plan, const Communicator& communicator) {
   using Serves = RelaxationEntry::Serves;
   const RelaxationEntry& entry = *plan.relaxation;
+  if (plan.of_forms() && !entry.make_for_forms)
+    throw NotApplicable(
+        "it does not serve H(curl) or H(div); use fdm-hiptmair, fdm, lor-amg or jacobi");
+  if (plan.of_forms()) return;
+  if (!entry.make) throw NotApplicable("it serves only Problem::equation = \"hcurl\" and hdiv");
   if (!communicator.alone() && entry.runs != RelaxationEntry::Runs::on_many)
     throw NotApplicable(
         "it does not run in parallel; use one process, or one of fdm, fdm-weighted, "
@@ -43,6 +51,22 @@ void require_served(const Plan& plan, const Communicator& communicator) {
 
 /// Eight steps of Lanczos can fall short of the largest eigenvalue by about this factor.
 constexpr double spectrum_margin = 1.15;
+
+/// If c is small, M makes of a random load almost only a field in the kernel of d, and Lanczos
+/// would not see the rest of the spectrum. A times that load has little in the kernel, so this adds
+/// it, at the same size in the norm of M.
+void add_part_outside_kernel(const Communicator& communicator, const LinearOperator& a,
+                             const LinearOperator& m, Span load) {
+  Vector product(load.size());
+  Vector relaxed(load.size());
+  const auto square = [&](ConstSpan r) {
+    m.apply(r, relaxed);
+    return dot(communicator, r, relaxed);
+  };
+  a.apply(load, product);
+  if (const double of_product = square(product); of_product > 0)
+    axpby(std::sqrt(square(load) / of_product), product, 1, load);
+}
 
 }  // namespace
 
@@ -70,7 +94,7 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   const Discretisation modelled{
       problem.space, rescaled ? levelled_form(problem.form, domain_.steps) : problem.form,
       rough ? gauss_rule(points) : problem.rule};
-  std::unique_ptr<Relaxation> relaxation = entry_.make(
+  std::unique_ptr<Relaxation> relaxation = (plan_.of_forms() ? entry_.make_for_forms : entry_.make)(
       {modelled, budget_, plan_.surrogate.value_or(SurrogateKind::mean),
        plan_.factors == Precision::single_precision, plan_.patches == PatchKind::merged});
   if (rescaled) {
@@ -88,11 +112,27 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
 
 const Space& Preconditioner::add_space(int degree, BasisKind basis) {
   return spaces_.emplace_back(domain_.finest(),
-                              continuous_element(plan_.dim, degree, plan_.components(), basis),
+                              similar_element(finest_.space.element(), degree, basis),
                               domain_.dirichlet.back());
 }
 
+std::pair<Preconditioner::Operator, const Space*> Preconditioner::make_coarse_solver_of_forms() {
+  const Space& space = add_space(1, BasisKind::lobatto);
+  const int points = space.mesh().list().geometry_degree + 2;
+  const Rule rule = finest_.form.cellwise() ? gauss_rule(points) : finest_.rule;
+  SparseMatrix matrix = assemble_lowest_order_form({space, finest_.form, rule}, budget_);
+  // A mass that is lost in the rounding of the stiffness would leave the matrix indefinite.
+  for (std::int32_t row = 0; row < space.free_size(); ++row) {
+    if (!matrix.pattern.line(row).empty())
+      matrix.values[matrix.pattern.position({row, row})] *= 1 + 4e-15;
+  }
+  if (plan_.coarse == CoarseSolver::amg)
+    return {std::make_shared<AuxiliarySpaceAmg>(matrix, space, budget_), &space};
+  return {std::make_shared<DirectSolver>(matrix, space), &space};
+}
+
 std::pair<Preconditioner::Operator, const Space*> Preconditioner::make_coarse_solver() {
+  if (plan_.of_forms()) return make_coarse_solver_of_forms();
   const bool by_amg = plan_.coarse == CoarseSolver::amg;
   if (const int degree = *plan_.coarse_degree; degree > 1) {
     const Discretisation coarse{add_space(degree, by_amg ? BasisKind::lobatto : BasisKind::fdm),
@@ -155,6 +195,7 @@ Preconditioner::Cycles Preconditioner::make_v_cycle(
   Operator unsymmetric;
   Vector noise = space.noise(0);
   if (finest) null_space_->balance(noise);
+  if (plan_.of_forms()) add_part_outside_kernel(space.communicator(), *matrix, *symmetric, noise);
   const Spectrum spectrum = estimate_spectrum(space.communicator(), *matrix, *symmetric, noise);
   Spectrum of_unsymmetric{};
   if (plan_.unsymmetric()) {
@@ -213,7 +254,8 @@ Preconditioner::Cycles Preconditioner::build(const Operator& matrix, const NullS
 std::unique_ptr<LinearOperator> make_operator_within(MemoryBudget& budget, Discretisation problem) {
   const Mesh& mesh = problem.space.mesh();
   const int g = mesh.list().geometry_degree;
-  if (!mesh.cartesian() && g <= kernels::max_mapped_degree &&
+  if (problem.form.kind != Form::Kind::riesz && !mesh.cartesian() &&
+      g <= kernels::max_mapped_degree &&
       loading_is_quicker(problem.form.kind, mesh.dim(), g, problem.rule.size())) {
     const auto bytes = [&](Geometry geometry) {
       return operator_bytes(problem.space.element(), problem.form, problem.rule.size(), geometry,

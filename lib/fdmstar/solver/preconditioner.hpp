@@ -46,6 +46,7 @@ class Preconditioner : Pinned {
   const Space& add_space(int degree, BasisKind basis);
   /// Returns the solver, and the space that it works on.
   std::pair<Operator, const Space*> make_coarse_solver();
+  std::pair<Operator, const Space*> make_coarse_solver_of_forms();
   Rule level_rule(int degree) const;
   Cycles make_v_cycle(const Space& space, const Operator& matrix,
                       const std::shared_ptr<const Relaxation>& relaxation);

@@ -36,7 +36,20 @@ void check_ranges(const Request& request) {
   if (options.relaxation) find_relaxation(*options.relaxation);
 }
 
+void check_forms(const SolverOptions& options) {
+  require(options.element == ElementFamily::continuous,
+          "Problem::equation = \"hcurl\" and hdiv have their own elements, Nedelec's and "
+          "Raviart-Thomas; leave SolverOptions::element out");
+  require(options.coarse_degree.value_or(1) == 1,
+          "Problem::equation = \"hcurl\" and hdiv have their coarse level at degree 1; leave "
+          "SolverOptions::coarse_degree out");
+  require(options.coarse != CoarseSolver::geometric && options.coarse != CoarseSolver::aggregation,
+          "Problem::equation = \"hcurl\" and hdiv need SolverOptions::coarse = "
+          "CoarseSolver::direct or CoarseSolver::amg");
+}
+
 void check_element(const Request& request, const Communicator& communicator) {
+  if (Statement{request.equation}.of_forms()) return check_forms(request.options);
   const bool scalar = request.equation == Equation::poisson;
   switch (request.options.element) {
     case ElementFamily::continuous:

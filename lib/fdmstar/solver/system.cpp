@@ -10,6 +10,7 @@
 #include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/forms/pressure.hpp"
 #include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/forms/riesz_operator.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/multigrid/saddle_point.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
@@ -54,10 +55,9 @@ PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, Memo
   if (plan_.mixed()) add_pressure(profile);
   use_preconditioner(cycles);
   look_for_condensed_form(profile);
-  if (space_.element().components[0].basis(0).kind() == BasisKind::fdm) return;
-  const Element fdm =
-      continuous_element(space_.dim(), plan_.degree, space_.element().component_count());
-  fdm_space_ = std::make_unique<Space>(space_.mesh(), fdm, domain.dirichlet.back());
+  if (space_.element().basis() == BasisKind::fdm) return;
+  fdm_space_ = std::make_unique<Space>(
+      space_, similar_element(space_.element(), plan_.degree, BasisKind::fdm));
   from_fdm_ = profile.watch("basis", std::make_shared<Prolongation>(*fdm_space_, space_));
 }
 
@@ -179,6 +179,10 @@ double PreconditionedSystem::displacement_energy(ConstSpan x, const Workspace& w
   const Span product = Span(room).first(space_.size());
   stiffness_->apply(x.first(space_.size()), product);
   return std::abs(dot(communicator(), x.first(space_.size()), product));
+}
+
+double PreconditionedSystem::mass_energy(ConstSpan u) const {
+  return plan_.unit * dynamic_cast<const RieszOperator&>(*scaled_stiffness_).mass_energy(u);
 }
 
 double PreconditionedSystem::pressure_energy(ConstSpan x, const Workspace& workspace) const {

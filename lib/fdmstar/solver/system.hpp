@@ -51,6 +51,10 @@ class PreconditionedSystem : Pinned {
   double displacement_energy(ConstSpan x, const Workspace& workspace) const;
   double pressure_energy(ConstSpan x, const Workspace& workspace) const;
 
+  /// For a differential form, (c u, u). Its errors are measured against this part of the energy,
+  /// because where c is small the whole would hide a large error in the kernel of d.
+  double mass_energy(ConstSpan u) const;
+
   /// x' A x for the displacement and r' M r, to a few digits, in the plan's precision.
   double rough_energy(ConstSpan x, const Workspace& workspace) const {
     return rough_square(*stiffness_, plan_.unit, x.first(space_.size()), workspace);

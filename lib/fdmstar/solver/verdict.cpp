@@ -24,7 +24,8 @@ std::string describe_error(double estimate) {
 
 }  // namespace
 
-void judge(double rtol, Outcome& outcome) {
+void judge(const Plan& plan, Outcome& outcome) {
+  const double rtol = plan.rtol;
   const double estimate = outcome.error_estimate;
   const double watched = outcome.watched_residual;
   // The iteration and rounding may each contribute as much as the tolerance.
@@ -38,10 +39,12 @@ void judge(double rtol, Outcome& outcome) {
     return;
   }
   if (!(estimate <= std::max(tolerance, largest_rounding_error))) {
-    outcome.messages.push_back(fmt::format(
-        "double precision cannot resolve this problem: {}. Lower the contrast of the coefficients, "
-        "the stretch of the cells, or a constant that dwarfs the variation of the solution",
-        describe_error(estimate)));
+    outcome.messages.push_back(
+        fmt::format("double precision cannot resolve this problem: {}. Lower the contrast of the "
+                    "coefficients, the stretch of the cells, or {}",
+                    describe_error(estimate),
+                    plan.of_forms() ? "the ratio of Problem::coefficient to Problem::reaction"
+                                    : "a constant that dwarfs the variation of the solution"));
     return;
   }
   outcome.ok = true;

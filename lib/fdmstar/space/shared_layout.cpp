@@ -67,12 +67,12 @@ SharedLayout::SharedLayout(const Space& space, Coverage coverage, Index lanes)
 
 void SharedLayout::list_runs() {
   const Element& element = space_->element();
-  std::map<std::pair<int, int>, std::vector<int>> coefficients;  // by slot and component
+  std::map<std::pair<int, int>, std::vector<int>> coefficients;  // by slot and run
   for (int c = 0; c < element.component_count(); ++c) {
     const Component& component = element.components[c];
     for (int local = component.offset; local < component.offset + component.size(); ++local) {
       if (!covers(coverage_, *space_, local)) continue;
-      coefficients[{space_->slot(local), c}].push_back(local);
+      coefficients[{space_->slot(local), element.run_of(c)}].push_back(local);
       ++table_.entries;
     }
   }

@@ -24,10 +24,11 @@ inline bool covers(Coverage coverage, const Space& space, int local) {
 
 /// Where each cell reads and adds its coefficients on vertices, edges and faces.
 ///
-/// A run is the unknowns of one component on one entity, which are consecutive in a vector. Threads
-/// work on ranges of batches. The first range that meets a run adds to the vector itself. Each
-/// later one adds to a copy in a buffer, and the copies join the vector after the loop in a fixed
-/// order. So no two threads write to one place, and the result does not depend on their timing.
+/// A run is the unknowns of one component, or of a whole form, on one entity, which are consecutive
+/// in a vector. Threads work on ranges of batches. The first range that meets a run adds to the
+/// vector itself. Each later one adds to a copy in a buffer, and the copies join the vector after
+/// the loop in a fixed order. So no two threads write to one place, and the result does not depend
+/// on their timing.
 ///
 /// A location is an offset into the vector or, if it is negative, the complement of an offset into
 /// the buffer. The buffer holds zeros for runs that a cell does not see, then the ghosts, and then

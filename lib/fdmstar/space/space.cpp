@@ -40,6 +40,14 @@ Unknown orient(const Component& component, Shape at, std::vector<int> axes, Orie
     place.sign *= mode.sign;
     stride *= inner_modes(factor);
   }
+  if (component.differentials == 0) return place;
+  const auto has = [&](int k) {
+    return k < std::ssize(axes) && (component.differentials >> axes[k] & 1) != 0;
+  };
+  for (int k = 0; k < 2; ++k) place.sign *= has(k) && seen.reversed(k) ? -1 : 1;
+  if (has(0) && has(1) && seen.transposed()) place.sign *= -1;
+  // On a face, the component along its first axis comes first, and both have the same size.
+  if (has(1) && !has(0)) place.index += stride;
   return place;
 }
 
@@ -66,19 +74,20 @@ double count_unknowns(const Mesh& mesh, const Element& element) {
 }
 
 Space::Space(const Mesh& mesh, Element element, std::span<const Constraint> dirichlet)
-    : mesh_(&mesh),
-      element_(std::move(element)),
-      batches_(mesh.cells()),
-      held_(held_components(mesh, dirichlet)) {
+    : Space(mesh, std::move(element), held_components(mesh, dirichlet)) {}
+
+Space::Space(const Mesh& mesh, Element element, const std::vector<ComponentSet>& held)
+    : mesh_(&mesh), element_(std::move(element)), batches_(mesh.cells()), held_(held) {
   assert(element_.dim == mesh.dim() && (!element_.piola || mesh.cartesian()));
   const double count = count_unknowns(mesh, element_) +
                        static_cast<double>((mesh.list().ghosts + 1) * element_.size());
   if (count > std::numeric_limits<std::int32_t>::max()) {
     throw InputError(fmt::format("{:.0f} unknowns are more than one process can number", count));
   }
-  const int own = (1 << element_.component_count()) - 1;
-  for (const Constraint& constraint : dirichlet)
-    partly_held_ |= (constraint.components & own) != own;
+  const int own = (1 << element_.run_count()) - 1;
+  partly_held_ = own > 1 && std::ranges::any_of(held_, [own](int set) {
+                   return (set & own) != 0 && (set & own) != own;
+                 });
   place_coefficients();
   number_unknowns();
 }
@@ -86,11 +95,12 @@ Space::Space(const Mesh& mesh, Element element, std::span<const Constraint> diri
 Space::~Space() = default;
 
 void Space::place_coefficients() {
+  const Index slots = reference::slots(dim());
+  slot_sizes_.resize(element_.run_count() * slots);
   for (int c = 0; c < element_.component_count(); ++c) {
     const Component& component = element_.components[c];
-    for (int slot = 0; slot < reference::slots(dim()); ++slot) {
-      slot_sizes_.push_back(slot_size(component, dim(), slot));
-    }
+    for (int slot = 0; slot < slots; ++slot)
+      slot_sizes_[element_.run_of(c) * slots + slot] += slot_size(component, dim(), slot);
     for (int local = 0; local < component.size(); ++local) {
       const Shape at = unflatten(local, component.shape);
       Shape digits{};
@@ -117,12 +127,11 @@ void Space::place_coefficients() {
 void Space::number_unknowns() {
   constexpr Index block = 8192;
   const Topology& topology = mesh_->topology();
-  const Index components = element_.component_count();
+  const Index runs = element_.run_count();
   const Index slots = reference::slots(dim());
   const BufferOf<Range> ranges = classify_entities();
-  std::vector<Index> sizes(slots * components);
-  for (Index k = 0; k < std::ssize(sizes); ++k)
-    sizes[k] = run_size(narrow(k / components), k % components);
+  std::vector<Index> sizes(slots * runs);
+  for (Index k = 0; k < std::ssize(sizes); ++k) sizes[k] = run_size(narrow(k / runs), k % runs);
   const auto range_of = [&](Index entity, Index c) {
     return is_held(entity, c) ? constrained : ranges[entity];
   };
@@ -131,8 +140,8 @@ void Space::number_unknowns() {
   parallel_each(std::ssize(starts), 1, [&](Index b) {
     decltype(bounds_) counts{};
     for (Index entity = b * block; entity < end_of(b); ++entity) {
-      for (Index c = 0; c < components; ++c)
-        counts[range_of(entity, c)] += sizes[topology.first_place(entity).second * components + c];
+      for (Index c = 0; c < runs; ++c)
+        counts[range_of(entity, c)] += sizes[topology.first_place(entity).second * runs + c];
     }
     starts[b] = counts;
   });
@@ -145,16 +154,16 @@ void Space::number_unknowns() {
     }
   }
 
-  offsets_.resize(topology.entities() * components);
+  offsets_.resize(topology.entities() * runs);
   parallel_each(std::ssize(starts), 1, [&](Index b) {
     auto next = starts[b];
     for (Index entity = b * block; entity < end_of(b); ++entity) {
       const int slot = topology.first_place(entity).second;
-      for (Index c = 0; c < components; ++c) {
+      for (Index c = 0; c < runs; ++c) {
         const Range range = range_of(entity, c);
         const bool unnumbered = slot == slots / 2 || range == absent;
-        offsets_[entity * components + c] = narrow(unnumbered ? size() : next[range]);
-        next[range] += unnumbered ? 0 : sizes[slot * components + c];
+        offsets_[entity * runs + c] = narrow(unnumbered ? size() : next[range]);
+        next[range] += unnumbered ? 0 : sizes[slot * runs + c];
       }
     }
   });
@@ -172,7 +181,7 @@ Unknown Space::unknown(Index cell, int local) const {
   const Topology& topology = mesh_->topology();
   const Index entity = topology.entity(cell, place.slot);
   const Unknown within = within_entity(local, topology.orientation(cell, place.slot));
-  return {first_unknown(entity, place.component) + within.index, within.sign};
+  return {first_unknown(entity, element_.run_of(place.component)) + within.index, within.sign};
 }
 
 double Space::scale(int component, Index cell) const {

@@ -37,6 +37,9 @@ class Space : Pinned {
   /// With all components held on these facets.
   Space(const Mesh& mesh, Element element, std::span<const CellFacet> dirichlet)
       : Space(mesh, std::move(element), clamped(mesh.dim(), dirichlet)) {}
+  /// On the mesh of another space, and held where that is.
+  Space(const Space& other, Element element)
+      : Space(other.mesh(), std::move(element), other.held_) {}
   ~Space();
 
   const Mesh& mesh() const { return *mesh_; }
@@ -59,10 +62,10 @@ class Space : Pinned {
   /// index 0, and its other entities get indices from size() on.
   Unknown unknown(Index cell, int local) const;
 
-  /// Its two parts for a shared coefficient: where the entity's unknowns of one component start,
+  /// Its two parts for a shared coefficient: where the entity's unknowns of one run start,
   /// and the coefficient's place among them.
-  std::int32_t first_unknown(Index entity, int component) const {
-    return offsets_[entity * element_.component_count() + component];
+  std::int32_t first_unknown(Index entity, int run) const {
+    return offsets_[entity * element_.run_count() + run];
   }
   Unknown within_entity(int local, Orientation seen) const {
     return places_[local].oriented[seen.code];
@@ -113,6 +116,8 @@ class Space : Pinned {
   /// Where an entity's unknowns lie, in this order. The three after the first are ghosts.
   enum Range : std::uint8_t { owned, in_cells, in_both, in_stars, constrained, absent };
 
+  Space(const Mesh& mesh, Element element, const std::vector<ComponentSet>& held);
+
   void place_coefficients();
   /// Of their free components.
   BufferOf<Range> classify_entities() const;
@@ -120,11 +125,11 @@ class Space : Pinned {
   bool is_held(Index entity, Index component) const {
     return (held_[entity] >> component & 1) != 0;
   }
-  /// The shared unknowns of a component in a slot.
-  Index run_size(int slot, Index component) const {
+  /// The shared unknowns of a run in a slot.
+  Index run_size(int slot, Index run) const {
     return slot == reference::interior_slot(dim())
                ? 0
-               : slot_sizes_[component * reference::slots(dim()) + slot];
+               : slot_sizes_[run * reference::slots(dim()) + slot];
   }
   Halo make_halo(Range first, Range last) const;
 
@@ -134,8 +139,8 @@ class Space : Pinned {
   std::vector<ComponentSet> held_;  // by entity
   bool partly_held_ = false;
   std::vector<Place> places_;
-  std::vector<int> slot_sizes_;     // by component and slot
-  BufferOf<std::int32_t> offsets_;  // by entity and component
+  std::vector<int> slot_sizes_;     // by run and slot
+  BufferOf<std::int32_t> offsets_;  // by entity and run
   Index interior_per_cell_ = 0;
   std::array<Index, absent + 1> bounds_{};  // where each range starts
   mutable std::optional<Halo> cell_halo_, star_halo_;

@@ -36,7 +36,7 @@ BufferOf<Space::Range> Space::classify_entities() const {
 Halo Space::make_halo(Range first, Range last) const {
   if (mesh_->list().homes.empty() || interior_per_cell_ == element_.size()) return {};
   const Topology& topology = mesh_->topology();
-  const Index components = element_.component_count();
+  const Index components = element_.run_count();
   const Index runs = reference::slots(dim()) * components;
   Vector starts(topology.cells() * runs);
   for (Index k = 0; k < mesh_->cells() * runs; ++k)
@@ -90,7 +90,7 @@ Vector Space::noise(std::uint64_t seed) const {
     }
   }
   topology.for_each_entity([&](Index cell, int slot) {
-    for (Index c = 0, before = 0; c < element_.component_count(); before += run_size(slot, c++)) {
+    for (Index c = 0, before = 0; c < element_.run_count(); before += run_size(slot, c++)) {
       const Index first = first_unknown(topology.entity(cell, slot), narrow(c));
       for (Index k = 0; first < owned_size() && k < run_size(slot, c); ++k)
         x[first + k] = entry(cell, slot, before + k);

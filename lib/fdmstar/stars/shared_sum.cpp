@@ -48,6 +48,7 @@ void SharedSum::sum_into(std::span<T> y) const {
 template void SharedSum::sum_into<false, double>(Span) const;
 template void SharedSum::sum_into<false, double>(SingleSpan) const;
 template void SharedSum::sum_into<false, float>(SingleSpan) const;
+template void SharedSum::sum_into<false, float>(Span) const;
 template void SharedSum::sum_into<true, double>(Span) const;
 
 Work SharedSum::work() const {
