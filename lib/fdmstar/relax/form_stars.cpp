@@ -5,6 +5,7 @@
 #include "fdmstar/derham/form_condensation.hpp"
 #include "fdmstar/derham/patch_solves.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/methods.hpp"
 
 namespace fdmstar {
@@ -62,12 +63,15 @@ Buffer diagonal_of(const Discretisation& problem, int places, const Coefficient&
                               weight);
 }
 
-/// The diagonals during the set-up, and the cells' factors in both precisions.
+/// The diagonals during the set-up, and the cells' factors in both precisions. Spare lanes and each
+/// thread's scratch space count as cells.
 void reserve_for_cells(const RelaxationInput& input, double spaces) {
   constexpr double bytes_per_coefficient = 40;
   const Space& space = input.problem.space;
-  input.budget.reserve(spaces * bytes_per_coefficient *
-                       static_cast<double>(space.mesh().list().cells() * space.element().size()));
+  const double cells =
+      static_cast<double>(space.mesh().list().cells()) +
+      kernels::lanes() * (2 + busy_threads(static_cast<double>(space.batches().count())));
+  input.budget.reserve(spaces * bytes_per_coefficient * cells * space.element().size());
 }
 
 /// Hiptmair's relaxation B + d B_0 d', where B acts on the stars of the lowest entities that have

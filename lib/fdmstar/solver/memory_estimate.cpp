@@ -82,6 +82,10 @@ double q1_factor_bytes(const Plan& plan, double cells) {
   if (plan.coarse != CoarseSolver::direct && plan.coarse != CoarseSolver::geometric) return 0;
   const double entries =
       plan.dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
+  // A separator has about as many faces as vertices, and twice as many edges.
+  if (plan.of_forms())
+    return sparse_entry_bytes * (plan.equation == Equation::hcurl && plan.dim == 3 ? 3 : 1) *
+           entries;
   return sparse_entry_bytes * plan.components() * plan.components() * entries;
 }
 

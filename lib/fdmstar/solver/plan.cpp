@@ -24,8 +24,8 @@ CoarseSolver fast_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
 
 CoarseSolver default_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
   if (plan.of_forms()) {
-    // AMS and ADS cost iterations, so they take over late.
-    const double largest_direct = plan.dim == 2 ? 300'000 : 10'000;
+    // The cells at which MUMPS and hypre were measured to give equal times.
+    const double largest_direct = plan.dim == 2 ? 70'000 : 4'500;
     const bool small = mesh.cells * std::pow(2, plan.dim * plan.refine) <= largest_direct;
     return small || plan.preset == Preset::paper ? CoarseSolver::direct : CoarseSolver::amg;
   }
