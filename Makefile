@@ -4,6 +4,7 @@
 # make compare | thresholds | bench | ceed | derham | report [NAME=name]
 # make compare-machines RUNS="results/a results/b" [FAIL_ABOVE=10%]
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
+# make python | test-wheel | bench-python                               see docs/python.md
 # make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
 
 BUILD ?= build
@@ -43,13 +44,18 @@ endef
 
 compile = $(with_tools) $(in_turn) cmake --build $(BUILD) --parallel $(JOBS)
 fdmstar = $(with_tools) $(BUILD)/bin/fdmstar
-plot = $(with_tools) "$$(scripts/find-python matplotlib)" -B -m plotting
+plot = $(with_tools) PYTHONPATH=python "$$(scripts/find-python matplotlib)" -B -m fdmstar.plotting
+interpreter = "$$(command -v "$$(scripts/find-python numpy scipy)")"
+with_module = -DFDMSTAR_PYTHON_MODULE=ON -DPython_EXECUTABLE=$(interpreter)
+pytest = $(with_tools) FDMSTAR_BUILD=$(BUILD) \
+	"$$(scripts/find-python pytest matplotlib meshio vtkmodules)" -B -m pytest -q -rs
 name_option = $${RUN_NAME:+--name="$$RUN_NAME"}
 reproduce = $(fdmstar) reproduce $(name_option) --size="$$RUN_SIZE" \
 	$${RUN_ONLY:+--only="$$RUN_ONLY"}
 
 .PHONY: build reproduce merge scaling compare thresholds compare-machines profile bench ceed derham
 .PHONY: report install package test lint fuzz sanitize portability clean
+.PHONY: python test-wheel bench-python
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
@@ -102,15 +108,30 @@ package:
 	@$(set_up) package
 	@cd $(BUILD)/package && cpack && mv fdmstar_*.deb ..
 
+python:
+	$(call configure,build plots python,$(with_module))
+	@$(compile) --target fdmstar_python
+	@$(with_tools) echo "To use it: PYTHONPATH=$$(cd $(BUILD) && pwd)/python" $(interpreter)
+
+bench-python: python
+	@$(compile) --target fdmstar_python_twin
+	@$(with_tools) PYTHONPATH=$(BUILD)/python $(interpreter) -B python/benchmarks/overhead.py \
+		$(BUILD)/bin/python-twin
+
+# The package's tests start MPI, which the others' child processes must not inherit.
 test:
-	$(call configure,build plots test,-DFDMSTAR_TESTS=ON)
+	$(call configure,build plots python test,-DFDMSTAR_TESTS=ON $(with_module))
 	@$(compile)
 	$(BUILD)/tests/fdmstar_tests --gtest_brief=1
-	$(with_tools) FDMSTAR_BUILD=$(BUILD) "$$(scripts/find-python pytest matplotlib meshio vtkmodules)" \
-		-B -m pytest -q -rs tests
+	$(pytest) tests/package
+	$(pytest) tests --ignore=tests/package
+
+test-wheel:
+	@$(set_up) build plots python test
+	$(with_tools) scripts/test-wheel $(interpreter)
 
 lint:
-	$(call configure,build plots test lint,-DFDMSTAR_TESTS=ON)
+	$(call configure,build plots python test lint,-DFDMSTAR_TESTS=ON $(with_module))
 	$(with_tools) scripts/lint $(BUILD)
 
 fuzz:
@@ -118,10 +139,10 @@ fuzz:
 	@$(compile) --target fdmstar
 	$(with_tools) scripts/fuzz $(BUILD) $(call given,INPUTS,40000) $(call given,SEED,2022)
 
-# Open MPI keeps memory until exit, so leaks are not looked for.
+# Open MPI keeps memory until exit, so leaks are not looked for. Python cannot load a sanitized module.
 sanitize:
 	ASAN_OPTIONS=detect_leaks=0 FDMSTAR_SANITIZED=1 $(MAKE) test BUILD=$(BUILD)/sanitize \
-		CMAKE_OPTIONS="-DFDMSTAR_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug"
+		CMAKE_OPTIONS="-DFDMSTAR_SANITIZE=ON -DFDMSTAR_PYTHON_MODULE=OFF -DCMAKE_BUILD_TYPE=Debug"
 
 portability:
 	@$(set_up) build plots test portability

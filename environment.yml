@@ -33,11 +33,18 @@ dependencies:
   - python>=3.11
   - matplotlib-base
   - pillow
+  # The Python package
+  - h5py
+  - meshio
+  - numpy
+  - pip
+  - pybind11
+  - scipy
   # Tests
   - gmock
   - gmsh
   - gtest
-  - meshio
+  - pandas
   - pytest
   - rapidcheck
   - vtk-base

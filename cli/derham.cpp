@@ -38,6 +38,7 @@ void add_riesz_tasks(Case c, const DerhamOptions& options, std::vector<Task>& ta
         task.label = fmt::format("{} on {}, p = {}, l = {}, c = {}", c.problem, c.mesh, degree,
                                  refine, reaction);
         task.selected = unknowns <= options.most_unknowns;
+        task.left_for = "a larger --max-unknowns";
       }
     }
   }

@@ -19,7 +19,7 @@ install(DIRECTORY docs examples DESTINATION share/doc/fdmstar)
 install(FILES scripts/reproduce.slurm DESTINATION share/doc/fdmstar/examples)
 
 if(FDMSTAR_COMMAND)
-  install(DIRECTORY plotting DESTINATION share/fdmstar FILES_MATCHING PATTERN "*.py"
+  install(DIRECTORY python/fdmstar DESTINATION share/fdmstar/python FILES_MATCHING PATTERN "*.py"
           PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY results/paper results/reference DESTINATION share/fdmstar/results OPTIONAL)
 endif()

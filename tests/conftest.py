@@ -3,6 +3,7 @@ import functools
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,12 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("FDMSTAR_BUILD", "build")
 COMMAND = BUILD / "bin" / "fdmstar"
 DATA = ROOT / "tests" / "data"
+# The package of the build tree has the compiled module too.
+HAS_MODULE = any(BUILD.glob("python/fdmstar/_core*.so"))
+PACKAGE = (BUILD if HAS_MODULE else ROOT) / "python"
+sys.path.insert(0, str(PACKAGE))
+needs_module = ("data", "mesh_input", "misuse", "parts")
+collect_ignore = [] if HAS_MODULE else [f"package/test_{name}.py" for name in needs_module]
 # Only a guard against hangs.
 TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 1500
 

@@ -12,10 +12,6 @@
 
 namespace fdmstar::cli {
 
-double total_seconds(const Json& record) {
-  return record["setup_seconds"].get<double>() + record["solve_seconds"].get<double>();
-}
-
 Json best_of(const Case& settings, int repeats, double patience, const Isolation& isolation) {
   const Stopwatch elapsed;
   Json best;

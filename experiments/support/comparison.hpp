@@ -1,11 +1,9 @@
 #pragma once
 
+#include "fdmstar/harness/ranked_records.hpp"
 #include "fdmstar/runs/sweep.hpp"
 
 namespace fdmstar::cli {
-
-/// Set-up and solve, of a record whose status is ok.
-double total_seconds(const Json& record);
 
 /// Solves a case up to `repeats` times, each in its own process, and stops repeating once it has
 /// taken `patience` seconds. Returns the fastest record, with total_seconds (set-up and solve),

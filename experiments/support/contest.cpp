@@ -20,19 +20,6 @@ namespace {
 /// Of the budget. The rounds keep the rest, however long the warm-up took.
 constexpr double most_for_warm_up = 0.7;
 
-/// The record of the middle run. Between two middle runs, its times are their means.
-Json median_record(std::vector<Json> runs) {
-  std::sort(runs.begin(), runs.end(),
-            [](const Json& a, const Json& b) { return total_seconds(a) < total_seconds(b); });
-  Json record = runs[(runs.size() - 1) / 2];
-  const Json& upper = runs[runs.size() / 2];
-  for (const char* field : {"setup_seconds", "solve_seconds", "ten_digits_seconds"}) {
-    if (record[field].is_number() && upper[field].is_number())
-      record[field] = (record[field].get<double>() + upper[field].get<double>()) / 2;
-  }
-  return record;
-}
-
 class Contest {
  public:
   Contest(std::vector<Entrant> entrants, const ContestRules& rules) : rules_(rules) {
@@ -94,7 +81,8 @@ class Contest {
     std::vector<Member*> order(members_.size());
     std::iota(order.begin(), order.end(), members_.data());
     std::stable_partition(order.begin(), order.end(), [](const Member* member) {
-      return member->entrant.settings.relaxation == "fdm-incomplete";
+      const auto& name = member->entrant.settings.relaxation;
+      return name == "fdm-incomplete" || name == "fdm-hiptmair";
     });
     int count = 0;
     for (Member* member : order) {
@@ -180,29 +168,17 @@ class Contest {
   }
 
   Json records(const std::vector<Samples>& samples, const std::string& load) const {
-    const Ranking ranking(samples);
-    const std::vector<int> ranks = ranking.ranks();
-    Json records = Json::array();
-    for (const int k : ranking.order()) {
-      const auto [least, most] = std::minmax_element(samples[k].begin(), samples[k].end());
-      const auto interval = ranking.interval(k, ranking.order().front());
-      records.push_back(median_record(members_[k].runs));
-      records.back().update({{"total_seconds", total_seconds(records.back())},
-                             {"repeats", samples[k].size()},
-                             {"spread", samples[k].size() > 1 ? Json(*most / *least - 1) : Json()},
-                             {"samples", fmt::format("{:.4g}", fmt::join(samples[k], " "))},
-                             {"rank", ranks[k]},
-                             {"ratio", ranking.ratio(k, ranking.order().front())},
-                             {"ratio_low", interval ? Json(interval->low) : Json()},
-                             {"ratio_high", interval ? Json(interval->high) : Json()},
-                             {"tuned", members_[k].tuned}});
-    }
+    std::vector<std::vector<Json>> runs;
     for (const Member& member : members_) {
-      if (member.ok()) continue;
-      records.push_back(member.first);
-      for (const char* field : {"total_seconds", "repeats", "spread", "samples", "rank", "ratio",
-                                "ratio_low", "ratio_high", "tuned"})
-        records.back()[field] = Json();
+      runs.push_back(member.ok() ? member.runs : std::vector<Json>(1, member.first));
+      for (Json& run : runs.back()) run["tuned"] = member.ok() ? Json(member.tuned) : Json();
+    }
+    Json records = ranked_records(runs, samples);
+    // The columns keep their order.
+    for (Json& record : records) {
+      const Json tuned = record["tuned"];
+      record.erase("tuned");
+      record["tuned"] = tuned;
     }
     for (Json& record : records) record["load"] = load;
     return records;

@@ -29,9 +29,10 @@ int Plotting::run(const std::vector<std::string>& arguments) const {
   // imported.
   const char* launcher =
       "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); "
-      "runpy.run_module('plotting', run_name='__main__')";
+      "runpy.run_module('fdmstar.plotting', run_name='__main__')";
   std::vector<std::string> command{
-      python_, "-I", "-B", "-c", launcher, (installation_root() / "share" / "fdmstar").string()};
+      python_, "-I",     "-B",
+      "-c",    launcher, (installation_root() / "share" / "fdmstar" / "python").string()};
   command.insert(command.end(), arguments.begin(), arguments.end());
   return run_process(command, Streams::inherited).status;
 }

@@ -62,6 +62,7 @@ class Solution {
 
  private:
   friend class Solver;
+  friend struct Internals;
   friend Solution solve(const Problem&, const Options&);
   struct Data;
   explicit Solution(std::shared_ptr<const Data> data) : data_(std::move(data)) {}

@@ -19,6 +19,8 @@ using Point = std::array<double, 3>;
 
 /// Opaque; fdmstar.hpp makes them.
 class Mesh;
+/// For fdmstar's own use.
+class ArrayFunction;
 
 /// A number, a vector, or anything that can be called with a position and returns one of those.
 /// A Neumann or Robin condition may take the outward unit normal as well. Several threads call it
@@ -36,7 +38,8 @@ class Function {
 
   /// A symmetric tensor for Problem::coefficient, from (kxx, kyy, kzz) and (kxy, kyz, kxz).
   static Function tensor(Function diagonal, const Function& off_diagonal = {}) {
-    if (!off_diagonal.constant_) diagonal = [f = diagonal](const Point& x) { return f(x); };
+    if (!off_diagonal.constant_ && diagonal.constant_)
+      diagonal = [f = diagonal](const Point& x) { return f(x); };
     diagonal.off_diagonal_ = std::make_shared<const Function>(off_diagonal);
     return diagonal;
   }
@@ -58,6 +61,8 @@ class Function {
   const std::array<bool, 3>& free_components() const { return free_; }
 
  private:
+  friend class ArrayFunction;
+
   static Point padded(double value) { return {value, 0, 0}; }
   static Point padded(const Point& value) { return value; }
 
@@ -65,6 +70,7 @@ class Function {
   std::function<Point(const Point&, const Point&)> call_;
   std::shared_ptr<const Function> off_diagonal_;
   std::array<bool, 3> free_{};
+  std::shared_ptr<const ArrayFunction> on_arrays_;
 };
 
 /// A function on a group of cells or facets, which is given by its name or number.

@@ -79,6 +79,7 @@ class RelaxationContext {
   explicit RelaxationContext(Level& level) : level_(&level) {}
 
  private:
+  friend struct Internals;
   Level* level_;
 };
 

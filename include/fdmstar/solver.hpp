@@ -61,6 +61,7 @@ class Solver {
   Solution solve(const SolveData& data = {});
 
  private:
+  friend struct Internals;
   struct State;
   std::unique_ptr<State> state_;
 };

@@ -6,8 +6,8 @@ import pytest
 
 from browser import seen_in_browser
 from conftest import ROOT, fdmstar, read_rows
-from plotting.csv_input import InputError
-from plotting.machines import compare_machines
+from fdmstar.plotting.csv_input import InputError
+from fdmstar.plotting.machines import compare_machines
 
 
 @pytest.fixture(scope="module")

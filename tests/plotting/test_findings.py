@@ -1,9 +1,9 @@
 import pytest
 
-from plotting.contests import contests
-from plotting.csv_input import Row
-from plotting.findings import findings, winners
-from plotting.regressions import student_tail
+from fdmstar.plotting.contests import contests
+from fdmstar.plotting.csv_input import Row
+from fdmstar.plotting.findings import findings, winners
+from fdmstar.plotting.regressions import student_tail
 
 
 def row(degree, method, rank, ratio):

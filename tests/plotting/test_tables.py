@@ -1,10 +1,10 @@
 import pytest
 
-from plotting.costs import compare_costs
-from plotting.csv_input import InputError, read_csv
-from plotting.grid import Grid
-from plotting.run_folder import Run
-from plotting.verdicts import Verdict, judge
+from fdmstar.plotting.costs import compare_costs
+from fdmstar.plotting.csv_input import InputError, read_csv
+from fdmstar.plotting.grid import Grid
+from fdmstar.plotting.run_folder import Run
+from fdmstar.plotting.verdicts import Verdict, judge
 
 CLEAN = "mesh,dofs,seconds\nkershaw,17466,0.25\n'=a.msh,12,not run\n"
 

@@ -59,7 +59,8 @@ std::vector<Point> Solution::values() const {
 SolutionAtPoint Solution::at(const Point& position) const {
   const ThreadCountKeeper keeper(data_->record.settings.threads);
   require_inside(data_->u.space->meshes->front(), position);
-  return data_->u.space->flux_of(data_->u.values).at(position);
+  return computed_with_array_calls(
+      [&] { return data_->u.space->flux_of(data_->u.values).at(position); });
 }
 
 void Solution::write(const std::filesystem::path& path) const {

@@ -1,7 +1,7 @@
 #include "fdmstar/solver.hpp"
 #include <cmath>
+#include "fdmstar/api/internals.hpp"
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/api/solution_data.hpp"
 #include "fdmstar/harness/keywords.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
@@ -9,32 +9,25 @@
 
 namespace fdmstar {
 
-struct Solver::State {
-  /// What is known before a solve.
-  Record record;
-  std::weak_ptr<const Mesh> given_mesh;
-  bool calls_program = false;
-  std::optional<RecordedSolver> solver;
-
-  const DiscreteFunction& checked_term(const SourceTerm& term, const Solution::Data& data) const {
-    if (!std::isfinite(term.factor)) throw InputError("SourceTerm::factor must be finite");
-    const Space& own = solver->core().system().space();
-    const Space& other = data.u.space->space;
-    const bool same_mesh =
-        !given_mesh.owner_before(data.given_mesh) && !data.given_mesh.owner_before(given_mesh);
-    if (!same_mesh || other.mesh().cells() != own.mesh().cells() ||
-        other.element().component_count() != own.element().component_count()) {
-      throw InputError(
-          "SourceTerm::solution must be on the same Problem::mesh, with the same "
-          "SolverOptions::refine and as many components");
-    }
-    if (other.element().form_degree != own.element().form_degree ||
-        other.element().turned != own.element().turned)
-      throw InputError(
-          "SourceTerm::solution must be in the same space, if either is H(curl) or H(div)");
-    return data.u;
+const DiscreteFunction& Solver::State::checked_term(const SourceTerm& term,
+                                                    const Solution::Data& data) const {
+  if (!std::isfinite(term.factor)) throw InputError("SourceTerm::factor must be finite");
+  const Space& own = solver->core().system().space();
+  const Space& other = data.u.space->space;
+  const bool same_mesh =
+      !given_mesh.owner_before(data.given_mesh) && !data.given_mesh.owner_before(given_mesh);
+  if (!same_mesh || other.mesh().cells() != own.mesh().cells() ||
+      other.element().component_count() != own.element().component_count()) {
+    throw InputError(
+        "SourceTerm::solution must be on the same Problem::mesh, with the same "
+        "SolverOptions::refine and as many components");
   }
-};
+  if (other.element().form_degree != own.element().form_degree ||
+      other.element().turned != own.element().turned)
+    throw InputError(
+        "SourceTerm::solution must be in the same space, if either is H(curl) or H(div)");
+  return data.u;
+}
 
 Solver::Solver(const Problem& problem, const SolverOptions& options)
     : state_(std::make_unique<State>()) {

@@ -162,7 +162,7 @@ SparseMatrix assemble_low_order_form(const Space& space, const Form& form, Memor
   const int n = sub_cell.element().size();
   const Shape grid = cube(element.degree(), element.dim);
   FormEntries matrix(space.mesh().cells() * volume(grid) * n * n, budget);
-  parallel_for(space.mesh().cells(), [&](Index cell) {
+  const auto add_cell = [&](Index cell) {
     const std::vector<Point> positions = lobatto_positions(space, cell);
     Index next = cell * volume(grid) * n * n;
     std::vector<Unknown> unknowns;
@@ -185,7 +185,8 @@ SparseMatrix assemble_low_order_form(const Space& space, const Form& form, Memor
       for (int e = 0; e < n * n; ++e)
         matrix.set(next++, space, unknowns[e / n], unknowns[e % n], values[e / n][e % n]);
     }
-  });
+  };
+  with_array_calls([&] { parallel_for(space.mesh().cells(), add_cell); });
   return matrix.finish(space);
 }
 

@@ -156,7 +156,7 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
   budget.reserve(assembly_bytes_per_entry * static_cast<double>(count));
   std::vector<SparseEntry> entries(count);
   Buffer values(count);
-  parallel_for(space.mesh().cells(), [&](Index cell) {
+  const auto add_cell = [&](Index cell) {
     const std::vector<Point> positions =
         evaluate_map(list.cell_nodes(cell), dim, {&table, &table, &table});
     CellStencils<dim> stencils(form, block, degree, list.origin(cell).cell);
@@ -174,7 +174,8 @@ SparseMatrix assemble(const Space& space, const Form& form, MemoryBudget& budget
       entries[k] = {unknowns[c.i * nodes + c.node], unknowns[c.j * nodes + c.other]};
       values[k++] = stencils.at(c.node, c.offset, c.i, c.j);
     }
-  });
+  };
+  with_array_calls([&] { parallel_for(space.mesh().cells(), add_cell); });
   return make_free_matrix(space.size(), space.free_size(), entries, values);
 }
 

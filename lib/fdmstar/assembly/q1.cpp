@@ -312,4 +312,31 @@ SparseMatrix q1_refinement(const Space& coarse, const Space& fine) {
   return make_matrix(fine.size(), entries, values);
 }
 
+SparseMatrix q1_embedding(const Space& coarse, const Space& fine) {
+  const Component& scalar = fine.element().components[0];
+  const Matrix hats = scalar.basis(0).expand(coarse.element().components[0].basis(0));
+  const int corners = reference::corners(fine.dim());
+  std::vector<bool> seen(fine.free_size());
+  std::vector<SparseEntry> entries;
+  std::vector<double> values;
+  for (Index cell = 0; cell < fine.mesh().cells(); ++cell) {
+    for (int local = 0; local < fine.element().size(); ++local) {
+      const Unknown row = fine.unknown(cell, local);
+      if (row.index >= fine.free_size() || seen[row.index]) continue;
+      seen[row.index] = true;
+      const Shape at = unflatten(local % scalar.size(), scalar.shape);
+      for (int corner = 0; corner < corners; ++corner) {
+        double value = row.sign;
+        for (int a = 0; a < fine.dim(); ++a) value *= hats(at[a], corner >> a & 1);
+        const std::int32_t column =
+            coarse.unknown(cell, fine.component(local) * corners + corner).index;
+        if (value == 0 || column >= coarse.free_size()) continue;
+        entries.push_back({row.index, column});
+        values.push_back(value);
+      }
+    }
+  }
+  return make_matrix(fine.size(), entries, values);
+}
+
 }  // namespace fdmstar

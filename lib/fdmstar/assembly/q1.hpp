@@ -48,6 +48,9 @@ class Q1Nodes {
 template <int size>
 BlockMatrix<size, size> assemble_q1_blocks(const Q1Nodes& nodes, const Form& form, Q1Rule rule);
 
+/// The embedding of a Q1 space in a continuous one of any degree on the same mesh, on one process.
+SparseMatrix q1_embedding(const Space& coarse, const Space& fine);
+
 /// Interpolation to the same space on refine(coarse.mesh()).
 SparseMatrix q1_refinement(const Space& coarse, const Space& fine);
 

@@ -60,7 +60,7 @@ Buffer orthonormal_diagonal(const Mesh& mesh, const Element& form, const Rule& r
   const Index size = form.size();
   const Index at_points = power(rule.size(), form.dim) * batches.lanes;
   const std::vector<kernels::TensorProduct> products = against_squares(form, rule);
-  using enum BatchGeometry::Positions;
+
   Buffer diagonal(mesh.list().cells() * size);
   const auto on_plane = [&](const BatchGeometry& geometry, Index batch, int plane) {
     double* values = thread_scratch((form.component_count() + 3) * at_points);
@@ -81,7 +81,7 @@ Buffer orthonormal_diagonal(const Mesh& mesh, const Element& form, const Rule& r
       }
     }
   };
-  for_each_plane(mesh, {rule, rule, rule}, weight.cellwise() ? without : inside, on_plane);
+  for_each_plane(mesh, {rule, rule, rule}, {{&weight}, {}}, on_plane);
   fetch_ghost_cells(mesh, size, diagonal);
   return diagonal;
 }

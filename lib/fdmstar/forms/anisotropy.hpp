@@ -20,12 +20,17 @@ class Anisotropy {
 
   /// None.
   Anisotropy() = default;
-  Anisotropy(Function factor, bool cellwise, bool diagonal)
-      : factor_(std::move(factor)), cellwise_(cellwise), diagonal_(diagonal) {}
+  Anisotropy(Function factor, bool cellwise, bool diagonal, bool on_arrays = false)
+      : factor_(std::move(factor)),
+        cellwise_(cellwise),
+        diagonal_(diagonal),
+        on_arrays_(on_arrays) {}
 
   explicit operator bool() const { return factor_ != nullptr; }
   bool cellwise() const { return cellwise_; }
   bool diagonal() const { return diagonal_; }
+  /// Whether it has an array function in it.
+  bool on_arrays() const { return on_arrays_; }
 
   Tensor factor(const Point& x, Index base_cell) const {
     return factor_ ? factor_(x, base_cell) : Tensor{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -35,6 +40,7 @@ class Anisotropy {
   Function factor_;
   bool cellwise_ = true;
   bool diagonal_ = true;
+  bool on_arrays_ = false;
 };
 
 /// L^-1 v: an edge as the material sees it.

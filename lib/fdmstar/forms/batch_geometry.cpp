@@ -48,6 +48,18 @@ TensorRule facet_rule(const Rule& rule, int axis) {
   return rules;
 }
 
+BatchGeometry::Needs::Needs(std::initializer_list<const Coefficient*> coefficients,
+                            Anisotropy material)
+    : Needs(material.cellwise() ? Positions::without : Positions::inside, material) {
+  for (const Coefficient* coefficient : coefficients) {
+    if (coefficient->arrays() != nullptr) {
+      on_arrays.push_back(*coefficient);
+    } else if (!coefficient->cellwise()) {
+      positions = Positions::inside;
+    }
+  }
+}
+
 BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, const Needs& needs)
     : mesh_(&mesh),
       batches_(mesh.cells()),
@@ -73,6 +85,59 @@ BatchGeometry::BatchGeometry(const Mesh& mesh, const TensorRule& rule, const Nee
   inverse_.resize(jacobian_.size());
   measure_.resize(size());
   if (positions != Positions::without) positions_.resize(size() * 3);
+  if (!needs.on_arrays.empty() || anisotropy_.on_arrays()) tabulate(rule, needs);
+}
+
+void BatchGeometry::tabulate(const TensorRule& rule, const Needs& needs) {
+  const Index count = batches_.count() * planes() * size();
+  PointArrays x;
+  BufferOf<std::int32_t> base_cells;
+  const auto locate = [&] {
+    if (x.size() > 0) return;
+    x = PointArrays(count);
+    base_cells.resize(count);
+    PerThread by_thread(BatchGeometry(*mesh_, rule, Positions::inside));
+    parallel_for(batches_.count(), [&](Index batch) {
+      BatchGeometry& at = by_thread.local();
+      at.load(batch);
+      for (at.plane_ = 0; at.plane_ < planes(); ++at.plane_) {
+        at.find_positions(at.plane_);
+        for (int a = 0; a < 3; ++a)
+          std::copy_n(&at.positions_[a * size()], size(), x.along(a) + at.table_offset());
+      }
+      std::int32_t* cells = &base_cells[batch * planes() * size()];
+      for (Index k = 0; k < planes() * size(); ++k)
+        cells[k] = k < batches_.lanes ? narrow(at.base_cell_at(k)) : cells[k - batches_.lanes];
+    });
+  };
+  std::vector<double> points;
+  for (const Rule& along : rule)
+    points.insert(points.end(), along.points.begin(), along.points.end());
+  for (const Coefficient& coefficient : needs.on_arrays) {
+    Buffer& table = coefficient.arrays()->tables[{mesh_, points}];
+    if (table.empty()) {
+      locate();
+      Buffer values(count);
+      coefficient.evaluate(x, base_cells, values);
+      table = std::move(values);
+    }
+    tables_.emplace_back(coefficient, &table);
+  }
+  if (!anisotropy_.on_arrays()) return;
+  locate();
+  std::vector<Tensor> factors(count);
+  with_array_calls([&] {
+    parallel_each(count, 4096,
+                  [&](Index k) { factors[k] = anisotropy_.factor(x[k], base_cells[k]); });
+  });
+  factors_ = std::make_shared<const std::vector<Tensor>>(std::move(factors));
+}
+
+const double* BatchGeometry::tabulated(const Coefficient& coefficient) const {
+  for (const auto& [known, table] : tables_) {
+    if (known.arrays() == coefficient.arrays()) return table->data() + table_offset();
+  }
+  return nullptr;
 }
 
 void BatchGeometry::load(Index batch) {
@@ -131,6 +196,7 @@ void BatchGeometry::invert(int plane) {
 }
 
 void BatchGeometry::evaluate(int plane) {
+  plane_ = plane;
   for (int a = 0; a < dim_; ++a) interpolate(plane, a, jacobian_.data() + size() * a * dim_);
   invert(plane);
   if (!positions_.empty()) find_positions(plane);
@@ -140,8 +206,10 @@ void BatchGeometry::evaluate(int plane) {
 void BatchGeometry::apply_anisotropy() {
   const Index distinct = anisotropy_.cellwise() ? batches_.lanes : size();
   for (Index first = 0; first < distinct; ++first) {
-    const Tensor factor = anisotropy_.factor(anisotropy_.cellwise() ? Point{} : position_at(first),
-                                             base_cell_at(first));
+    const Tensor factor =
+        factors_ ? (*factors_)[table_offset() + first]
+                 : anisotropy_.factor(anisotropy_.cellwise() ? Point{} : position_at(first),
+                                      base_cell_at(first));
     for (Index k = first; k < size(); k += distinct) {
       for (int a = 0; a < dim_; ++a) {
         double* row = &inverse_[Index{a} * dim_ * size() + k];
@@ -164,6 +232,10 @@ void BatchGeometry::find_positions(int plane) {
 }
 
 void BatchGeometry::write_values(const Coefficient& coefficient, double* out) const {
+  if (const double* table = tabulated(coefficient)) {
+    std::copy_n(table, size(), out);
+    return;
+  }
   const Index distinct = coefficient.cellwise() ? batches_.lanes : size();
   for (Index k = 0; k < distinct; ++k) out[k] = value_at(coefficient, k);
   for (Index k = distinct; k < size(); k += distinct) std::copy_n(out, distinct, out + k);

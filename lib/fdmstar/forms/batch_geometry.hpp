@@ -34,10 +34,14 @@ class BatchGeometry {
   struct Needs {
     Needs(Positions given, Anisotropy material = {})
         : positions(given), anisotropy(std::move(material)) {}
+    /// For the values of these coefficients.
+    Needs(std::initializer_list<const Coefficient*> coefficients, Anisotropy material);
 
     Positions positions;
     /// The physical axes of the inverses are those that it sees.
     Anisotropy anisotropy;
+    /// Those that are evaluated beforehand, at all the points at once.
+    std::vector<Coefficient> on_arrays;
   };
 
   BatchGeometry(const Mesh& mesh, const TensorRule& rule, const Needs& needs = Positions::without);
@@ -69,8 +73,9 @@ class BatchGeometry {
   }
   Index cell_at(Index k) const { return batches_.cell(batch_, k % batches_.lanes); }
   Index base_cell_at(Index k) const { return mesh_->list().origin(cell_at(k)).cell; }
-  /// These need the positions, unless the coefficient is constant on each cell.
+  /// The coefficient must be among the needs, unless those have the positions.
   double value_at(const Coefficient& coefficient, Index k) const {
+    if (const double* table = tabulated(coefficient)) return table[k];
     return coefficient(coefficient.cellwise() ? Point{} : position_at(k), base_cell_at(k));
   }
   void write_values(const Coefficient& coefficient, double* out) const;
@@ -83,12 +88,20 @@ class BatchGeometry {
   void invert(int plane);
   void find_positions(int plane);
   void apply_anisotropy();
+  /// Calls the array functions among the needs.
+  void tabulate(const TensorRule& rule, const Needs& needs);
+  /// Where this plane starts in the tables, and a coefficient's values there if it has any.
+  Index table_offset() const { return (batch_ * planes() + plane_) * size(); }
+  const double* tabulated(const Coefficient& coefficient) const;
 
   const Mesh* mesh_;
   Batches batches_;
   int dim_;
   Anisotropy anisotropy_;
   Index batch_ = 0;
+  int plane_ = 0;
+  std::vector<std::pair<Coefficient, const Buffer*>> tables_;
+  std::shared_ptr<const std::vector<Tensor>> factors_;
   Shape node_shape_;
   /// The geometry's basis along x and y, and on each plane along z: its values, its slopes, and its
   /// values for the positions.

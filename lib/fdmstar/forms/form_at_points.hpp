@@ -6,8 +6,7 @@
 namespace fdmstar {
 
 inline BatchGeometry::Needs needs_of(const Form& form) {
-  using enum BatchGeometry::Positions;
-  return {form.cellwise() ? without : inside, form.anisotropy};
+  return {{&form.mu, &form.lambda, &form.reaction}, form.anisotropy};
 }
 
 /// A form's coefficients times the measure, on the plane of points that a geometry holds.

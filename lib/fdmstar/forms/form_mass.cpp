@@ -94,8 +94,8 @@ void FormMass::store_metric(const Mesh& mesh, const Rule& rule, const Coefficien
       }
     }
   };
-  using enum BatchGeometry::Positions;
-  for_each_plane(mesh, {rule, rule, rule}, weight.cellwise() ? without : inside, write);
+
+  for_each_plane(mesh, {rule, rule, rule}, {{&weight}, {}}, write);
   geometry_ = {batches.count(), std::move(values)};
 }
 

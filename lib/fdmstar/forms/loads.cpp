@@ -18,14 +18,14 @@ using Positions = BatchGeometry::Positions;
 /// Adds the integrals against the basis to b. f(geometry, plane, k) gives the integrand at entry k
 /// of the geometry's arrays. Batches that are not in `acts_on`, unless that is empty, add nothing.
 template <class Integrand>
-void integrate(const Space& space, const TensorRule& rule, Positions positions, Integrand f, Span b,
-               Matrix (*transform)(const Matrix&) = transpose,
+void integrate(const Space& space, const TensorRule& rule, const BatchGeometry::Needs& needs,
+               Integrand f, Span b, Matrix (*transform)(const Matrix&) = transpose,
                const std::vector<bool>& acts_on = {}) {
   const Element& element = space.element();
   const Index components = element.component_count();
   const Tabulation tests(element, rule, transform);
   const Restriction& restriction = space.restriction();
-  PerThread by_thread(BatchGeometry(space.mesh(), rule, positions));
+  PerThread by_thread(BatchGeometry(space.mesh(), rule, needs));
   const auto kernel = [&](Index batch) {
     double* out =
         thread_scratch(restriction.batch_size() + components * tests.values + tests.workspace);
@@ -101,8 +101,7 @@ Vector mass_diagonal(const Space& space, const Rule& rule, const Coefficient& we
     return Point{value, value, value};
   };
   Vector diagonal(space.size());
-  integrate(space, {rule, rule, rule}, weight.cellwise() ? Positions::without : Positions::inside,
-            f, diagonal, transposed_squares);
+  integrate(space, {rule, rule, rule}, {{&weight}, {}}, f, diagonal, transposed_squares);
   return diagonal;
 }
 

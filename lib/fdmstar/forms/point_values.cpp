@@ -54,8 +54,8 @@ void PointValues::tabulate(const Mesh& mesh, const Rule& rule, const Coefficient
       for (Index k = lane; k < geometry.size(); k += batches.lanes) out[k] *= factor;
     }
   };
-  using enum BatchGeometry::Positions;
-  for_each_plane(mesh, {rule, rule, rule}, coefficient.cellwise() ? without : inside, write);
+
+  for_each_plane(mesh, {rule, rule, rule}, {{&coefficient}, {}}, write);
   values_ = {batches.count(), std::move(values)};
 }
 

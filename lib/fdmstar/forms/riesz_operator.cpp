@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "fdmstar/forms/form_at_points.hpp"
 #include "fdmstar/forms/piola.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
@@ -138,10 +139,9 @@ Vector riesz_diagonal(const Discretisation& problem) {
   const Restriction& restriction = problem.space.restriction();
   const Index lanes = kernels::lanes();
   const Index at_points = power(problem.rule.size(), form.dim) * lanes;
-  using enum BatchGeometry::Positions;
-  PerThread geometries(BatchGeometry(problem.space.mesh(),
-                                     {problem.rule, problem.rule, problem.rule},
-                                     problem.form.cellwise() ? without : inside));
+
+  PerThread geometries(BatchGeometry(
+      problem.space.mesh(), {problem.rule, problem.rule, problem.rule}, needs_of(problem.form)));
   // A cell that sees an unknown negated would subtract its entry, so the cells are summed here.
   Buffer by_batch(problem.space.batches().count() * restriction.batch_size());
   parallel_for(problem.space.batches().count(), [&](Index batch) {

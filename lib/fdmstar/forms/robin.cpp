@@ -20,7 +20,7 @@ std::vector<RobinFacet> Robin::facets_of(const Mesh& mesh, const Rule& rule) con
     if (*value) facets.push_back({at, std::vector<double>(power(rule.size(), mesh.dim() - 1))});
   }
   const PointMap map(mesh.list());
-  parallel_each(std::ssize(facets), 16, [&](Index k) {
+  const auto weigh = [&](Index k) {
     auto& [at, weights] = facets[k];
     const FacetField& value = *last_given.at(at);
     const int normal = at.facet / 2;
@@ -39,7 +39,8 @@ std::vector<RobinFacet> Robin::facets_of(const Mesh& mesh, const Rule& rule) con
       weights[point] = weight * area * value(here.position, here.normal(at.facet))[0] *
                        factor(generic_point(map, at.cell), mesh.list().origin(at.cell).cell);
     }
-  });
+  };
+  with_array_calls([&] { parallel_each(std::ssize(facets), 16, weigh); });
   return facets;
 }
 

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/io/gmsh.hpp"
 #include "fdmstar/io/netcdf_file.hpp"
+#include "fdmstar/io/node_sets.hpp"
 #include "fdmstar/io/side_numbers.hpp"
 
 namespace fdmstar {
@@ -147,28 +147,6 @@ class ExodusReader {
     return tag;
   }
 
-  /// The first `count` nodes of an element that lie in the closure of an entity, sorted.
-  std::vector<std::int64_t> nodes_on(std::span<const std::int64_t> element, int slot,
-                                     Index count) const {
-    std::vector<std::int64_t> nodes;
-    for (Index k = 0; k < count; ++k) {
-      if (reference::in_closure(exodus_slots(dim_)[k], slot)) nodes.push_back(element[k]);
-    }
-    std::ranges::sort(nodes);
-    return nodes;
-  }
-
-  std::vector<std::int64_t> corners_on(std::span<const std::int64_t> element, int slot) const {
-    return nodes_on(element, slot, reference::corners(dim_));
-  }
-
-  void add_entity(std::span<const std::int64_t> element, int slot, std::int64_t group) {
-    constexpr std::array point_line_quadrilateral{15, 1, 3};
-    file_.add_element(0, *find_gmsh_type(point_line_quadrilateral[reference::slot_dim(slot)]),
-                      group);
-    std::ranges::copy(corners_on(element, slot), std::back_inserter(file_.element_nodes));
-  }
-
   void add_side_sets() {
     const bool in_space = input_.dimension("num_dim") == 3;
     for (int k = 1; const auto& [number, name] : sets("ss", "num_side_sets")) {
@@ -189,7 +167,7 @@ class ExodusReader {
         const std::int64_t side = sides[m] - (in_space && block.is({"shell"}) ? 3 : 1);
         if (elements[m] > block.first + block.count || side < 0 || side >= Index{2} * dim_)
           continue;
-        add_entity(block.element(elements[m] - 1 - block.first),
+        add_entity(file_, dim_, {block.element(elements[m] - 1 - block.first), exodus_slots(dim_)},
                    reference::facet_slot(dim_, facet_of_side[side]), group);
       }
     }
@@ -198,6 +176,11 @@ class ExodusReader {
   /// Node sets have numbers and names of their own, which yield to those of side sets.
   void add_node_sets() {
     const std::vector<ExodusSet> side_sets = sets("ss", "num_side_sets");
+    std::vector<SlottedNodes> cells;
+    for (const ExodusBlock& block : blocks_) {
+      for (Index k = 0; k < block.count && input_.dimension("num_node_sets") > 0; ++k)
+        cells.push_back({block.element(k), exodus_slots(dim_)});
+    }
     for (int k = 1; const auto& [number, name] : sets("ns", "num_node_sets")) {
       std::vector<bool> in_set(file_.positions.size() + 1);
       for (const std::int64_t node : input_.integers(fmt::format("node_ns{}", k++))) {
@@ -209,37 +192,10 @@ class ExodusReader {
       const bool number_is_taken = std::ranges::count(side_sets, number, &ExodusSet::number) > 0;
       const bool name_is_taken =
           name.empty() || std::ranges::count(side_sets, name, &ExodusSet::name) > 0;
-      add_entities_within(in_set, {number_is_taken ? -k : number,
-                                   name_is_taken ? fmt::format("nodeset{}", number) : name});
-    }
-  }
-
-  /// The largest facets, edges and vertices that have all their nodes in the set.
-  void add_entities_within(const std::vector<bool>& in_set, const ExodusSet& set) {
-    const auto has = [&](std::int64_t node) {
-      return node >= 0 && node < std::ssize(in_set) && in_set[node];
-    };
-    std::vector<std::span<const std::int64_t>> touched;
-    for (const ExodusBlock& block : blocks_) {
-      for (Index k = 0; k < block.count; ++k) {
-        if (std::ranges::any_of(block.element(k), has)) touched.push_back(block.element(k));
-      }
-    }
-    std::set<std::vector<std::int64_t>> covered;
-    const int slots = reference::slots(dim_);
-    for (int dim = dim_ - 1; dim >= 0; --dim) {
-      for (Index k = 0; k < std::ssize(touched) * slots; ++k) {
-        const auto element = touched[k / slots];
-        const int slot = narrow(k % slots);
-        if (reference::slot_dim(slot) != dim ||
-            !std::ranges::all_of(nodes_on(element, slot, std::ssize(element)), has) ||
-            covered.contains(corners_on(element, slot)))
-          continue;
-        add_entity(element, slot, add_group(dim, set.number, set.name));
-        for (int part = 0; part < slots; ++part) {
-          if (reference::in_closure(part, slot)) covered.insert(corners_on(element, part));
-        }
-      }
+      const ExodusSet set{number_is_taken ? -k : number,
+                          name_is_taken ? fmt::format("nodeset{}", number) : name};
+      add_entities_within(file_, dim_, cells, in_set,
+                          [&](int dim) { return add_group(dim, set.number, set.name); });
     }
   }
 

@@ -130,10 +130,13 @@ const GmshElementType* find_gmsh_type(std::int64_t id) {
 }
 
 const GmshElementType* find_gmsh_cell(int dim, int order) {
-  const GmshShape shape = dim == 2 ? GmshShape::quadrilateral : GmshShape::hexahedron;
+  return find_gmsh_type(dim == 2 ? GmshShape::quadrilateral : GmshShape::hexahedron,
+                        power(order + 1, dim));
+}
+
+const GmshElementType* find_gmsh_type(GmshShape shape, int nodes) {
   for (const GmshElementType& type : list_types()) {
-    if (type.shape == shape && type.order == order && type.nodes == power(order + 1, dim))
-      return find_gmsh_type(type.id);
+    if (type.shape == shape && type.nodes == nodes) return find_gmsh_type(type.id);
   }
   return nullptr;
 }

@@ -34,6 +34,9 @@ struct GmshElementType {
 /// Null for a number that is not known.
 const GmshElementType* find_gmsh_type(std::int64_t id);
 
+/// Null if Gmsh has none. Of two with as many nodes, it is the complete one.
+const GmshElementType* find_gmsh_type(GmshShape shape, int nodes);
+
 /// The complete quadrilateral or hexahedron of an order. Null if Gmsh has none.
 const GmshElementType* find_gmsh_cell(int dim, int order);
 

@@ -13,10 +13,7 @@
 #include "fdmstar/parallel/communicator.hpp"
 
 namespace fdmstar {
-namespace {
 
-/// The nodes of a tensor in the order of VTK's Lagrange cells in files of version 1.0, which both
-/// VTK and meshio read: vertices, edges, faces and the interior, each with x fastest.
 std::vector<Shape> vtk_order(int dim, int degree) {
   // As reference slots: a digit an axis, which is 1 along the entity.
   const std::vector<Shape> quadrilateral{{0, 0}, {2, 0}, {2, 2}, {0, 2}, {1, 0},
@@ -37,6 +34,8 @@ std::vector<Shape> vtk_order(int dim, int degree) {
   }
   return nodes;
 }
+
+namespace {
 
 bool left_handed(const CellList& list, Index cell) {
   std::array<Point, 3> t{Point{}, Point{}, Point{0, 0, 1}};

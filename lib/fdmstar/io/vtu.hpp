@@ -29,6 +29,10 @@ struct PointArray {
 
 using DerivedArrays = std::function<std::vector<PointArray>(const OutputPoints&)>;
 
+/// The nodes of a tensor in the order of VTK's Lagrange cells in files of version 1.0, which both
+/// VTK and meshio read: vertices, edges, faces and the interior, each with x fastest.
+std::vector<Shape> vtk_order(int dim, int degree);
+
 /// Throws InputError unless write_vtu could write there. It changes no file.
 void require_writable_vtu(const std::filesystem::path& path);
 

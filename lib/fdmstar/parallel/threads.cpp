@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "fdmstar/parallel/array_function.hpp"
 #include "fdmstar/parallel/contention.hpp"
 #include "fdmstar/parallel/placement.hpp"
 
@@ -26,6 +27,7 @@ void limit_threads(int threads) {
 }
 
 thread_local int whole_teams = 0;
+thread_local Interruptible* interruptible = nullptr;
 
 double seconds_on(clockid_t clock) {
   timespec time{};
@@ -55,10 +57,13 @@ void in_team(Body body) {
   }
   double total = 0;
   double most = 0;
+  Rehearsal* run = rehearsal::current();
 #pragma omp parallel reduction(+ : total) reduction(max : most)
   {
+    rehearsal::join(run, omp_get_thread_num());
     const double before = seconds_on(CLOCK_THREAD_CPUTIME_ID);
     body();
+    if (omp_get_thread_num() > 0) rehearsal::join(nullptr, 0);
     total = most = seconds_on(CLOCK_THREAD_CPUTIME_ID) - before;
   }
   const double end = seconds_on(CLOCK_MONOTONIC);
@@ -89,6 +94,19 @@ WholeTeam::WholeTeam() { ++whole_teams; }
 
 WholeTeam::~WholeTeam() { --whole_teams; }
 
+Interruptible::Interruptible(std::function<void()> poll)
+    : poll_(std::move(poll)), outer_(std::exchange(interruptible, this)) {}
+
+Interruptible::~Interruptible() { interruptible = outer_; }
+
+void Interruptible::poll() {
+  has_thrown_ = true;
+  poll_();
+  has_thrown_ = false;
+}
+
+bool is_interrupted() { return interruptible != nullptr && interruptible->has_thrown_; }
+
 int thread_count() { return std::max(suspended_thread_count(), omp_get_max_threads()); }
 
 int program_thread_count() {
@@ -106,9 +124,13 @@ void on_each_thread(const std::function<void()>& body) {
 void parallel_for(Index count, const std::function<void(Index)>& body) {
   std::exception_ptr error;
   std::atomic<Index> failed_at = count;
+  Interruptible* polled = omp_get_level() == 0 ? interruptible : nullptr;
+  const bool rehearses = rehearsal::current() != nullptr;
   const auto guarded = [&](Index i) {
     if (i > failed_at) return;
     try {
+      if (polled != nullptr && omp_get_thread_num() == 0) polled->poll();
+      if (rehearses) rehearsal::begin_task();
       body(i);
     } catch (...) {
 #pragma omp critical(fdmstar_parallel_error)

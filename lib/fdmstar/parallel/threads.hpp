@@ -40,6 +40,26 @@ class WholeTeam : Pinned {
   ~WholeTeam();
 };
 
+/// While it lives, parallel_for calls `poll` between the calling thread's tasks, and ends with what
+/// that throws. Whatever the loop was working on is then fit only to be destroyed.
+class Interruptible : Pinned {
+ public:
+  explicit Interruptible(std::function<void()> poll);
+  ~Interruptible();
+
+  void poll();
+
+ private:
+  friend bool is_interrupted();
+
+  std::function<void()> poll_;
+  bool has_thrown_ = false;
+  Interruptible* outer_;
+};
+
+/// Whether the calling thread's poll has thrown.
+bool is_interrupted();
+
 /// The calling thread's number inside a parallel loop.
 int thread_number();
 

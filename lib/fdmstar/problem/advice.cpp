@@ -8,7 +8,8 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/cracks.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+
+#include "fdmstar/problem/difficulty.hpp"
 
 namespace fdmstar {
 namespace {
@@ -58,17 +59,6 @@ void warn_of_replaced_conditions(const Problem& problem, const Mesh& base, const
           problem.robin[k].group, "a Dirichlet condition or a later Robin one");
 }
 
-double largest_lambda_over_mu(const Mesh& base, const Form& form) {
-  const PointMap map(base.list());
-  const Index cells = form.mu.uniform() && form.lambda.uniform() ? 1 : base.cells();
-  double largest = 0;
-  for (Index cell = 0; cell < cells; ++cell) {
-    const Point x = generic_point(map, cell);
-    largest = std::max(largest, form.lambda(x, cell) / form.mu(x, cell));
-  }
-  return largest;
-}
-
 /// In the coordinates of the file.
 std::string format_position(const CellList& cells, const Point& x) {
   std::vector<double> coordinates(x.begin(), x.begin() + cells.dim);
@@ -102,7 +92,7 @@ std::vector<std::string> model_warnings(const Statement& statement, const Proble
         statement.scalar() ? "Problem::lambda does not apply to Poisson, and is ignored"
                            : "Problem::lambda does not apply to H(curl) or H(div), and is ignored");
   warn_of_replaced_conditions(problem, base, model, warnings);
-  const double ratio = largest_lambda_over_mu(base, model.form);
+  const double ratio = largest_lame_ratio(base, model.form);
   if (ratio > statement.nearly_incompressible) {
     warnings.push_back(
         fmt::format("lambda / mu reaches {:.3g}: for a nearly incompressible material the "

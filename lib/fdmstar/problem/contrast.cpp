@@ -13,22 +13,19 @@ Contrast measure_contrast(const Mesh& base, const Coefficient& coefficient) {
   constexpr double near_corner = 0.999;
   const PointMap map(base.list());
   const int samples = coefficient.cellwise() ? 1 : 1 << base.dim();
-  std::vector<double> lows(base.cells(), HUGE_VAL);
-  std::vector<double> highs(base.cells());
-  const double within_a_cell = parallel_max(base.cells(), 256, 1, [&](Index cell) {
-    double& low = lows[cell];
-    double& high = highs[cell];
-    for (int corner = 0; corner < samples; ++corner) {
-      Point reference{};
-      for (int a = 0; a < base.dim(); ++a)
-        reference[a] = (corner >> a & 1) != 0 ? near_corner : -near_corner;
-      const double value = coefficient(map.at(cell, reference).position, cell);
-      low = std::min(low, value);
-      high = std::max(high, value);
-    }
-    return high / low;
+  const Buffer values = coefficient.sample(base.cells() * samples, [&](Index k) {
+    Point reference{};
+    for (int a = 0; a < base.dim(); ++a)
+      reference[a] = (k % samples >> a & 1) != 0 ? near_corner : -near_corner;
+    return std::pair(map.at(k / samples, reference).position, k / samples);
   });
-  return {std::ranges::max(highs) / std::ranges::min(lows), within_a_cell};
+  const auto ratio_of = [](ConstSpan some) {
+    const auto [low, high] = std::ranges::minmax(some);
+    return high / low;
+  };
+  return {ratio_of(values), parallel_max(base.cells(), 4096, 1, [&](Index cell) {
+            return ratio_of(ConstSpan(values).subspan(cell * samples, samples));
+          })};
 }
 
 }  // namespace fdmstar

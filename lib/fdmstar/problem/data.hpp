@@ -28,6 +28,8 @@ struct Datum {
   }
   Datum taking(Takes more) const { return {name, range, accepts, more}; }
 
+  /// Throws InputError unless the value is allowed. The position may be null.
+  void check(const Point& value, const Point* x) const;
   /// The same function, which throws where its value is not allowed. A tensor is left as it is.
   Function checked(const Function& f) const;
 
@@ -57,10 +59,24 @@ class Pieced {
   }
   Point operator()(const Point& x, Index cell) const { return on(cell)(x); }
 
+  bool has_array_functions() const {
+    return std::ranges::any_of(given_, [](const Function& f) {
+      return ArrayFunction::behind(f) != nullptr ||
+             (f.off_diagonal() != nullptr && ArrayFunction::behind(*f.off_diagonal()) != nullptr);
+    });
+  }
+  /// Of scalar pieces, as Coefficient::evaluate.
+  void evaluate(const PointArrays& x, std::span<const std::int32_t> cells, Span values) const;
+
   Coefficient::Varies varies() const;
 
  private:
-  std::vector<Function> functions_;
+  void add(const Function& given);
+  void evaluate_piece(Index piece, const PointArrays& x, Span values) const;
+
+  Datum datum_;
+  std::vector<Function> given_;
+  std::vector<Function> functions_;  // those, checked
   std::vector<std::int32_t> piece_of_;
 };
 

@@ -69,12 +69,13 @@ std::optional<CellList> as_material_sees(const CellList& cells, const Anisotropy
   seen.vertices = cells.vertices;
   seen.nodes.resize(cells.vertices.size());
   const PointMap map(cells);
-  parallel_each(cells.cells(), 256, [&](Index cell) {
+  const auto transform = [&](Index cell) {
     const Tensor factor = anisotropy.factor(generic_point(map, cell), cell);
     for (int corner = 0; corner < reference::corners(cells.dim); ++corner)
       seen.nodes[(cell << cells.dim) + corner] =
           solve_lower(factor, cells.corner(cell, corner) - cells.corner(cell, 0));
-  });
+  };
+  with_array_calls([&] { parallel_each(cells.cells(), 256, transform); });
   return seen;
 }
 
@@ -91,12 +92,16 @@ void Difficulty::measure_shape(const Mesh& base, const CellList& shapes, int ref
   }
   if (form.kind != Form::Kind::elasticity) return;
   slenderness = std::ldexp(reached_by(0.05, slenderness_by_cell(base, held)), -refine);
+  lame_ratio = largest_lame_ratio(base, form);
+}
+
+double largest_lame_ratio(const Mesh& base, const Form& form) {
+  if (form.lambda.is(0)) return 0;
   const PointMap map(base.list());
-  for (Index cell = 0; cell < (form.mu.uniform() && form.lambda.uniform() ? 1 : base.cells());
-       ++cell) {
-    const Point x = generic_point(map, cell);
-    lame_ratio = std::max(lame_ratio, form.lambda(x, cell) / form.mu(x, cell));
-  }
+  const Coefficient ratio = combined(form.lambda, form.mu, std::divides());
+  return std::ranges::max(ratio.sample(ratio.uniform() ? 1 : base.cells(), [&](Index cell) {
+    return std::pair(generic_point(map, cell), cell);
+  }));
 }
 
 void Difficulty::measure_variation(const Mesh& finest, const Coefficient& coefficient) {
@@ -106,25 +111,33 @@ void Difficulty::measure_variation(const Mesh& finest, const Coefficient& coeffi
       {{-0.95, 0.11, 0.96}, {-0.94, -0.07, 0.93}, {-0.97, 0.16, 0.92}}};
   const PointMap map(finest.list());
   const Shape shape = cube(3, finest.dim());
+  const Index samples = volume(shape);
+  const auto reference_of = [&](Index k) {
+    Point reference{};
+    for (int a = 0; a < finest.dim(); ++a) reference[a] = grids[a][unflatten(narrow(k), shape)[a]];
+    return reference;
+  };
+  const auto place_of = [&](Index cell, const Point& reference) {
+    return std::pair(map.at(cell, reference).position, finest.list().origin(cell).cell);
+  };
+  const Buffer values = coefficient.sample(finest.cells() * samples, [&](Index k) {
+    return place_of(k / samples, reference_of(k % samples));
+  });
   std::vector<double> variations(finest.cells());
   std::vector<double> jumps(finest.cells());
-  parallel_each(finest.cells(), 16, [&](Index cell) {
-    const auto sample_at = [&](const Point& reference) {
-      return PointValue{reference, coefficient(map.at(cell, reference).position,
-                                               finest.list().origin(cell).cell)};
+  const auto measure = [&](Index cell) {
+    const ConstSpan own = ConstSpan(values).subspan(cell * samples, samples);
+    const auto sample_of = [&](auto found) {
+      return PointValue{reference_of(found - own.begin()), *found};
     };
-    PointValue low{{}, HUGE_VAL};
-    PointValue high{{}, 0};
-    for (int k = 0; k < volume(shape); ++k) {
-      Point reference{};
-      for (int a = 0; a < finest.dim(); ++a) reference[a] = grids[a][unflatten(k, shape)[a]];
-      const PointValue sample = sample_at(reference);
-      if (sample.value < low.value) low = sample;
-      if (sample.value > high.value) high = sample;
-    }
+    const PointValue low = sample_of(std::ranges::min_element(own));
+    const PointValue high = sample_of(std::ranges::max_element(own));
     variations[cell] = high.value / low.value;
-    jumps[cell] = jump_between(low, high, sample_at);
-  });
+    jumps[cell] = jump_between(low, high, [&](const Point& reference) {
+      return PointValue{reference, std::apply(coefficient, place_of(cell, reference))};
+    });
+  };
+  with_array_calls([&] { parallel_each(finest.cells(), 256, measure); });
   variation = finest.communicator().max(std::ranges::max(variations));
   jump = finest.communicator().max(std::ranges::max(jumps));
 }

@@ -36,4 +36,7 @@ struct Difficulty {
 /// there is no tensor.
 std::optional<CellList> as_material_sees(const CellList& cells, const Anisotropy& anisotropy);
 
+/// The largest lambda / mu at one point of each cell.
+double largest_lame_ratio(const Mesh& base, const Form& form);
+
 }  // namespace fdmstar

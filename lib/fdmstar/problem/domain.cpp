@@ -15,7 +15,7 @@ namespace fdmstar {
 Domain::Domain(const Statement& statement, Mesh base, Model data, const Communicator& communicator)
     : model(std::move(data)),
       floating{0, {}, model.form},
-      offset(base, model, statement.degree),
+      offset(Offset::fitted(base, model, statement.degree)),
       contrast(measure_contrast(base, model.form.mu)),
       steps(jumps_between_cells(base, model.form.mu)) {
   const std::vector<CellFacet> facets = sealed_facets(base, model);

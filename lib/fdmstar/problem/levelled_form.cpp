@@ -9,43 +9,55 @@
 namespace fdmstar {
 namespace {
 
-/// The coefficient just beyond a facet, over its value just inside.
-double jump_across(const PointMap& map, int dim, const Coefficient& coefficient, CellFacet at,
-                   Index beyond) {
-  constexpr double step = 1e-6;
-  constexpr double smallest_jump = 0.01;
-  const auto position = [&](double distance) {
-    Point reference{0.11, -0.07, dim == 3 ? 0.16 : 0};
-    reference[at.facet / 2] = (at.facet % 2 == 0 ? -1 : 1) * (1 + distance);
-    return map.at(at.cell, reference).position;
+/// A facet by which a search reaches the cell beyond it.
+struct Crossing {
+  CellFacet at;
+  std::int32_t beyond;
+};
+
+/// A spanning tree of each part of the mesh, breadth first.
+std::vector<Crossing> spanning_crossings(const Mesh& base) {
+  std::vector<Crossing> crossings;
+  std::vector<bool> reached(base.cells());
+  const auto leave = [&](std::int32_t cell) {
+    for (int facet = 0; facet < 2 * base.dim(); ++facet) {
+      const std::int32_t other = base.topology().neighbour(cell, facet).cell;
+      if (other < 0 || reached[other] || periodic_shift(base, {cell, facet}) != Point{}) continue;
+      reached[other] = true;
+      crossings.push_back({{cell, facet}, other});
+    }
   };
-  const double ratio = coefficient(position(step), beyond) / coefficient(position(-step), at.cell);
-  return std::abs(ratio - 1) < smallest_jump ? 1 : ratio;
+  std::size_t next = 0;
+  for (std::int32_t start = 0; start < base.cells(); ++start) {
+    if (reached[start]) continue;
+    reached[start] = true;
+    leave(start);
+    for (; next < crossings.size(); ++next) leave(crossings[next].beyond);
+  }
+  return crossings;
 }
 
 }  // namespace
 
 Coefficient jumps_between_cells(const Mesh& base, const Coefficient& coefficient) {
   if (coefficient.cellwise()) return coefficient;
+  constexpr double step = 1e-6;
+  constexpr double smallest_jump = 0.01;
   const PointMap map(base.list());
-  const auto steps = std::make_shared<std::vector<double>>(base.cells());
+  const std::vector<Crossing> crossings = spanning_crossings(base);
+  // Just inside each facet, and just beyond it.
+  const Buffer values = coefficient.sample(2 * std::ssize(crossings), [&](Index k) {
+    const auto [at, beyond] = crossings[k / 2];
+    Point reference{0.11, -0.07, base.dim() == 3 ? 0.16 : 0};
+    reference[at.facet / 2] = (at.facet % 2 == 0 ? -1 : 1) * (k % 2 == 0 ? 1 - step : 1 + step);
+    return std::pair(map.at(at.cell, reference).position, k % 2 == 0 ? at.cell : beyond);
+  });
+  const auto steps = std::make_shared<std::vector<double>>(base.cells(), 1);
   std::vector<double>& of_cell = *steps;
-  std::vector<std::int32_t> reached;
-  for (std::int32_t start = 0; start < base.cells(); ++start) {
-    if (of_cell[start] > 0) continue;
-    of_cell[start] = 1;
-    reached = {start};
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      const std::int32_t cell = reached[next];
-      for (int facet = 0; facet < 2 * base.dim(); ++facet) {
-        const std::int32_t other = base.topology().neighbour(cell, facet).cell;
-        if (other < 0 || of_cell[other] > 0 || periodic_shift(base, {cell, facet}) != Point{})
-          continue;
-        of_cell[other] =
-            of_cell[cell] * jump_across(map, base.dim(), coefficient, {cell, facet}, other);
-        reached.push_back(other);
-      }
-    }
+  for (std::size_t k = 0; k < crossings.size(); ++k) {
+    const double ratio = values[2 * k + 1] / values[2 * k];
+    of_cell[crossings[k].beyond] =
+        of_cell[crossings[k].at.cell] * (std::abs(ratio - 1) < smallest_jump ? 1 : ratio);
   }
   if (std::ranges::count(of_cell, 1.0) == base.cells()) return 1;
   return {[steps](const Point&, Index cell) { return (*steps)[cell]; },

@@ -74,7 +74,9 @@ void set_conductivity(const Piecewise& given, const Mesh& base, Form& form) {
   }
   form.mu = {[factored](const Point& x, Index cell) { return factored(x, cell).scale; }, varies};
   form.anisotropy = {[factored](const Point& x, Index cell) { return factored(x, cell).factor; },
-                     varies == Coefficient::Varies::between_cells, diagonal};
+                     varies == Coefficient::Varies::between_cells, diagonal,
+                     pieced->has_array_functions()};
+  if (pieced->has_array_functions()) form.mu = form.mu.on_arrays({});
 }
 
 void set_from_lame(const Statement& statement, const Mesh& base, const Problem& problem,

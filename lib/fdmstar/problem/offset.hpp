@@ -23,7 +23,9 @@ class Offset {
   /// Zero.
   Offset() = default;
   /// `degree` is that of the space, which holds rotations only if it holds the cells' maps.
-  Offset(const Mesh& base, const Model& model, int degree);
+  static Offset fitted(const Mesh& base, const Model& model, int degree) {
+    return computed_with_array_calls([&] { return Offset(base, model, degree); });
+  }
 
   bool is_zero() const { return motions_.empty(); }
   Point operator()(const Point& x, Index base_cell) const {
@@ -41,6 +43,8 @@ class Offset {
   void interpolate(const Space& space, Span offset) const;
 
  private:
+  Offset(const Mesh& base, const Model& model, int degree);
+
   std::vector<RigidMotion> motions_;
   std::vector<std::int32_t> part_of_;
   double rounding_ = 0;

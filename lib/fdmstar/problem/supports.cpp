@@ -149,9 +149,19 @@ FloatingParts find_floating_parts(const Mesh& base, const Model& model, int poin
   const Matrix centre = geometry.tabulate(std::array{0.0});
   const Matrix table =
       form.reaction.cellwise() ? centre : geometry.tabulate(gauss_rule(points).points);
+  // These count, and do not stop at the first, so that an array function gets many points at once.
   const auto reacts = [&](Index cell) {
-    return std::ranges::any_of(gauss_points(base, cell, table),
-                               [&](const Point& x) { return form.reaction(x, cell) > 0; });
+    return std::ranges::count_if(gauss_points(base, cell, table),
+                                 [&](const Point& x) { return form.reaction(x, cell) > 0; }) > 0;
+  };
+  const auto any_reacts = [&](std::span<const std::int32_t> part) {
+    for (std::size_t count = 1; !part.empty(); count *= 16) {
+      const auto some = part.first(std::min(count, part.size()));
+      if (computed_with_array_calls([&] { return std::ranges::count_if(some, reacts); }) > 0)
+        return true;
+      part = part.subspan(some.size());
+    }
+    return false;
   };
   const auto diagonal = [&](Index cell) {
     const auto nodes = base.list().cell_nodes(cell);
@@ -170,16 +180,18 @@ FloatingParts find_floating_parts(const Mesh& base, const Model& model, int poin
         flood(base.topology(), elastic ? Joined::by_facets : Joined::by_vertices, {first}, marked);
     const std::vector<Constraint> own = supports_on(part, supports);
     if (!elastic && !own.empty()) continue;
-    if (!form.reaction.is(0) && std::ranges::any_of(part, reacts)) continue;
+    if (!form.reaction.is(0) && any_reacts(part)) continue;
     if (elastic) require_held(base, part, own);
     if (!own.empty()) continue;
     floating.part_of.resize(base.cells(), -1);
     for (const std::int32_t cell : part) floating.part_of[cell] = floating.count;
     ++floating.count;
     // On the stiffest cell, the reaction is a hundredth of the stiffness and lost in no rounding.
-    const Index cell = std::ranges::max(
-        part, {}, [&](Index k) { return mu(k) * std::pow(diagonal(k), base.dim() - 2); });
-    anchors[cell] = 0.01 * mu(cell) / std::pow(diagonal(cell), 2);
+    anchors.insert(computed_with_array_calls([&] {
+      const Index cell = std::ranges::max(
+          part, {}, [&](Index k) { return mu(k) * std::pow(diagonal(k), base.dim() - 2); });
+      return std::pair(cell, 0.01 * mu(cell) / std::pow(diagonal(cell), 2));
+    }));
   }
   if (anchors.empty()) return floating;
   const Coefficient small(

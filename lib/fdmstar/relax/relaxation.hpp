@@ -69,6 +69,8 @@ struct RelaxationEntry {
   /// Otherwise it is a direct solver.
   bool iterates = true;
   bool has_unsymmetric_variant = false;
+  /// Whether it may use the true operator beside a surrogate, and so needs the full quadrature.
+  bool is_registered = false;
   /// For H(curl) and H(div), if it serves them. `make` is empty if it serves nothing else.
   std::function<std::unique_ptr<Relaxation>(const RelaxationInput&)> make_for_forms = {};
 };

@@ -51,11 +51,15 @@ void register_relaxation(RelaxationDefinition definition) {
   const auto make = [definition = std::move(definition)](const RelaxationInput& input) {
     return std::make_unique<UserAdapter>(definition, input);
   };
-  add_relaxation(
-      {name, "registered by a program or a plug-in", make,
-       modal ? BasisKind::fdm : BasisKind::lobatto,
-       modal ? RelaxationEntry::Serves::continuous : RelaxationEntry::Serves::continuous_primal,
-       RelaxationEntry::Surrogates::all});
+  RelaxationEntry entry{
+      name,
+      "registered by a program or a plug-in",
+      make,
+      modal ? BasisKind::fdm : BasisKind::lobatto,
+      modal ? RelaxationEntry::Serves::continuous : RelaxationEntry::Serves::continuous_primal,
+      RelaxationEntry::Surrogates::all};
+  entry.is_registered = true;
+  add_relaxation(std::move(entry));
 }
 
 std::vector<std::string> load_plugin(const std::filesystem::path& path) {

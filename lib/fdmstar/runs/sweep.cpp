@@ -175,15 +175,16 @@ Json run_sweep(const std::string& name, const std::vector<Task>& tasks, const Re
       pending.push_back(rows.size() - 1);
       cost_left += task.cost;
     } else {
-      rows.back()["message"] = "left for SIZE=full";
+      rows.back()["message"] = "left for " + task.left_for;
       ++left_out;
     }
   }
   std::stable_sort(pending.begin(), pending.end(),
                    [&](auto a, auto b) { return tasks[a].cost < tasks[b].cost; });
-  progress << fmt::format("{}: {} cases; {} to run, {} done before, {} left for SIZE=full{}\n",
-                          name, tasks.size(), pending.size(),
+  progress << fmt::format("{}: {} cases; {} to run, {} done before, {} left for {}{}\n", name,
+                          tasks.size(), pending.size(),
                           tasks.size() - pending.size() - left_out - shared_out, left_out,
+                          (tasks.empty() ? Task{} : tasks[0]).left_for,
                           shared_out > 0 ? fmt::format(", {} for other shards", shared_out) : "");
   folder.write_csv(name, rows);
 

@@ -47,6 +47,8 @@ struct Task {
   bool elsewhere = false;
   /// The key of a task that must be in the same shard, if any.
   Json beside = {};
+  /// What would select it, if it is not.
+  std::string left_for = "SIZE=full";
 };
 
 /// The task that solves a case. It is selected if its estimated_cost is within the limit.

@@ -44,14 +44,15 @@ void SolverCore::form_right_hand_side(const SolveInput& input) {
   // The flags are cleared first, because a user's function may throw halfway.
   if (new_loads || !has_own_loads_) {
     has_own_loads_ = false;
-    right_.set_loads(new_loads ? *changed : domain.model);
+    with_array_calls([&] { right_.set_loads(new_loads ? *changed : domain.model); });
     has_own_loads_ = !new_loads && use_ == Use::many_solves;
   }
   if (new_values) {
     has_own_boundary_values_ = false;
-    right_.set_boundary_values(*changed, Offset(base, *changed, system_.plan().degree));
+    const Offset offset = Offset::fitted(base, *changed, system_.plan().degree);
+    with_array_calls([&] { right_.set_boundary_values(*changed, offset); });
   } else if (!has_own_boundary_values_) {
-    right_.set_boundary_values(domain.model, domain.offset);
+    with_array_calls([&] { right_.set_boundary_values(domain.model, domain.offset); });
     has_own_boundary_values_ = true;
   }
   right_.form(use_ == Use::many_solves, [&](Span loads) {
@@ -79,7 +80,8 @@ SolveResult SolverCore::solve(const SolveInput& input) {
   judge(system_.plan(), outcome);
   outcome.energy = right_.finish(x);
   if (system_.domain().model.exact) {
-    const ErrorNorms errors = error_norms(system_.domain(), system_.space(), x);
+    const ErrorNorms errors = computed_with_array_calls(
+        [&] { return error_norms(system_.domain(), system_.space(), x); });
     outcome.l2_error = errors.l2;
     outcome.h1_error = errors.h1;
   }

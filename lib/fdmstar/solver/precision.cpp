@@ -26,18 +26,18 @@ Magnitudes magnitudes(const Domain& domain, Entry entry) {
   const CellList& cells = domain.finest().list();
   const Form& form = domain.model.form;
   const PointMap map(cells);
-  double least = HUGE_VAL;
-  double most = -HUGE_VAL;
-  for (Index cell = 0; cell < domain.finest().cells(); cell += 1 + cells.cells() / samples) {
-    const Point middle = generic_point(map, cell);
-    const Index base_cell = cells.origin(cell).cell;
-    const double exponent = std::log2(entry(
-        form.mu(middle, base_cell), form.reaction(middle, base_cell), cell_size(cells, cell)));
-    least = std::min(least, exponent);
-    most = std::max(most, exponent);
-  }
-  least = domain.communicator().min(least);
-  most = domain.communicator().max(most);
+  std::vector<double> exponents;
+  with_array_calls([&] {
+    exponents.clear();
+    for (Index cell = 0; cell < domain.finest().cells(); cell += 1 + cells.cells() / samples) {
+      const Point middle = generic_point(map, cell);
+      const Index base_cell = cells.origin(cell).cell;
+      exponents.push_back(std::log2(entry(
+          form.mu(middle, base_cell), form.reaction(middle, base_cell), cell_size(cells, cell))));
+    }
+  });
+  const double least = domain.communicator().min(std::ranges::min(exponents));
+  const double most = domain.communicator().max(std::ranges::max(exponents));
   return {(least + most) / 2, (most - least) / 2};
 }
 

@@ -89,8 +89,8 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   const bool rescaled = plan_.surrogate == SurrogateKind::nodal;
   // A surrogate takes only the cells' means of the geometry, for which few points are enough.
   const int points = problem.space.mesh().list().geometry_degree + 2;
-  const bool rough = plan_.preset == Preset::fast && plan_.surrogate && plan_.continuous() &&
-                     problem.form.cellwise() && points < problem.rule.size();
+  const bool rough = plan_.preset == Preset::fast && plan_.surrogate && !entry_.is_registered &&
+                     plan_.continuous() && problem.form.cellwise() && points < problem.rule.size();
   const Discretisation modelled{
       problem.space, rescaled ? levelled_form(problem.form, domain_.steps) : problem.form,
       rough ? gauss_rule(points) : problem.rule};

@@ -26,7 +26,7 @@ struct SolutionSpace : Pinned {
     std::vector<NamedFunction> functions{{"u", &space, u.first(space.size())}};
     if (pressure) functions.push_back({"p", &*pressure, u.subspan(space.size())});
     const DerivedArrays flux = [&](const OutputPoints& points) {
-      return flux_of(u).arrays(points);
+      return computed_with_array_calls([&] { return flux_of(u).arrays(points); });
     };
     write_vtu(path, functions, with_flux ? flux : nullptr);
   }

@@ -1,0 +1,22 @@
+"""A solver's options, as the command's text."""
+
+from collections.abc import Mapping
+
+Option = str | float | bool | None
+
+_NAMES = (
+    "allow_cracks coarse coarse_degree cycle element factors krylov max_iterations memory_limit "
+    "patches precision preset quadrature refine relaxation rtol smoothing smoothing_range "
+    "surrogate threads"
+).split()
+
+
+def as_text(options: Mapping[str, Option]) -> dict[str, str]:
+    for name in options:
+        if name not in _NAMES:
+            raise TypeError(f"a solver has no option {name!r}, but only {', '.join(_NAMES)}")
+    return {
+        name.replace("_", "-"): str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in options.items()
+        if value is not None
+    }
