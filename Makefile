@@ -5,7 +5,7 @@
 # make compare-machines RUNS="results/a results/b" [FAIL_ABOVE=10%]
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
 # make python | test-wheel | bench-python                               see docs/python.md
-# make build | test | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
+# make build | test | test-manual | lint | fuzz [INPUTS=n SEED=n] | sanitize | portability [ONLY=jobs] | clean
 
 BUILD ?= build
 JOBS ?= $(shell scripts/build-jobs)
@@ -55,7 +55,7 @@ reproduce = $(fdmstar) reproduce $(name_option) --size="$$RUN_SIZE" \
 
 .PHONY: build reproduce merge scaling compare thresholds compare-machines profile bench ceed derham
 .PHONY: report install package test lint fuzz sanitize portability clean
-.PHONY: python test-wheel bench-python
+.PHONY: python test-manual test-wheel bench-python
 
 build:
 	$(call configure,build plots,-DFDMSTAR_TESTS=OFF)
@@ -125,6 +125,10 @@ test:
 	$(BUILD)/tests/fdmstar_tests --gtest_brief=1
 	$(pytest) tests/package
 	$(pytest) tests --ignore=tests/package
+
+test-manual: build
+	@$(set_up) test
+	export FDMSTAR_WHOLE_MANUAL=1 && $(pytest) tests/end_to_end/test_manual.py
 
 test-wheel:
 	@$(set_up) build plots python test

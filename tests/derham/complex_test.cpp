@@ -211,7 +211,7 @@ TEST(DeRham, EverySizeOfKernelAgreesWithExactMatricesOnBoxes) {
 
         const Prolongation to_nodal(modal, nodal);
         to_nodal.apply_transpose(times(RieszOperator({nodal, riesz_form(false), rule}),
-                                       times(to_nodal, x, x.size()), x.size()),
+                                       times(to_nodal, x, modal.size()), modal.size()),
                                  y);
         EXPECT_LT(gap_between(y, expected), 1e-11);
       }

@@ -8,6 +8,7 @@
 #include "fdmstar/kernels/boxes-inl.hpp"
 #include "fdmstar/kernels/contract-inl.hpp"
 #include "fdmstar/kernels/diagonalised-inl.hpp"
+#include "fdmstar/kernels/form_kernels-inl.hpp"
 #include "fdmstar/kernels/incomplete-inl.hpp"
 #include "fdmstar/kernels/interior-inl.hpp"
 #include "fdmstar/kernels/mapped_metric-inl.hpp"
@@ -144,6 +145,24 @@ TEST_F(FlopCount, OfTheSweeps) {
 TEST_F(FlopCount, AtThePointsAndInTheInteriors) {
   check_pointwise<2>();
   check_pointwise<3>();
+}
+
+TEST_F(FlopCount, OfDifferentialForms) {
+  const FormKernels<double> of_forms = FormKernelsOf<Counting>::table();
+  of_forms.flux_metric({5, 0, x, x}, x, {x, 0}, std::array{x, x, x}.data());
+  EXPECT_EQ(spent(), flux_metric_flops(5));
+  for (const int p : {1, 4, 7}) {
+    for (const int adds : {0, 1}) {
+      of_forms.differentiate[adds]({p, x, x}, 2, 3, x, x);
+      EXPECT_EQ(spent(), 6 * (slope_flops(p, false) + adds * p));
+      of_forms.differentiate_transpose[adds]({p, x, x}, 2, 3, x, x);
+      EXPECT_EQ(spent(), 6 * (slope_flops(p, true) + adds * (p + 1)));
+    }
+    if (p == 1) continue;
+    sweep_lines<Counting, 0, 0, Layout::alternating, Layout::nodal>(x, {p, p + 2, 1, 1}, x, {}, x,
+                                                                    {});
+    EXPECT_EQ(spent(), split_flops(p, p + 2, Layout::alternating, Layout::nodal, Parity::kept));
+  }
 }
 
 TEST_F(FlopCount, OfAContraction) {

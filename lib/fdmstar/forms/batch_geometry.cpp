@@ -49,7 +49,7 @@ TensorRule facet_rule(const Rule& rule, int axis) {
 }
 
 BatchGeometry::Needs::Needs(std::initializer_list<const Coefficient*> coefficients,
-                            Anisotropy material)
+                            const Anisotropy& material)
     : Needs(material.cellwise() ? Positions::without : Positions::inside, material) {
   for (const Coefficient* coefficient : coefficients) {
     if (coefficient->arrays() != nullptr) {

@@ -35,7 +35,7 @@ class BatchGeometry {
     Needs(Positions given, Anisotropy material = {})
         : positions(given), anisotropy(std::move(material)) {}
     /// For the values of these coefficients.
-    Needs(std::initializer_list<const Coefficient*> coefficients, Anisotropy material);
+    Needs(std::initializer_list<const Coefficient*> coefficients, const Anisotropy& material);
 
     Positions positions;
     /// The physical axes of the inverses are those that it sees.

@@ -16,12 +16,9 @@ namespace fdmstar::kernels::HWY_NAMESPACE {
 template <Layout layout, int n, int q>
 PerPrecision<LineSweeps> line_sweeps_of() {
   constexpr Layout nodal = Layout::nodal;
-  constexpr int back_in = n == 1 ? 0 : q;
-  constexpr int back_out = n == 1 ? 0 : n;
-  return {{sweep_lines<Double, n, q, layout, nodal>,
-           sweep_lines<Double, back_in, back_out, nodal, layout>},
-          {sweep_lines<Single, n, q, layout, nodal>,
-           sweep_lines<Single, back_in, back_out, nodal, layout>}};
+  constexpr int back = n * std::min(q, 1);  // both sizes are fixed, or neither
+  return {{sweep_lines<Double, n, q, layout, nodal>, sweep_lines<Double, q, back, nodal, layout>},
+          {sweep_lines<Single, n, q, layout, nodal>, sweep_lines<Single, q, back, nodal, layout>}};
 }
 
 /// A factor of the forms of degree p has p + `more` functions, and the usual rule p + 2 points.

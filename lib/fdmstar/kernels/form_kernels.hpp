@@ -65,6 +65,8 @@ struct FormKernels {
 const PerPrecision<FormKernels>& form_kernels();
 
 /// On one plane of q x q points.
-constexpr int flux_metric_flops(int q) { return 18 + q * (58 + q * 52); }
+constexpr int flux_metric_flops(int q) { return 18 + q * (58 + q * 53); }
+/// On one line. Adding to the result costs one more per entry.
+constexpr int slope_flops(int degree, bool transposed) { return 3 * degree + (transposed ? 2 : 0); }
 
 }  // namespace fdmstar::kernels

@@ -105,7 +105,7 @@ double riesz_operator_bytes(const Plan& plan, const Form& form, const MeshTraits
     const bool computed = components == 3 && mesh.geometry_degree == 1;
     per_point += computed ? (weight->cellwise() ? 0 : 1) : kernels::metric_size(components);
   }
-  const double bytes = sizeof(double) + (plan.mixed_precision() ? sizeof(float) : 0);
+  const double bytes = sizeof(double) * (plan.mixed_precision() ? 1.5 : 1);
   return bytes * per_point * std::pow(plan.rule().size(), plan.dim) * (cells + kernels::lanes());
 }
 

@@ -72,7 +72,11 @@ void CellDerivative::apply_transpose(const T* in, T* out, bool adds) const {
 }
 
 double CellDerivative::flops() const {
-  return 4.0 * static_cast<double>(terms_.size()) * range_.components[0].size() - range_.size();
+  const int p = domain_.degree();
+  const int lines = domain_.components[0].size() / (p + 1) * narrow(std::ssize(terms_));
+  // The first term of each component is not added to another.
+  const int sums = lines * (2 * p + 1) - range_.size() - domain_.size();
+  return (lines * (kernels::slope_flops(p, false) + kernels::slope_flops(p, true)) + sums) / 2.0;
 }
 
 ExteriorDerivative::ExteriorDerivative(const Space& from, const Space& to)

@@ -28,7 +28,7 @@ class CellDerivative {
   /// out = d' in, or out += d' in.
   template <class T>
   void apply_transpose(const T* in, T* out, bool adds = false) const;
-  /// Of either, on one cell.
+  /// The mean of the two on one cell, in the FDM basis.
   double flops() const;
 
  private:
