@@ -34,10 +34,7 @@ dependencies:
   - matplotlib-base
   - pillow
   # The Python package
-  - h5py
   - meshio
-  - numpy
-  - pip
   - pybind11
   - scipy
   # Tests
