@@ -82,6 +82,11 @@ def test_petsc_drives_the_shell_matrix_and_the_registered_preconditioner(example
     assert mixed[1] == pytest.approx(
         solve("--dim=3", "--cells=6", "--degree=2", "--problem=mixed")["energy"]
     )
+    for problem in ("hcurl", "hdiv"):
+        energy = run("-fdmstar_problem", problem, "-fdmstar_degree", 3, "-ksp_type", "cg")[1]
+        expected = solve("--dim=3", "--cells=6", "--degree=3", f"--problem={problem}")
+        assert energy == pytest.approx(expected["energy"])
+
 
 
 def test_the_installed_command_runs_in_parallel(prefix):
