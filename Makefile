@@ -1,7 +1,7 @@
 # make reproduce [SIZE=quick|full] [ONLY=table1,figure9] [NAME=name]   see REPRODUCE.md
 # make reproduce SHARD=k/n | merge RUNS="results/a results/b" | scaling  see docs/clusters.md
 # make profile [GROUP=FLOPS_DP | COUNTERS=PAPI_TOT_CYC] [NAME=name]     see docs/profiling.md
-# make compare | thresholds | bench | ceed | derham | report [NAME=name]
+# make compare | thresholds | bench | ceed | derham | report [NAME=name] see docs/commands.md
 # make compare-machines RUNS="results/a results/b" [FAIL_ABOVE=10%]
 # make install [PREFIX=/usr/local] | package                            see docs/library.md
 # make python | test-wheel | bench-python                               see docs/python.md

@@ -134,7 +134,7 @@ Action define_compare(CLI::App& command) {
   command.add_flag("--tune", options->rules.tune, "Search each method's settings first");
   command
       .add_option("--external", options->externals,
-                  "Rank another code too; see docs/relaxations.md. Repeatable")
+                  "Rank another code too; see docs/comparing.md. Repeatable")
       ->allow_extra_args(false)
       ->type_name("NAME=COMMAND");
   command

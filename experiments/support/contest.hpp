@@ -28,7 +28,7 @@ struct ContestRules {
 };
 
 /// Warms the entrants up, tunes them if the rules say so, and times them in rounds. Returns their
-/// records, fastest first, with the fields of docs/relaxations.md.
+/// records, fastest first, with the fields of docs/comparing.md.
 Json run_contest(std::vector<Entrant> entrants, const ContestRules& rules);
 
 }  // namespace fdmstar::cli

@@ -88,7 +88,6 @@ def test_petsc_drives_the_shell_matrix_and_the_registered_preconditioner(example
         assert energy == pytest.approx(expected["energy"])
 
 
-
 def test_the_installed_command_runs_in_parallel(prefix):
     result = mpirun(2, prefix / "bin" / "fdmstar", "solve", "--format=json")
     assert json.loads(result.stdout)["processes"] == 2
