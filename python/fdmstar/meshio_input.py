@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy
 
-from fdmstar import _core
+from fdmstar import _core, abaqus
 from fdmstar.arrays import Indices, indices
 from fdmstar.errors import InputError
 
@@ -106,7 +106,7 @@ def sets_of(mesh: Any) -> list[Set]:
 
 def may_read(path: Path, refusal: str) -> bool:
     """Whether meshio should try a file that the library has refused with this message."""
-    if not path.is_file():
+    if not path.is_file() or "a Git LFS pointer" in refusal or "a web page" in refusal:
         return False
     if path.suffix.lower() in (".msh", ".mesh", ".re2", ".e", ".exo", ".ex2", ".g"):
         return "meshio convert" in refusal
@@ -118,6 +118,8 @@ def may_read(path: Path, refusal: str) -> bool:
 def read(path: Path) -> Any:
     import meshio
 
+    if path.suffix.lower() == ".inp":
+        return abaqus.read(path)
     try:
         return meshio.read(path)
     # meshio exits where it cannot parse a file, and its parsers raise all kinds of errors.
