@@ -13,7 +13,10 @@ endmacro()
 # -DNAME_LIBRARY and -DNAME_INCLUDE_DIR choose one.
 function(fdmstar_find_library name header)
   find_library(${name}_LIBRARY ${name})
-  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN})
+  # The system may have the headers of another version, so those beside the library come first.
+  cmake_path(GET ${name}_LIBRARY PARENT_PATH folder)
+  cmake_path(GET folder PARENT_PATH prefix)
+  find_path(${name}_INCLUDE_DIR ${header} HINTS "${prefix}/include" PATH_SUFFIXES ${ARGN})
   if(${name}_LIBRARY AND ${name}_INCLUDE_DIR)
     add_library(external::${name} UNKNOWN IMPORTED)
     set_target_properties(external::${name} PROPERTIES IMPORTED_LOCATION "${${name}_LIBRARY}"
@@ -28,6 +31,13 @@ foreach(variable CPATH CPLUS_INCLUDE_PATH)
 endforeach()
 string(REPLACE ":" ";" folders "$ENV{LIBRARY_PATH}")
 list(APPEND CMAKE_LIBRARY_PATH ${folders})
+
+# A conda environment's compiler goes with its libraries, but CMake would look in /usr first.
+cmake_path(GET CMAKE_CXX_COMPILER PARENT_PATH compiler_folder)
+cmake_path(GET compiler_folder PARENT_PATH compiler_prefix)
+if(IS_DIRECTORY "${compiler_prefix}/conda-meta")
+  list(APPEND CMAKE_PREFIX_PATH "${compiler_prefix}")
+endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)
