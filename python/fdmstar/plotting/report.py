@@ -2,6 +2,8 @@
 
 import io
 import textwrap
+from dataclasses import dataclass
+from functools import partial
 from html import escape
 
 from matplotlib.figure import Figure
@@ -15,6 +17,7 @@ from fdmstar.plotting.run_folder import Run
 from fdmstar.plotting.section import Content
 from fdmstar.plotting.typography import typeset
 from fdmstar.plotting.verdicts import SCORED
+from fdmstar.plotting.workers import map_on_cores
 
 _DPI = 170
 _LONGEST_OPEN_TABLE = 30
@@ -41,14 +44,16 @@ def _with_palette(png: io.BytesIO) -> bytes:
     return output.getvalue()
 
 
-def _print_section(entry: Entry, content: Content) -> None:
+def _as_text(entry: Entry, content: Content) -> str:
     if not (content.tables or content.details or content.notes):
-        return
-    print(f"\n{entry.title}")
-    for grid in (*content.details.values(), *content.tables.values()):
-        print(f"\n{grid.to_text()}")
+        return ""
+    lines = [f"\n{entry.title}"]
+    lines += [
+        f"\n{grid.to_text()}" for grid in (*content.details.values(), *content.tables.values())
+    ]
     for note in content.notes + content.findings:
-        print(textwrap.fill(note, 120, subsequent_indent="    "))
+        lines.append(textwrap.fill(note, 120, subsequent_indent="    "))
+    return "\n".join(lines) + "\n"
 
 
 def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
@@ -74,6 +79,21 @@ def _write_section(run: Run, entry: Entry, content: Content) -> list[str]:
     for grid in folded:
         html.append(page.folded(f"All {len(grid.rows)} rows", grid.to_html()))
     return html + [page.note(note) for note in (content.notes if content else ["not run"])]
+
+
+@dataclass(frozen=True)
+class _Section:
+    html: list[str]
+    findings: list[str]
+    # What is printed; None if its experiment has not run.
+    text: str | None
+
+
+def _make_section(run: Run, index: int) -> _Section:
+    entry = ENTRIES[index]
+    content = entry.make(run, entry.name)
+    text = _as_text(entry, content) if content else None
+    return _Section(_write_section(run, entry, content), content.findings, text)
 
 
 def _opening(run: Run) -> list[str]:
@@ -103,14 +123,14 @@ def make_report(run: Run, printed: list[str]) -> None:
     findings: list[str] = []
     studies: list[str] = []
     of_the_paper = False
-    for entry in ENTRIES:
-        content = entry.make(run, entry.name)
+    sections = map_on_cores(partial(_make_section, run), range(len(ENTRIES)))
+    for entry, section in zip(ENTRIES, sections):
         # The sections behind the findings follow them at once.
-        (studies if content.findings else body).extend(_write_section(run, entry, content))
-        findings += [page.element("li", sentence) for sentence in content.findings]
+        (studies if section.findings else body).extend(section.html)
+        findings += [page.element("li", sentence) for sentence in section.findings]
         shown = not printed or entry.name in printed or (entry.name == "costs" and of_the_paper)
-        if content and shown:
-            _print_section(entry, content)
+        if section.text is not None and shown:
+            print(section.text, end="")
             of_the_paper |= not entry.own_command
     if findings:
         opening = f'<ul id="findings">{"".join(findings)}</ul>'
