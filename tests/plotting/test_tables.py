@@ -78,15 +78,31 @@ def test_text_stays_text():
     assert grid.to_csv() == "name\n'=<b>&_\\x%\n"
 
 
+def stored_run(folder, table, *lines):
+    folder.mkdir()
+    (folder / "format.json").write_text('{"format": 1}')
+    (folder / f"{table}.csv").write_text("\n".join(lines))
+    return Run(folder)
+
+
 def test_times_are_compared_over_the_cases_that_both_runs_solved(tmp_path):
     def run(name, *rows):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "format.json").write_text('{"format": 1}')
-        lines = ["dim,degree,status,wall_seconds,peak_bytes", *rows]
-        (tmp_path / name / "table6.csv").write_text("\n".join(lines))
-        return Run(tmp_path / name)
+        header = "dim,degree,status,wall_seconds,peak_bytes"
+        return stored_run(tmp_path / name, "table6", header, *rows)
 
     ours = run("ours", "2,3,ok,1,5e6", "2,7,ok,2,9e6", "2,15,ok,40,7e6", "3,3,skipped,1,not run")
     reference = run("reference", "2,3,ok,2,1", "2,7,ok,10,1", "2,15,failed,1,1", "3,3,ok,99,1")
     assert compare_costs(ours, reference).to_csv().splitlines()[1] == "Table 6,3,43.0,9,0.25"
     assert compare_costs(ours, None).to_csv().endswith(",unavailable\n")
+
+
+def test_a_study_tells_problems_and_sizes_on_one_mesh_apart(tmp_path):
+    def run(name, *rows):
+        header = "problem,cells,total_seconds,mesh,refine,degree,relaxation,status,peak_bytes"
+        lines = (f"{row},shaken,0,3,fdm,ok,1e6" for row in rows)
+        return stored_run(tmp_path / name, "compare", header, *lines)
+
+    ours = run("ours", "poisson,8,1", "elasticity,8,3", "poisson,16,20")
+    reference = run("reference", "poisson,8,2", "elasticity,8,6", "poisson,12,5")
+    row = compare_costs(ours, reference).to_csv().splitlines()[1]
+    assert row == "The relaxation study,3,24.0,1,0.50"

@@ -26,7 +26,12 @@ _SWEEPS = (
     *(Sweep(f"table{k}", f"Table {k}", LAYOUTS[f"table{k}"].fields) for k in range(3, 7)),
     Sweep("figure6", "Figure 6", ("dim", "degree")),
     Sweep("figure9", "Figure 9", ("degree",)),
-    Sweep("compare", "The relaxation study", ("mesh", "degree", "relaxation"), "total_seconds"),
+    Sweep(
+        "compare",
+        "The relaxation study",
+        ("problem", "mesh", "cells", "refine", "degree", "relaxation"),
+        "total_seconds",
+    ),
 )
 
 
