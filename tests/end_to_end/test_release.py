@@ -73,3 +73,18 @@ def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
     check_table_3()
     now = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}
     assert stored.items() < now.items()
+
+
+def test_its_study_benchmarks_and_scaling_open_whole(tmp_path):
+    folder = shutil.copytree(RELEASE / "timings", tmp_path / "stored")
+    result = fdmstar("report", "--results", tmp_path, "--name=stored")
+    assert result.returncode == 0, result.stderr
+
+    def count(*names):
+        return sum(len(read_rows(folder / f"{name}.csv")) for name in names)
+
+    assert count("tables/compare", "tables/compare_unfinished") == count("compare") > 0
+    for name in ("targets", "bench_solves", "scaling"):
+        assert count(f"tables/{name}") == count(name) > 0, name
+    benchmarks = {row["benchmark"] for row in read_rows(folder / "bench.csv")}
+    assert {row["benchmark"] for row in read_rows(folder / "tables" / "bench.csv")} == benchmarks
