@@ -114,15 +114,14 @@ class Gmres {
       m.apply(basis_[j], z);
       a.apply(z, w_);
       std::vector<double> column(j + 1);
-      for (Index i = 0; i <= j; ++i) {  // modified Gram-Schmidt
-        column[i] = dot(communicator, basis_[i], w_);
-        axpby(-column[i], basis_[i], 1, w_);
-      }
-      length = norm(communicator, w_);
+      column[0] = dot(communicator, basis_[0], w_);
+      for (Index i = 0; i < j; ++i)  // modified Gram-Schmidt
+        column[i + 1] = axpy_dot(communicator, -column[i], basis_[i], w_, basis_[i + 1]);
+      length = axpy_norm(communicator, -column[j], basis_[j], w_);
       const double euclidean = problem.append(std::move(column), length);
       more = result_.record(euclidean * norm_of_direction(problem, length), options_);
       result_.work = result_.work + a.work_in<T>() + m.work_in<T>() +
-                     vector_work<T>(a.size(), 3, 3) + vector_work<T>(a.size() * (j + 1), 4, 5);
+                     vector_work<T>(a.size(), 3, 3) + vector_work<T>(a.size() * (j + 1), 4, 4);
     }
     add_correction(problem.solve(), x);
     return more;

@@ -66,12 +66,12 @@ double dot_in(ConstSpanOf<T> x, ConstSpanOf<T> y) {
 }
 
 template <class T>
-double axpy_square(T a, ConstSpanOf<T> x, SpanOf<T> y) {
+double axpy_dot_in(T a, ConstSpanOf<T> x, SpanOf<T> y, ConstSpanOf<T> z) {
   return reduce(std::ssize(x), [=](Index first, Index count) {
     const T factor = a;
 #pragma omp simd
     for (Index i = first; i < first + count; ++i) y[i] += factor * x[i];
-    return block_dot<T>(&y[first], &y[first], count);
+    return block_dot<T>(&z[first], &y[first], count);
   });
 }
 
@@ -86,11 +86,19 @@ double dot(const Communicator& communicator, ConstSingleSpan x, ConstSingleSpan 
   return communicator.sum(dot_in<float>(x, y));
 }
 
+double axpy_dot(const Communicator& communicator, double a, ConstSpan x, Span y, ConstSpan z) {
+  return communicator.sum(axpy_dot_in(a, x, y, z));
+}
+double axpy_dot(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y,
+                ConstSingleSpan z) {
+  return communicator.sum(axpy_dot_in(static_cast<float>(a), x, y, z));
+}
+
 double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y) {
-  return std::sqrt(communicator.sum(axpy_square(a, x, y)));
+  return std::sqrt(axpy_dot(communicator, a, x, y, y));
 }
 double axpy_norm(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y) {
-  return std::sqrt(communicator.sum(axpy_square(static_cast<float>(a), x, y)));
+  return std::sqrt(axpy_dot(communicator, a, x, y, y));
 }
 
 double norm(const Communicator& communicator, ConstSpan x) {

@@ -38,6 +38,11 @@ void axpby(double a, ConstSpan x, double b, Span y);
 void axpby(double a, ConstSingleSpan x, double b, SingleSpan y);
 void axpby(double a, ConstSingleSpan x, double b, Span y);
 
+/// y += a x, and returns z . y, in one pass over memory. z may be y.
+double axpy_dot(const Communicator& communicator, double a, ConstSpan x, Span y, ConstSpan z);
+double axpy_dot(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y,
+                ConstSingleSpan z);
+
 /// y += a x, and returns the new norm of y.
 double axpy_norm(const Communicator& communicator, double a, ConstSpan x, Span y);
 double axpy_norm(const Communicator& communicator, double a, ConstSingleSpan x, SingleSpan y);
