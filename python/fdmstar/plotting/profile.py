@@ -1,5 +1,6 @@
 """The profile's section: each region's counts, and its place on the roofline."""
 
+import math
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
@@ -20,6 +21,9 @@ _NOT_EVENTS = (
     *("seconds", "flops", "bytes"),
 )
 _PHASES = ("setup", "solve")
+_LABEL_REACH = 0.16  # decades: about the size of a label
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -102,8 +106,21 @@ def _draw_roofs(axes: Axes, run: Run, cores: float, left: float, right: float) -
         )
 
 
+def degree_labels(degrees_at: list[tuple[Point, int]]) -> list[tuple[Point, str]]:
+    """Points that lie close share a label, because 15 beside 7 would read as 157."""
+    clusters: list[tuple[Point, set[int]]] = []
+    for point, degree in sorted(degrees_at, reverse=True):
+        for anchor, degrees in clusters:
+            if all(abs(math.log10(a / b)) < _LABEL_REACH for a, b in zip(anchor, point)):
+                degrees.add(degree)
+                break
+        else:
+            clusters.append((point, {degree}))
+    return [(anchor, ", ".join(map(str, sorted(degrees)))) for anchor, degrees in clusters]
+
+
 def _roofline(run: Run, rows: list[Row]) -> Figure:
-    def point(row: Row) -> tuple[float, float]:
+    def point(row: Row) -> Point:
         return row.number("flops") / row.number("bytes"), (rate(row, "flops") or 0) / _cores(row)
 
     kernels = [row for row in rows if row.text("region") not in _PHASES and rate(row, "flops")]
@@ -126,9 +143,8 @@ def _roofline(run: Run, rows: list[Row]) -> Figure:
                 label=literal(region) + ", Cartesian" * boxes,
                 **series(k),
             )
-    for row in kernels:
-        degree = str(row.integer("degree"))
-        axes.annotate(degree, point(row), (4, 2), textcoords="offset points", fontsize=6)
+    for anchor, label in degree_labels([(point(row), row.integer("degree")) for row in kernels]):
+        axes.annotate(label, anchor, (5, 0), textcoords="offset points", fontsize=6, va="center")
     axes.set(
         xscale="log",
         yscale="log",
