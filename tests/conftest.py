@@ -16,8 +16,9 @@ DATA = ROOT / "tests" / "data"
 HAS_MODULE = any(BUILD.glob("python/fdmstar/_core*.so"))
 PACKAGE = (BUILD if HAS_MODULE else ROOT) / "python"
 sys.path.insert(0, str(PACKAGE))
-needs_module = ("data", "mesh_input", "misuse", "parts")
-collect_ignore = [] if HAS_MODULE else [f"package/test_{name}.py" for name in needs_module]
+# Without it, the package's tests cannot be imported. test_module.py stays, to show the skip.
+package_tests = (ROOT / "tests" / "package").glob("test_*.py")
+collect_ignore = [path for path in package_tests if not HAS_MODULE and path.stem != "test_module"]
 # Only a guard against hangs.
 TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 1500
 
