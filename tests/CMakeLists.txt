@@ -18,5 +18,7 @@ if(TARGET external::papi AND TARGET external::sde)
 endif()
 
 add_library(pmu_stand_in MODULE pmu_stand_in.cpp)
+# It is also preloaded into mpirun and Python, which lack the sanitizers' runtime.
+target_compile_options(pmu_stand_in PRIVATE -fno-sanitize=all)
 target_link_libraries(pmu_stand_in PRIVATE ${CMAKE_DL_LIBS})
 add_test(NAME library COMMAND fdmstar_tests)

@@ -19,8 +19,9 @@ sys.path.insert(0, str(PACKAGE))
 # Without it, the package's tests cannot be imported. test_module.py stays, to show the skip.
 package_tests = (ROOT / "tests" / "package").glob("test_*.py")
 collect_ignore = [path for path in package_tests if not HAS_MODULE and path.stem != "test_module"]
+SANITIZED = "FDMSTAR_SANITIZED" in os.environ
 # Only a guard against hangs.
-TIMEOUT = 3600 if "FDMSTAR_SANITIZED" in os.environ else 1500
+TIMEOUT = 3600 if SANITIZED else 1500
 
 
 def fdmstar(*arguments, **options):

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from conftest import COMMAND, fdmstar, solve
+from conftest import COMMAND, SANITIZED, fdmstar, solve
 
 
 def compare(*arguments, status=0):
@@ -45,6 +45,7 @@ def test_methods_are_ranked_and_those_that_cannot_run_say_why():
     )
 
 
+@pytest.mark.skipif(SANITIZED, reason="ASan adds its own memory to the peak")
 def test_each_method_has_its_own_peak_memory():
     result = fdmstar(
         "compare",

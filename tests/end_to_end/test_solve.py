@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from conftest import fdmstar, solve
+from conftest import SANITIZED, fdmstar, solve
 
 SQUARE = """$MeshFormat
 2.2 0 8
@@ -113,9 +113,7 @@ def test_the_iteration_limit_exits_1_with_the_record():
 @pytest.mark.parametrize(
     "arguments", ["--cells=400 --degree=15", "--degree=15 --mesh=kershaw --refine=1"]
 )
-@pytest.mark.skipif(
-    "FDMSTAR_SANITIZED" in os.environ, reason="ASan reserves terabytes of addresses"
-)
+@pytest.mark.skipif(SANITIZED, reason="ASan reserves terabytes of addresses")
 def test_a_case_too_large_is_skipped_before_it_allocates(arguments):
     def confine():
         resource.setrlimit(resource.RLIMIT_DATA, (1_000_000_000,) * 2)
