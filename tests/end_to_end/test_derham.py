@@ -141,13 +141,15 @@ def test_iterations_hardly_depend_on_the_reaction_the_mesh_size_or_the_degree(pr
 
 
 @pytest.mark.parametrize("c", [1, 1e-6, 1e-9, 1e-12, 1e-20])
+@pytest.mark.parametrize("cells, degree", [(1, 4), (3, 4), (2, 7)])
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_estimate_covers_the_error_that_a_small_reaction_leaves(problem, c):
-    # The field is in the space, and its load has almost no part in the kernel of d.
+def test_the_estimate_covers_the_error_that_a_small_reaction_leaves(problem, cells, degree, c):
+    # The field is in the space, and its load has almost no part in the kernel of d. On one cell
+    # the only rounding that reaches the kernel is the load's, which the residual does not show.
     u = "y*(1-y)*z*(1-z),0,0" if problem == "hcurl" else "x*(1-x),0,0"
     load = "2*y*(1-y)+2*z*(1-z)" if problem == "hcurl" else "2"
     size = 1 / 30 if problem == "hcurl" else 30**-0.5
-    case = ("--problem", problem, "--dim=3", "--cells=3", "--degree=4", "--reaction", c)
+    case = ("--problem", problem, "--dim=3", "--cells", cells, "--degree", degree, "--reaction", c)
     record = solve(*case, f"--source={load}+{c}*{u}", "--exact", u, status=None)
     error = record["l2_error"] / size
     if record["status"] == "ok":

@@ -193,7 +193,7 @@ void RightHandSide::make_homogeneous(Span u) const {
 
 void RightHandSide::residual(const LinearOperator& matrix, ConstSpan u, Span r) const {
   matrix.apply(u, r);
-  axpby(1, has_lifting_ ? loads_ : b_, -1, r);
+  axpby(1, loads(), -1, r);
   if (has_lifting_ && has_offset_ && !offset_loads_.empty()) axpby(-1, offset_loads_, 1, r);
   zero_constrained(r);
   pressure_null_space_.balance(r.subspan(problem_->space.size()));

@@ -56,11 +56,12 @@ ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
   const double solution = std::sqrt(std::abs(square + right_->offset_energy(u)));
   const double variation =
       std::sqrt(system_->discretisation().form.robin ? energy_inside(u) : square);
+  const double of_loads = rounding_of_loads(u, square);
   const auto sizes_for = [&](double noise, double noise_with_offset) {
     // A few roundings of each coefficient, and of the norms.
     const double of_coefficients = 4 * epsilon * (std::sqrt(noise_with_offset) + solution);
     return Sizes{solution, std::min(solution, variation),
-                 rounding_of_matrices(noise, variation) + of_coefficients};
+                 rounding_of_matrices(noise, variation) + of_coefficients + of_loads};
   };
 
   if (largest_diagonal_) {
@@ -91,6 +92,20 @@ double ErrorEstimator::rounding_of_matrices(double noise, double variation) cons
   const bool of_matrices = system_->discretisation().by_kronecker_products() ||
                            system_->plan().element != ElementFamily::continuous;
   return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
+}
+
+/// Rounding a form's loads f puts about epsilon f on the kernel of d, where only c resists it. No
+/// residual shows that error. Its energy norm is epsilon |f / sqrt(c)|, and any v gives the lower
+/// bound (f, v) / |sqrt(c) v| on that norm. v = u follows graded cells and a varying c, and the
+/// vector of loads serves where the error has swamped u.
+double ErrorEstimator::rounding_of_loads(ConstSpan u, double mass_energy) const {
+  if (!system_->plan().of_forms()) return 0;
+  const ConstSpan loads = right_->loads();
+  const auto bound_from = [&](ConstSpan v, double square) {
+    return square > 0 ? std::abs(dot(system_->communicator(), loads, v)) / std::sqrt(square) : 0;
+  };
+  return epsilon *
+         std::max(bound_from(u, mass_energy), bound_from(loads, system_->mass_energy(loads)));
 }
 
 /// Of u, which is x with the lifting.

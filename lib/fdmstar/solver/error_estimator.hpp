@@ -39,6 +39,7 @@ class ErrorEstimator {
   double energy_inside(ConstSpan u) const;
   double energy_of_noise(ConstSpan u) const;
   double rounding_of_matrices(double noise, double variation) const;
+  double rounding_of_loads(ConstSpan u, double mass_energy) const;
   double bound_on_diagonal() const;
 
   const PreconditionedSystem* system_;
