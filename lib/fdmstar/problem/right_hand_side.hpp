@@ -35,7 +35,8 @@ class RightHandSide : Pinned {
   const Vector& b() const { return b_; }
   /// Its Euclidean norm.
   double b_norm() const { return b_norm_; }
-  /// b without the lifting's part.
+  /// b before A g is subtracted from it. If there is a lifting g, A offset is not subtracted
+  /// either.
   const Vector& loads() const { return has_lifting_ ? loads_ : b_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   bool has_lifting() const { return has_lifting_; }

@@ -94,10 +94,12 @@ double ErrorEstimator::rounding_of_matrices(double noise, double variation) cons
   return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
 }
 
-/// Rounding a form's loads f puts about epsilon f on the kernel of d, where only c resists it. No
-/// residual shows that error. Its energy norm is epsilon |f / sqrt(c)|, and any v gives the lower
-/// bound (f, v) / |sqrt(c) v| on that norm. v = u follows graded cells and a varying c, and the
-/// vector of loads serves where the error has swamped u.
+/// In H(curl) and H(div), rounding perturbs the load f by about epsilon |f|, partly in the kernel
+/// of d, where the operator is only c. The residual is formed from the rounded load, so it cannot
+/// show the resulting error, whose energy norm is about epsilon |f / sqrt(c)|.
+/// By Cauchy-Schwarz, |f / sqrt(c)| >= (f, v) / |sqrt(c) v| for any v, and two are tried. v = u
+/// adapts to graded cells and a varying c, but gives too small a bound once u is mostly error.
+/// Taking the load vector as the coefficients of v covers that case.
 double ErrorEstimator::rounding_of_loads(ConstSpan u, double mass_energy) const {
   if (!system_->plan().of_forms()) return 0;
   const ConstSpan loads = right_->loads();
