@@ -141,7 +141,7 @@ def test_iterations_hardly_depend_on_the_reaction_the_mesh_size_or_the_degree(pr
 
 
 @pytest.mark.parametrize("c", [1, 1e-6, 1e-9, 1e-12, 1e-20])
-@pytest.mark.parametrize("cells, degree", [(1, 4), (3, 4), (2, 7)])
+@pytest.mark.parametrize("cells, degree", [(1, 4), (3, 4), (2, 7), (1, 20)])
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_estimate_covers_the_error_that_a_small_reaction_leaves(problem, cells, degree, c):
     # The field is in the space, and its load has almost no part in the kernel of d. On one cell
@@ -158,6 +158,13 @@ def test_the_estimate_covers_the_error_that_a_small_reaction_leaves(problem, cel
     else:
         assert c <= 1e-12 and "--reaction" in record["message"]
     assert c > 1e-20 or record["status"] == "not_converged"
+
+
+@pytest.mark.parametrize("degree", [15, 63])
+def test_the_estimate_covers_that_error_at_high_degree_in_2d(degree):
+    case = ("--problem=hdiv", "--dim=2", "--cells=1", "--degree", degree, "--reaction=1e-9")
+    record = solve(*case, "--source=2+1e-9*x*(1-x),0", "--exact=x*(1-x),0")
+    assert record["l2_error"] * 30**0.5 <= record["error_estimate"] <= 1e-3
 
 
 @pytest.mark.parametrize(

@@ -100,13 +100,16 @@ double ErrorEstimator::rounding_of_matrices(double noise, double variation) cons
 /// By Cauchy-Schwarz, |f / sqrt(c)| >= (f, v) / |sqrt(c) v| for any v, and two are tried. v = u
 /// adapts to graded cells and a varying c, but gives too small a bound once u is mostly error.
 /// Taking the load vector as the coefficients of v covers that case.
+/// The growth with the degree is empirical: on Cartesian cells in 2D and 3D, errors against exact
+/// solutions follow (p + 1)^1.5.
 double ErrorEstimator::rounding_of_loads(ConstSpan u, double mass_energy) const {
   if (!system_->plan().of_forms()) return 0;
   const ConstSpan loads = right_->loads();
   const auto bound_from = [&](ConstSpan v, double square) {
     return square > 0 ? std::abs(dot(system_->communicator(), loads, v)) / std::sqrt(square) : 0;
   };
-  return epsilon *
+  const double growth = std::max(1.0, std::pow(system_->plan().degree + 1, 1.5) / 16);
+  return growth * epsilon *
          std::max(bound_from(u, mass_energy), bound_from(loads, system_->mass_energy(loads)));
 }
 
