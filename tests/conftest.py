@@ -20,6 +20,9 @@ sys.path.insert(0, str(PACKAGE))
 package_tests = (ROOT / "tests" / "package").glob("test_*.py")
 collect_ignore = [path for path in package_tests if not HAS_MODULE and path.stem != "test_module"]
 SANITIZED = "FDMSTAR_SANITIZED" in os.environ
+# The sanitizers slow a solve about forty times, so a reproduction keeps to its small cases there.
+CASE_LIMIT = ["--memory-limit=65MB"] if SANITIZED else []
+needs_large_cases = pytest.mark.skipif(SANITIZED, reason="large cases are too slow under ASan")
 # Only a guard against hangs.
 TIMEOUT = 3600 if SANITIZED else 1500
 
@@ -92,7 +95,7 @@ def meshes():
 def quick_run(tmp_path_factory):
     """The folder and the output of one whole quick run, under an awkward name."""
     results, name = tmp_path_factory.mktemp("results"), '<b>&"x $y_%'
-    result = fdmstar("reproduce", "--results", results, "--name", name)
+    result = fdmstar("reproduce", *CASE_LIMIT, "--results", results, "--name", name)
     assert result.returncode == 0, result.stderr[-2000:]
     return results / name, result.stdout
 

@@ -7,7 +7,17 @@ import shutil
 import meshio
 import pytest
 
-from conftest import DATA, ROOT, build_examples, fdmstar, mpirun, output_of, read_rows, solve
+from conftest import (
+    CASE_LIMIT,
+    DATA,
+    ROOT,
+    build_examples,
+    fdmstar,
+    mpirun,
+    output_of,
+    read_rows,
+    solve,
+)
 from gmsh_meshes import quarter_ring
 
 RELEASE = DATA / "release-0.1"
@@ -68,7 +78,8 @@ def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
 
     assert fdmstar("report", "--results", tmp_path, "--name=stored").returncode == 0
     check_table_3()
-    result = fdmstar("reproduce", "--results", tmp_path, "--name=stored", "--only=figure1,table6")
+    part = ("--only=figure1,table6", *CASE_LIMIT)
+    result = fdmstar("reproduce", "--results", tmp_path, "--name=stored", *part)
     assert result.returncode == 0, result.stderr
     check_table_3()
     now = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}

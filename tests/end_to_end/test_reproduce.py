@@ -10,11 +10,12 @@ from pathlib import Path
 import pytest
 
 from browser import seen_in_browser
-from conftest import BUILD, ROOT, fdmstar, read_rows
+from conftest import BUILD, ROOT, fdmstar, needs_large_cases, read_rows
 
 TABLE6 = BUILD / "libexec" / "fdmstar" / "table6"
 
 
+@needs_large_cases
 def test_every_cell_on_a_mesh_of_the_paper_is_within_its_band(quick_run):
     folder, printed = quick_run
     for table in range(1, 7):
@@ -115,6 +116,7 @@ def outcomes(folder):
     ]
 
 
+@needs_large_cases
 def test_a_killed_run_resumes_and_loses_only_the_case_in_hand(quick_run, tmp_path):
     process = start_table6(tmp_path)
     child_of(process, "--degree=15")
@@ -127,6 +129,7 @@ def test_a_killed_run_resumes_and_loses_only_the_case_in_hand(quick_run, tmp_pat
     assert outcomes(tmp_path) == outcomes(quick_run[0])
 
 
+@needs_large_cases
 def test_a_run_that_cannot_write_stops_and_then_resumes(quick_run, tmp_path):
     process = start_table6(tmp_path)
     child_of(process, "--degree=15")
@@ -137,6 +140,7 @@ def test_a_run_that_cannot_write_stops_and_then_resumes(quick_run, tmp_path):
     assert outcomes(tmp_path) == outcomes(quick_run[0])
 
 
+@needs_large_cases
 def test_a_case_that_crashes_fails_alone_and_is_tried_again(quick_run, tmp_path):
     process = start_table6(tmp_path)
     os.kill(child_of(process, "--degree=7"), signal.SIGKILL)
@@ -179,6 +183,7 @@ def test_a_run_refuses_what_it_would_damage(tmp_path, arguments, files, words):
     assert {path.name: path.read_text() for path in (tmp_path / "run").iterdir()} == files
 
 
+@needs_large_cases
 def test_table_5_on_table_4s_set_up_has_the_values_that_it_has_alone(quick_run, tmp_path):
     result = fdmstar(
         "reproduce", "--only=table5", "--memory-limit=70MB", "--results", tmp_path, "--name=alone"
