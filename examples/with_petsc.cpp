@@ -36,6 +36,7 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {  // it may be on this process alone
     std::cerr << error.what() << '\n';
     MPI_Abort(PETSC_COMM_WORLD, 2);
+    return 2;  // MPI_Abort may return before the job ends
   }
   return PetscFinalize();
 }

@@ -169,6 +169,7 @@ int conclude_job(int status, const std::string& error) {
     if (!elected(communicator)) std::this_thread::sleep_for(60s);  // until the speaker ends the job
     speak();
     MPI_Abort(MPI_COMM_WORLD, status);
+    std::_Exit(status);  // MPICH 5 returns from MPI_Abort, before the launcher ends the job
   }
   if (verdict[0] == communicator.rank()) speak();
   return -verdict[1];
