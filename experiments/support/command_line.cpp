@@ -5,8 +5,11 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <chrono>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
+#include <thread>
 
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
@@ -20,6 +23,13 @@
 
 namespace fdmstar::cli {
 namespace {
+
+/// Open MPI 5's launcher moves a line that it has read in part to whichever of standard output and
+/// standard error it reads next. So it gets time to empty one before the other is written to.
+void let_launcher_catch_up() {
+  if (std::getenv("PRTE_LAUNCHED") != nullptr)
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+}
 
 /// Breaks lines at spaces, for the right-hand column of --help.
 std::string wrap(std::string text) {
@@ -161,9 +171,11 @@ void note(const std::string& text) {
 
 void print(const std::string& text) {
   if (launched_processes().rank() > 0) return;
+  let_launcher_catch_up();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw InputError(fmt::format("cannot write the output: {}", std::strerror(errno)));
   }
+  let_launcher_catch_up();
 }
 
 }  // namespace fdmstar::cli

@@ -110,6 +110,14 @@ def test_more_processes_than_cells(tmp_path, case):
     assert record["processes"] < 4 and "of 4 processes have work" in record["message"]
 
 
+def test_a_long_record_and_its_warning_stay_on_their_own_streams():
+    case = ("--problem=elasticity", "--lambda=1e4", "--cells=4", "--relaxation=jacobi", "--history")
+    for _ in range(5):  # a launcher that mixes the two does so in some runs only
+        result = mpirun(1, COMMAND, "solve", "--format=json", "--degree=6", "--threads=1", *case)
+        assert len(result.stdout) > 8192, result.stderr  # more than a launcher reads at once
+        assert f"fdmstar: {json.loads(result.stdout)['message']}" in result.stderr.splitlines()
+
+
 def test_one_output_comes_out(tmp_path):
     case = ("--mesh=unstructured", "--source=0", "--dirichlet=boundary=x*y", "--rtol=1e-12")
     solve_on(3, *case, "--output", tmp_path / 'a&"b.vtu')
