@@ -24,8 +24,8 @@
 namespace fdmstar::cli {
 namespace {
 
-/// Open MPI 5's launcher moves a line that it has read in part to whichever of standard output and
-/// standard error it reads next. So it gets time to empty one before the other is written to.
+/// When Open MPI 5's mpirun has read only part of a line from stdout and then reads stderr, it
+/// sends that part to stderr. Waiting lets it finish one stream before we write to the other.
 void let_launcher_catch_up() {
   if (std::getenv("PRTE_LAUNCHED") != nullptr)
     std::this_thread::sleep_for(std::chrono::milliseconds(100));

@@ -127,6 +127,17 @@ def test_another_code_gets_the_same_mesh_and_case(case, tmp_path):
     assert records["other"]["energy"] == pytest.approx(records["fdm"]["energy"], rel=1e-11)
 
 
+def test_child_processes_do_not_inherit_the_launchers_variables(tmp_path, monkeypatch):
+    """With Open MPI 5's PRTE_LAUNCHED, each would spend the budget on waiting for mpirun."""
+    for name in ("PRTE_LAUNCHED", "OMPI_COMM_WORLD_SIZE"):
+        monkeypatch.setenv(name, "1")
+    script, seen = tmp_path / "other.sh", tmp_path / "environment"
+    script.write_text(f'env > "{seen}"; exec "{COMMAND}" solve --format=json --config "$2"')
+    compare("--degree=2", "--relaxation=fdm", "--repeats=1", f'--external=other=sh "{script}"')
+    names = {line.split("=")[0] for line in seen.read_text().splitlines()}
+    assert "PATH" in names and not names & {"PRTE_LAUNCHED", "OMPI_COMM_WORLD_SIZE"}
+
+
 @pytest.mark.parametrize(
     "program, cause",
     [

@@ -43,7 +43,7 @@ std::map<std::string, std::string> forget_launcher() {
   std::vector<std::string_view> prefixes{"SLURM_STEP"};
   if (offers_mpi()) {
     prefixes.insert(prefixes.end(), {"PMI", "OMPI_COMM_WORLD_", "OMPI_UNIVERSE_", "OMPI_MCA_ess",
-                                     "OMPI_MCA_orte_", "OMPI_MCA_pmix"});
+                                     "OMPI_MCA_orte_", "OMPI_MCA_pmix", "PRTE_LAUNCHED"});
   }
   std::map<std::string, std::string> taken;
   for (char** entry = environ; *entry != nullptr; ++entry) {
