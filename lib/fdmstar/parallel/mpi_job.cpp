@@ -1,6 +1,7 @@
 #include "fdmstar/parallel/mpi_job.hpp"
 
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
@@ -12,6 +13,7 @@
 #include <mutex>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/launcher.hpp"
+#include "fdmstar/parallel/pipe.hpp"
 
 namespace fdmstar {
 namespace {
@@ -56,6 +58,15 @@ bool elected(const Communicator& communicator) {
     }
   }
   return true;
+}
+
+/// A launcher may drop the output that it has not passed on when it learns of the abort. MPICH's
+/// keeps the order in which it reads the two. For those that do not, we also pause.
+[[noreturn]] void abort_job(int status) {
+  wait_until_read(STDERR_FILENO, 10s);
+  std::this_thread::sleep_for(100ms);
+  MPI_Abort(MPI_COMM_WORLD, status);
+  std::_Exit(status);  // MPICH 5 returns from MPI_Abort, before the launcher ends the job
 }
 
 /// While it lives, TMPDIR is a new folder. Open MPI 5 always makes a session folder there, for
@@ -168,8 +179,7 @@ int conclude_job(int status, const std::string& error) {
   if (!completes_within(request, error.empty() ? INT64_MAX : 2000)) {
     if (!elected(communicator)) std::this_thread::sleep_for(60s);  // until the speaker ends the job
     speak();
-    MPI_Abort(MPI_COMM_WORLD, status);
-    std::_Exit(status);  // MPICH 5 returns from MPI_Abort, before the launcher ends the job
+    abort_job(status);
   }
   if (verdict[0] == communicator.rank()) speak();
   return -verdict[1];
