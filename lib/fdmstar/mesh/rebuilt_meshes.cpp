@@ -77,8 +77,9 @@ struct Sketch {
 /// its neighbours.
 void smooth(Sketch& sketch) {
   constexpr int sweeps = 500;
+  std::vector<Point> sums;  // x, y and the count
   for (int sweep = 0; sweep < sweeps; ++sweep) {
-    std::vector<Point> sums(sketch.positions.size());  // x, y and the count
+    sums.assign(sketch.positions.size(), Point{});
     for (const Quad& quad : sketch.quads) {
       for (int corner = 0; corner < 4; ++corner) {
         for (const int along : {1, 2}) {

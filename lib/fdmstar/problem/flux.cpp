@@ -206,7 +206,7 @@ std::vector<PointArray> FluxField::arrays(const OutputPoints& points) const {
   if (!of_stress) return arrays;
   arrays.push_back({"von_mises", 1, std::vector<double>(points.count)});
   for (Index point = 0; point < points.count; ++point) {
-    Stress stress;
+    Stress stress{};
     std::copy_n(&arrays[0].values[point * width], width, stress.begin());
     arrays[1].values[point] = von_mises(stress);
   }

@@ -88,7 +88,7 @@ Star restart(const Surrogate& surrogate, const Star& star, const Start& start) {
 /// The candidates for which `measure` is least.
 template <class Measure>
 std::vector<Start> least_of(const std::vector<Start>& candidates, Measure measure) {
-  if (candidates.size() == 1) return candidates;
+  if (candidates.size() == 1) return {candidates.front()};
   std::vector<Start> least;
   decltype(measure(Start{})) best{};
   for (const Start& start : candidates) {
