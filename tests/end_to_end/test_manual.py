@@ -95,7 +95,7 @@ def run_command(command, folder):
     assert status == 0, (command, (folder / "log").read_text()[-2000:])
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_the_commands_run(page, folder):
     for command in commands(page):
         run_command(command, folder)

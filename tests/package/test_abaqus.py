@@ -85,7 +85,7 @@ def test_an_assembly_places_its_instance_and_has_its_own_sets(tmp_path):
     assert u.at([-0.5, 2, 5.5]).u == pytest.approx(8 / 2 + 8 / 4)
 
 
-@pytest.mark.parametrize("side, name", enumerate("zmin zmax ymin xmax ymax xmin".split(), 1))
+@pytest.mark.parametrize("side, name", [*enumerate("zmin zmax ymin xmax ymax xmin".split(), 1)])
 def test_a_surface_has_the_side_that_it_names(tmp_path, side, name):
     rows = {4: "2", 6: "1"}.get(side, "ALL")
     mesh = read(
@@ -97,7 +97,7 @@ def test_a_surface_has_the_side_that_it_names(tmp_path, side, name):
     assert ours.energy == pytest.approx(box.energy)
 
 
-@pytest.mark.parametrize("side, name", enumerate("ymin xmax ymax xmin".split(), 1))
+@pytest.mark.parametrize("side, name", [*enumerate("ymin xmax ymax xmin".split(), 1)])
 def test_a_surface_in_the_plane_has_the_edge_that_it_names(tmp_path, side, name):
     square = "*NODE\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n*ELEMENT,TYPE=CPE4\n7,1,2,3,4\n"
     mesh = read(tmp_path, square + f"*SURFACE,NAME=S\n7,S{side}")
