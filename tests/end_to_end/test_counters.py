@@ -48,6 +48,15 @@ def test_each_quantity_resolves_to_the_events_of_this_cpu(papi, cpu):
         assert record["relaxation.flops_measured"] == parts and record["message"] == ""
 
 
+def test_zen_5_has_all_quantities(papi):
+    record = solve(*CASE, "--counters=all", env=stand_in("amd64_fam1ah_zen5"))
+    if "RETIRED_SSE_AVX_FLOPS" not in record["counter_events"]:
+        pytest.skip("this PAPI has no table for Zen 5; that of PAPI 7.2 has")
+    assert record["message"] == ""
+    assert "FLOP_TYPE_PACKED_DOUBLE" in record["counter_events"]
+    assert "L2_PREFETCH_MISS_L3:L2_HW_PF" in record["counter_events"]
+
+
 @pytest.mark.parametrize("counters, passes", [(4, 2), (3, 2), (1, 6)])
 def test_events_that_do_not_fit_together_are_counted_in_passes(papi, counters, passes):
     wanted = "--counters=PAPI_TOT_CYC,instructions,flops_double"
