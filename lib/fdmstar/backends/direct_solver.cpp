@@ -43,6 +43,10 @@ struct DirectSolver::Instance : fdmstar::Pinned {
     return error == -8 || error == -9 || error == -17 || error == -20;
   }
 
+  /// Several processes factorise the root with ScaLAPACK, which stops at a bad pivot with error
+  /// -40.
+  bool found_bad_pivot() const { return information(1) == -40 || information(12) > 0; }
+
   void run(Job job) {
     const SerialCall turn;
     const auto blas_turn = lock_blas();
@@ -55,7 +59,7 @@ struct DirectSolver::Instance : fdmstar::Pinned {
       dmumps_c(&mumps);
     }
     if (information(1) == -13) throw std::bad_alloc();
-    if (information(1) < 0) {
+    if (information(1) < 0 && information(1) != -40) {
       throw SolverError(fmt::format("MUMPS failed: INFOG(1) = {}, INFOG(2) = {}", information(1),
                                     information(2)));
     }
@@ -126,14 +130,14 @@ void DirectSolver::factorise() {
   // Rounding can outweigh the bending stiffness of a very thin part. A slightly larger diagonal
   // then leaves a few modes to the Krylov method.
   for (const double share : {1e-15, 1e-14, 1e-12, 1e-10}) {
-    if (!condensed_ || in.information(12) == 0) break;
+    if (!condensed_ || !in.found_bad_pivot()) break;
     auto& [rows, columns, values] = in.matrix;
     for (std::size_t k = 0; k < values.size(); ++k)
       values[k] *= rows[k] == columns[k] ? 1 + share : 1;
     in.run(Instance::factorise);
   }
   in.matrix = {};
-  if (in.information(12) > 0) {
+  if (in.found_bad_pivot()) {
     throw SolverError(fmt::format("the {} matrix is not positive definite",
                                   condensed_ ? "condensed" : "coarsest"));
   }
