@@ -147,7 +147,7 @@ Action define_compare(CLI::App& command) {
   add_format_option(command, options->format);
   command.footer(
       "Here the default mesh is shaken, in 3D, with enough cells to leave the cache.\n"
-      "Methods that cannot be told apart share a rank.");
+      "A rank is 1 plus the number of methods that are significantly faster.");
   return [options, &command] {
     options->mesh_is_given = command.count("--mesh") > 0;
     options->size_is_given = command.count("--cells") + command.count("--refine") > 0;

@@ -25,7 +25,7 @@ struct MeshOptions {
 template <class Member>
 std::string list_groups(const std::vector<Group<Member>>& groups) {
   std::vector<std::string> items;
-  for (const auto& [name, number, members] : groups) {
+  for (const auto& [name, number, members, fault] : groups) {
     const std::string tag =
         number ? fmt::format(name.empty() ? fmt::runtime("{}") : fmt::runtime(" ({})"), *number)
                : "";
@@ -72,6 +72,9 @@ int describe_mesh(const MeshOptions& options) {
   add_distribution(fields, "aspect_ratio", list, aspect_ratio);
   add_distribution(fields, "shear_degrees", list, shear_angle);
   print(format_object(fields, options.format));
+  if (!list.unmerged_nodes.empty())
+    note(fmt::format("fdmstar: warning: {}, so a solve needs --allow-cracks\n",
+                     list.unmerged_nodes));
   for (const std::string& warning : list.warnings)
     note(fmt::format("fdmstar: warning: {}\n", warning));
   return done;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
@@ -27,14 +28,34 @@ std::string heading_of(const Json& record) {
       processes.alone() ? "" : fmt::format(" on each of {} processes", processes.size()));
 }
 
-std::string settings_of(const Json& record) {
+/// The options that are not the same for all of our methods.
+std::vector<std::string> differing_options(const Json& records) {
+  std::vector<std::string> names;
+  for (const Option& option : case_options()) {
+    std::set<std::string> values;
+    for (const Json& record : records) {
+      if (record["status"] == "ok" && !record["cycle"].is_null())
+        values.insert(cell_text(record[option.name]));
+    }
+    if (values.size() > 1 && option.name != "relaxation") names.push_back(option.name);
+  }
+  return names;
+}
+
+std::string settings_of(const Json& record, const std::vector<std::string>& differing) {
   if (record["cycle"].is_null()) return "its own";
   const Json& smoothing = record["smoothing"];
   const Json& range = record["smoothing-range"];
-  return fmt::format("{}{}{}, {}, {}", cell_text(record["cycle"]),
-                     smoothing.is_null() ? "" : ' ' + smoothing.dump(),
-                     range.is_null() ? "" : " over " + cell_text(range),
-                     cell_text(record["krylov"]), cell_text(record["precision"]));
+  std::string text = fmt::format("{}{}{}, {}, {}", cell_text(record["cycle"]),
+                                 smoothing.is_null() ? "" : ' ' + smoothing.dump(),
+                                 range.is_null() ? "" : " over " + cell_text(range),
+                                 cell_text(record["krylov"]), cell_text(record["precision"]));
+  const std::set<std::string> shown{"cycle", "smoothing", "smoothing-range", "krylov", "precision"};
+  for (const std::string& name : differing) {
+    if (!shown.contains(name) && !record[name].is_null())
+      text += fmt::format(", {} {}", name, cell_text(record[name]));
+  }
+  return text;
 }
 
 std::string ratio_text(double ratio) {
@@ -51,6 +72,7 @@ std::string interval_of(const Json& record) {
 
 std::string format_ranking(const Json& records) {
   std::string text = heading_of(records.front());
+  const std::vector<std::string> differing = differing_options(records);
   const auto line = [&](const auto&... cells) {
     text += fmt::format("{:>4}  {:<15} {:>5}  {:<12} {:>8} {:>8} {:>10} {:>11} {:>9} {:>6}  {}\n",
                         cells...);
@@ -67,7 +89,7 @@ std::string format_ranking(const Json& records) {
          cell_text(r["total_seconds"]), cell_text(r["setup_seconds"]), cell_text(r["iterations"]),
          cell_text(r["ten_digits_seconds"]),
          r["peak_bytes"].is_null() ? "unavailable" : format_bytes(r["peak_bytes"].get<double>()),
-         cell_text(r["repeats"]), settings_of(r));
+         cell_text(r["repeats"]), settings_of(r, differing));
   }
   return text;
 }

@@ -6,9 +6,11 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/harness/run.hpp"
 #include "fdmstar/io/vtu.hpp"
+#include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "support/heap.hpp"
 
@@ -44,13 +46,24 @@ int solve(const SolveOptions& options) {
     computation.run_again_by_gmres();
     fields["then_gmres"] = to_json(record);
   }
+  const bool ok = record.status == Status::ok;
+  std::exception_ptr failed_output;
+  if (ok && options.output) {
+    // The file's arrays take the place of the solver, so they stay within the memory limit.
+    const DiscreteFunction u = computation.take_solution_and_free_solver();
+    release_free_memory();
+    try {
+      u.write(*options.output);
+    } catch (const InputError&) {
+      failed_output = std::current_exception();
+    }
+    const double peak = u.space->space.communicator().max(peak_resident_bytes().value_or(0));
+    if (peak > 0) fields["peak_bytes"] = static_cast<std::int64_t>(peak);
+  }
   print(format_object(fields, options.then_gmres ? "json" : options.format));
   if (!record.message.empty()) note(fmt::format("fdmstar: {}\n", record.message));
-  if (record.status == Status::ok) {
-    const DiscreteFunction& u = computation.solution();
-    if (options.output) u.space->write(*options.output, u.values);
-    return done;
-  }
+  if (failed_output) std::rethrow_exception(failed_output);
+  if (ok) return done;
   if (options.output) note(fmt::format("fdmstar: '{}' was not written\n", *options.output));
   return record.status == Status::skipped ? bad_input : not_converged;
 }

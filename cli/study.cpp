@@ -7,7 +7,6 @@
 #include "cli/run_folder.hpp"
 #include "cli/shards.hpp"
 #include "cli/study_plan.hpp"
-#include "fdmstar/base/files.hpp"
 #include "fdmstar/harness/record.hpp"
 #include "support/contest.hpp"
 #include "support/plotting.hpp"
@@ -28,13 +27,8 @@ struct StudyOptions {
 /// Ratios hold only among methods that ran together, so a ranking is saved and resumed as a whole.
 Json contest_key(const StudyCase& c, const ContestRules& rules) {
   Json methods = Json::array();
-  for (const Case& method : c.methods) {
-    methods.push_back(to_json(method));
-    methods.back().erase("memory-limit");
-  }
-  const Case& first = c.methods.front();
+  for (const Case& method : c.methods) methods.push_back(key_of(method));
   return {{"methods", methods},
-          {"mesh_hash", first.mesh_is_file() ? std::hash<std::string>()(read_file(first.mesh)) : 0},
           {"tune", rules.tune},
           {"repeats", rules.rounds.repeats.value_or(0)},
           {"budget", rules.rounds.budget},
@@ -54,6 +48,7 @@ class Study {
     rules_.races = options.time_limit < 0;
     rules_.isolation = {{}, {"--history"}, rules_.races ? default_limit : options.time_limit};
     for (const StudyCase& c : cases_) keys_.push_back(contest_key(c, rules_));
+    if (!options.file.empty()) file_ = std::filesystem::proximate(options.file, folder_.path());
   }
 
   /// Runs this shard's rankings, unless they are saved and none of their methods failed.
@@ -84,6 +79,13 @@ class Study {
 
  private:
   Json write_rows() const {
+    Json own = rows();
+    file_.empty() ? folder_.write_csv(name_, own)
+                  : folder_.replace_rows(name_, "study", file_, own);
+    return own;
+  }
+
+  Json rows() const {
     Json rows = Json::array();
     for (std::size_t k = 0; k < cases_.size(); ++k) {
       Json records = folder_.find(keys_[k]).value_or(Json::object()).value("records", Json());
@@ -95,7 +97,6 @@ class Study {
         rows.push_back(record);
       }
     }
-    folder_.write_csv(name_, rows);
     return rows;
   }
 
@@ -104,6 +105,8 @@ class Study {
   std::vector<Json> keys_;
   std::string name_;
   ResultFolder folder_;
+  /// The study's file as seen from the folder, which marks its rows. Empty for the standard study.
+  std::string file_;
 };
 
 int study(const StudyOptions& options) {
@@ -136,7 +139,7 @@ Action define_study(CLI::App& command) {
           "Skip a run after this many seconds; 0 for never [by the fastest method and the budget]")
       ->check(CLI::NonNegativeNumber.description(""));
   command.add_option("--shard", options->shard, "Run only part k of n")->type_name("k/n");
-  add_case_options(command, options->base, {"threads", "memory-limit"});
+  add_case_options(command, options->base, {"threads", "memory-limit", "plugin"});
   return [options] { return study(*options); };
 }
 

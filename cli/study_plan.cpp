@@ -80,6 +80,8 @@ std::vector<StudyCase> expand(const Config& config, const std::filesystem::path&
   bool has_degrees = false;
   for (const Config::Entry& entry : config.entries) {
     const Option& option = study_option(entry.name);
+    if (option.name == "plugin" && base.plugins.empty()) refuse_code(entry);
+    if (option.name == "plugin") continue;
     const std::vector<std::string> values = alternatives(option, entry.values, folder);
     has_degrees = has_degrees || option.name == "degree";
     if (option.name == "relaxation") {

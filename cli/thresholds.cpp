@@ -49,6 +49,7 @@ Series stretch_series() {
                                       .refine = 2,
                                       .eps = 1.0 / aspect,
                                       .degree = 5,
+                                      .source = {"1"},
                                       .dirichlet = {"xmin"}});
   }
   return series;

@@ -13,7 +13,7 @@ endif()
 # Every release keeps the interfaces of those before it.
 write_basic_package_version_file(fdmstar-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/fdmstar-config-version.cmake" DESTINATION lib/cmake/fdmstar)
-install(FILES README.md REPRODUCE.md CONTRIBUTING.md CITATION.cff DESTINATION share/doc/fdmstar)
+install(FILES README.md CHANGELOG.md REPRODUCE.md CONTRIBUTING.md CITATION.cff DESTINATION share/doc/fdmstar)
 install(FILES LICENSE DESTINATION share/doc/fdmstar RENAME copyright)
 install(DIRECTORY docs examples DESTINATION share/doc/fdmstar)
 install(FILES scripts/reproduce.slurm DESTINATION share/doc/fdmstar/examples)

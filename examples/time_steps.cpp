@@ -19,8 +19,7 @@ int main(int argc, char** argv) {
 
   fdmstar::Solver solver({.mesh = fdmstar::box_mesh(3, argc > 1 ? std::atoi(argv[1]) : 8),
                           .degree = argc > 2 ? std::atoi(argv[2]) : 7,
-                          .reaction = 1 / dt,
-                          .source = 0});
+                          .reaction = 1 / dt});
   fdmstar::Solution u =
       solver.solve({.source = [&](const fdmstar::Point& x) { return initial(x) / dt; }});
 
@@ -28,10 +27,6 @@ int main(int argc, char** argv) {
   const auto start = std::chrono::steady_clock::now();
   for (int step = 2; step <= steps; ++step) {
     u = solver.solve({.source_terms = {{1 / dt, u}}});
-    if (!u.converged()) {
-      std::printf("step %d: %s\n", step, u.message().c_str());
-      return 1;
-    }
     iterations += u.iterations();
   }
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;

@@ -92,6 +92,13 @@ def meshes():
 
 
 @pytest.fixture(scope="session")
+def released():
+    if "FDMSTAR_RELEASED" not in os.environ:
+        pytest.skip("FDMSTAR_RELEASED does not name a folder of results that releases stored")
+    return Path(os.environ["FDMSTAR_RELEASED"])
+
+
+@pytest.fixture(scope="session")
 def quick_run(tmp_path_factory):
     """The folder and the output of one whole quick run, under an awkward name."""
     results, name = tmp_path_factory.mktemp("results"), '<b>&"x $y_%'

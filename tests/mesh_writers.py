@@ -59,7 +59,7 @@ def nek_file(folder, cells, curves=(), tags=(), version=2, order="<"):
     dim = len(cells[0][0])
     whole, real, width = ("i", "f", 4) if version == 1 else ("d", "d", 8)
     header = f"#v00{version}{len(cells):9}{dim:3}{len(cells):9} hdr"
-    data = header.ljust(80).encode() + struct.pack(order + "f", 6.54321)
+    data = bytearray(header.ljust(80).encode() + struct.pack(order + "f", 6.54321))
     for corners in cells:
         coordinates = [x[a] for a in range(dim) for x in corners]
         data += struct.pack(order + whole + real * len(coordinates), 0, *coordinates)

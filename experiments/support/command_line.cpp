@@ -11,7 +11,6 @@
 #include <cstdlib>
 #include <thread>
 
-#include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/options.hpp"
@@ -19,7 +18,6 @@
 #include "fdmstar/measure/likwid.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "fdmstar/runs/config.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -49,26 +47,6 @@ std::string value_name(const Option& option) {
   if (option.accepts != nullptr) return "NUMBER";
   const std::string choices = fmt::format("{}", fmt::join(option.choices, "|"));
   return choices.empty() || choices.size() > 40 ? "NAME" : choices;
-}
-
-void apply_config(CLI::App& app, const Config& config, const std::filesystem::path& path) {
-  std::set<const CLI::Option*> filled;
-  for (auto [name, values] : config.entries) {
-    CLI::Option* option =
-        name == "config" || name == "help" ? nullptr : app.get_option_no_throw("--" + name);
-    const bool setting = std::ranges::count(case_options(), name, &Option::name) > 0;
-    if (config.is_record && !setting) continue;
-    if (option == nullptr) throw InputError(fmt::format("there is no option '{}'", name));
-    if (option->count() > 0 && !filled.contains(option)) continue;
-    filled.insert(option);
-    std::error_code error;
-    const std::filesystem::path beside = path.parent_path() / values.back();
-    if (name == "mesh" && Case{.mesh = values.back()}.mesh_is_file() &&
-        !exists(std::filesystem::path(values.back()), error) && exists(beside, error))
-      values.back() = beside;
-    option->add_result(values);
-    option->run_callback();
-  }
 }
 
 }  // namespace
@@ -135,21 +113,6 @@ void add_case_options(CLI::App& app, Case& settings, const std::vector<std::stri
         ->type_name(value_name(option))
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
-}
-
-void add_config_option(CLI::App& app) {
-  const auto read = [&app](const std::string& path) {
-    const std::string text = read_file(path);
-    try {
-      apply_config(app, parse_config(text), path);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", path, error.what()));
-    }
-  };
-  app.add_option_function<std::string>("--config", read,
-                                       wrap("Options as lines of name = value, or as JSON; or a "
-                                            "record to run again. The command line overrides them"))
-      ->type_name("FILE");
 }
 
 void add_format_option(CLI::App& app, std::string& format) {

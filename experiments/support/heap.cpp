@@ -2,13 +2,13 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdint>
 #include <cstdlib>
 #include <vector>
 
+#include "fdmstar/parallel/address_limit.hpp"
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
@@ -24,10 +24,7 @@ void tune_heap([[maybe_unused]] int threads) {
   }
   mallopt(M_MMAP_THRESHOLD, largest_kept);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY) return;
-  }
+  if (address_space_is_limited()) return;
   // A heap grows by the pad at once, which is only addresses until it is used.
   constexpr int pad = 512 << 20;
   mallopt(M_TOP_PAD, pad);
@@ -46,6 +43,12 @@ void tune_heap([[maybe_unused]] int threads) {
     }
     for (void* block : blocks) std::free(block);
   });
+#endif
+}
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 

@@ -7,4 +7,7 @@ namespace fdmstar::cli {
 /// This is a program's choice, so the library does not make it.
 void tune_heap(int threads);
 
+/// Returns the heap's free pages to the system.
+void release_free_memory();
+
 }  // namespace fdmstar::cli

@@ -9,7 +9,7 @@ struct InputError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// A numerical method broke down, or a library reported a failure.
+/// A numerical method broke down or did not converge, or a library reported a failure.
 struct SolverError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };

@@ -8,7 +8,7 @@
 #include "fdmstar/problem.hpp"
 
 /// Meshes, solutions and single solves; see docs/library.md. For repeated solves, see solver.hpp.
-/// Bad input throws InputError, and a breakdown SolverError.
+/// Bad input throws InputError, and a solve that fails throws SolverError.
 namespace fdmstar {
 
 /// Reads quadrilaterals or hexahedra, with their groups, from a Gmsh, Exodus II, Nek5000 or MFEM
@@ -25,17 +25,19 @@ std::shared_ptr<const Mesh> box_mesh(int dim, int cells);
 std::shared_ptr<const Mesh> make_mesh(int dim, std::span<const Point> vertices,
                                       std::span<const std::int32_t> cells);
 
-/// A function on the mesh, with the record of what made it. It holds nothing of its solver, so it
-/// may outlive that. Copies share their data, which never changes.
+/// A function on the mesh, with the record of what made it. It never uses its solver or calls
+/// your functions, so it may outlive them. Copies share their data, which never changes.
 class Solution {
  public:
   /// Whether the residual and the estimated error met the tolerance, or rounding allows no better.
+  /// It is false only if a monitor stopped the solve, or in a NotConverged.
   bool converged() const;
   /// The number of Krylov iterations.
   int iterations() const;
   /// The work of the source and the Neumann data on the solution.
   double energy() const;
-  /// The estimated error of the iteration in the energy norm, relative to the solution's norm.
+  /// The estimated relative error from iteration and rounding: the largest of those in u, the flux
+  /// and the pressure, in any material.
   double error_estimate() const;
   /// The L2 and H1 norms of the error. They are empty unless the problem has an exact solution. In
   /// H(curl) and H(div), the second is the norm of that space.
@@ -50,15 +52,12 @@ class Solution {
   std::vector<Point> positions() const;
   std::vector<Point> values() const;
 
-  /// The values at a point, averaged over the cells that hold it. It calls the functions of the
-  /// problem's material. Throws InputError for a point outside the mesh.
+  /// The values at a point, averaged over the cells that hold it. A material that is a function is
+  /// interpolated from its values at the quadrature points. Throws InputError outside the mesh.
   SolutionAtPoint at(const Point& position) const;
 
-  /// Writes a .vtu file for ParaView. Throws InputError if it cannot. The file has the flux or the
-  /// stress, unless that needs a call to one of your functions, whose captures may be gone by now.
-  void write(const std::filesystem::path& path) const;
-  /// The same, but you say whether it has them.
-  void write(const std::filesystem::path& path, bool with_flux) const;
+  /// Writes a .vtu file for ParaView. Throws InputError if it cannot.
+  void write(const std::filesystem::path& path, bool with_flux = true) const;
 
  private:
   friend class Solver;
@@ -69,10 +68,21 @@ class Solution {
   std::shared_ptr<const Data> data_;
 };
 
+/// A solve did not reach its tolerance. The message says why.
+class NotConverged : public SolverError {
+ public:
+  explicit NotConverged(Solution last) : SolverError(last.message()), last_(std::move(last)) {}
+
+  /// The last iterate, with its record.
+  const Solution& solution() const { return last_; }
+
+ private:
+  Solution last_;
+};
+
 /// Sets up a solver for the problem, solves once, and frees the solver. `options` are those of the
-/// command, as text. A solution that did not converge is returned too, so check
-/// Solution::converged. Throws InputError if the problem or an option is not valid, or the memory
-/// limit is too low; and SolverError if the method breaks down.
+/// command, as text. Throws InputError if the problem or an option is not valid, or the memory
+/// limit is too low; NotConverged; and SolverError if the method breaks down.
 Solution solve(const Problem& problem, const Options& options = {});
 
 /// The preconditioner of Poisson or elasticity with the continuous element, for a Krylov method of

@@ -90,7 +90,8 @@ struct SolverOptions {
   std::optional<int> threads = {};
   /// In bytes. A problem that is estimated to need more is refused before it allocates.
   std::optional<double> memory_limit = {};
-  /// Whether to accept hanging nodes and unfused blocks. Their facets then count as boundary.
+  /// Whether to accept hanging or unmerged nodes, and unfused blocks. Their facets then count as
+  /// boundary.
   bool allow_cracks = false;
   std::optional<PatchKind> patches = {};
   /// Of the coarsest level: 1, or 2 for elastic parts that bend.

@@ -14,7 +14,7 @@
 /// What is to be solved. docs/problems.md gives the equations and the defaults.
 namespace fdmstar {
 
-/// A position or a vector in space. The third entry is 0 in 2D.
+/// A position or a vector in space. In 2D it has the two coordinates of the mesh's plane, and 0.
 using Point = std::array<double, 3>;
 
 /// Opaque; fdmstar.hpp makes them.
@@ -24,17 +24,20 @@ class ArrayFunction;
 
 /// A number, a vector, or anything that can be called with a position and returns one of those.
 /// A Neumann or Robin condition may take the outward unit normal as well. Several threads call it
-/// at once.
+/// at once. It must have the shape that the equation needs, but the number 0 serves as any vector.
 class Function {
  public:
-  Function(double value = 0) : constant_(Point{value, 0, 0}) {}
+  Function(double value = 0) : constant_(Point{value, 0, 0}), is_scalar_(true) {}
   Function(const Point& value) : constant_(value) {}
   template <std::invocable<const Point&> F>
   requires(!std::derived_from<F, Function>) Function(F f)
-      : call_([f](const Point& x, const Point& /*normal*/) { return padded(f(x)); }) {}
+      : call_([f](const Point& x, const Point& /*normal*/) { return padded(f(x)); }),
+        is_scalar_(std::convertible_to<std::invoke_result_t<F, const Point&>, double>) {}
   template <std::invocable<const Point&, const Point&> F>
   requires(!std::derived_from<F, Function>) Function(F f)
-      : call_([f](const Point& x, const Point& normal) { return padded(f(x, normal)); }) {}
+      : call_([f](const Point& x, const Point& normal) { return padded(f(x, normal)); }),
+        is_scalar_(
+            std::convertible_to<std::invoke_result_t<F, const Point&, const Point&>, double>) {}
 
   /// A symmetric tensor for Problem::coefficient, from (kxx, kyy, kzz) and (kxy, kyz, kxz).
   static Function tensor(Function diagonal, const Function& off_diagonal = {}) {
@@ -56,6 +59,8 @@ class Function {
   }
   /// The value, if it was given as a number or a vector.
   const std::optional<Point>& constant() const { return constant_; }
+  /// Whether it was given as a number, or as a callable that returns one.
+  bool is_scalar() const { return is_scalar_; }
   /// Null unless this is a tensor, whose value is then its diagonal.
   const Function* off_diagonal() const { return off_diagonal_.get(); }
   const std::array<bool, 3>& free_components() const { return free_; }
@@ -68,6 +73,7 @@ class Function {
 
   std::optional<Point> constant_;
   std::function<Point(const Point&, const Point&)> call_;
+  bool is_scalar_ = false;
   std::shared_ptr<const Function> off_diagonal_;
   std::array<bool, 3> free_{};
   std::shared_ptr<const ArrayFunction> on_arrays_;
@@ -114,7 +120,7 @@ struct Problem {
   std::vector<OnGroup> neumann = {};
   std::optional<Function> exact = {};
   std::vector<RobinCondition> robin = {};
-  /// Axes, such as "x,y", or "file".
+  /// Axes, such as "x,y". The links of the mesh's file are followed too, unless this has "none".
   std::string periodic = {};
   Piecewise young = {};
   Piecewise poisson_ratio = {};

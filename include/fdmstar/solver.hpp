@@ -27,13 +27,15 @@ struct Progress {
 /// What differs from the problem in one solve. Nothing of it carries over to the next.
 /// Later releases may add members at the end.
 struct SolveData {
-  /// Replaces the problem's source, unless it is empty.
+  /// Replaces the problem's source, unless it is empty. If the problem has none either, any of the
+  /// first four members makes it 0.
   Piecewise source = {};
   /// Added to the source.
   std::vector<SourceTerm> source_terms = {};
   /// New values on groups whose facets all have a Dirichlet condition in the problem.
   std::vector<OnGroup> dirichlet = {};
-  /// New Neumann data on any groups of facets. The other facets keep the problem's.
+  /// New Neumann data on facets that have no other kind of condition. The other facets keep the
+  /// problem's.
   std::vector<OnGroup> neumann = {};
   /// A solution of this solver to start from. It is ignored if its residual exceeds that of zero.
   std::optional<Solution> guess = {};
@@ -54,10 +56,9 @@ class Solver {
   Solver& operator=(Solver&&) noexcept;
   ~Solver();
 
-  /// Solves the problem with these changes to its data. A solution that did not converge is
-  /// returned too, so check Solution::converged. Throws InputError for data that are not valid,
-  /// SolverError if the iteration breaks down, and whatever a function or the monitor throws. The
-  /// solver can be used again after each.
+  /// Solves the problem with these changes to its data. Throws InputError for data that are not
+  /// valid; NotConverged, unless the monitor stopped it; SolverError if the iteration breaks down;
+  /// and whatever a function or the monitor throws. The solver can be used again after each.
   Solution solve(const SolveData& data = {});
 
  private:

@@ -8,6 +8,9 @@ namespace fdmstar::python {
 
 namespace py = pybind11;
 
+/// A message of the library's, with Python's names for the settings.
+py::str message_of(std::string_view text);
+
 void bind_arrays(py::module_& module);
 void bind_meshes(py::module_& module);
 void bind_problems(py::module_& module);

@@ -53,7 +53,7 @@ std::shared_ptr<Mesh> generate_mesh(const Options& options) {
 py::list list_groups(const Mesh& mesh) {
   py::list found;
   const auto add = [&](int dim, const auto& groups) {
-    for (const auto& [name, number, members] : groups)
+    for (const auto& [name, number, members, fault] : groups)
       found.append(py::make_tuple(dim, py::bytes(name), number, members.size()));
   };
   add(mesh.dim(), mesh.list().cell_groups);

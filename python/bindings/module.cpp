@@ -1,7 +1,12 @@
 #include "bindings.hpp"
 #include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/harness/wording.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
 #include "fdmstar/relaxation.hpp"
+
+pybind11::str fdmstar::python::message_of(std::string_view text) {
+  return pybind11::bytes(in_python_words(text)).attr("decode")("utf-8", "replace");
+}
 
 PYBIND11_MODULE(_core, module) {  // NOLINT
   namespace python = fdmstar::python;
@@ -9,9 +14,7 @@ PYBIND11_MODULE(_core, module) {  // NOLINT
   // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
   pybind11::register_exception_translator([](std::exception_ptr thrown) {
     const auto raise = [](const char* name, const std::exception& error) {
-      const std::string_view text = error.what();
-      const auto message = pybind11::reinterpret_steal<pybind11::object>(
-          PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+      const pybind11::str message = python::message_of(error.what());
       PyErr_SetObject(pybind11::module_::import("fdmstar.errors").attr(name).ptr(), message.ptr());
     };
     try {

@@ -27,7 +27,7 @@ Function function_on_arrays(py::object call, int components, bool takes_normal,
 
 Function parse_function(const std::string& text, const std::string& option, int components,
                         bool has_normal, const Mesh& mesh) {
-  const ExpressionRules rules{option, components, has_normal, mesh.list().plane.normal == 2};
+  const ExpressionRules rules{option, components, has_normal, axes_of(mesh)};
   Function parsed;
   with_library_words([&] {
     if (option == "coefficient" && components == 1) {

@@ -4,6 +4,7 @@
 #include "fdmstar/api/internals.hpp"
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/space/prolongation.hpp"
 #include "levels.hpp"
 
 namespace fdmstar::python {
@@ -17,6 +18,35 @@ SolverOptions typed_options(const Problem& problem, const Options& options) {
     typed = request_of(settings).options;
   });
   return typed;
+}
+
+/// The Python package raises the exception, which carries its own kind of solution.
+template <class Solve>
+Solution converged_or_not(Solve solve) {
+  try {
+    return solve();
+  } catch (const NotConverged& error) {
+    return error.solution();
+  }
+}
+
+std::vector<py::str> warnings_of(const Record& record) {
+  std::vector<py::str> warnings;
+  warnings.reserve(record.warnings.size());
+  for (const std::string& warning : record.warnings) warnings.push_back(message_of(warning));
+  return warnings;
+}
+
+/// Sets a function of Q_p to 0 at the Dirichlet nodes, and leaves it as it is at the other Lobatto
+/// nodes. Its free unknowns then say all about those values.
+void zero_dirichlet_nodes(const Space& space, Span u) {
+  if (!space.element().continuous() || space.element().form_degree) return;
+  const Space nodal(space,
+                    similar_element(space.element(), space.element().degree(), BasisKind::lobatto));
+  Vector values(nodal.size());
+  Prolongation(space, nodal).apply(u.first(space.size()), values);
+  fill(Span(values).subspan(nodal.free_size()), 0);
+  Prolongation(nodal, space).apply(values, u.first(space.size()));
 }
 
 /// Destroy it without the GIL: its relaxations wait for threads that may need that.
@@ -49,8 +79,10 @@ class SolverHandle : Pinned {
       const py::gil_scoped_acquire gil;
       return monitor(progress.iteration, progress.relative_residual).cast<bool>();
     };
-    return in_turn([&] { return solver_->solve(data); });
+    return in_turn([&] { return converged_or_not([&] { return solver_->solve(data); }); });
   }
+
+  std::vector<py::str> warnings() const { return warnings_of(Internals::record_of(*solver_)); }
 
   /// The free unknowns, and then any pressure.
   Index size() const { return system().space().free_size() + pressures(); }
@@ -77,8 +109,18 @@ class SolverHandle : Pinned {
   Array right_hand_side() {
     return in_turn([&] {
       RightHandSide right = system().make_right_hand_side();
-      with_array_calls([&] { right.assemble(); });
-      return without_constrained(right.b());
+      right.assemble();
+      if (!right.has_lifting()) return without_constrained(right.b());
+      // The lifting is 0 at the free nodes, as Solution.coefficients needs. It is g - w, where w is
+      // the library's lifting g without its values at the Dirichlet nodes.
+      Vector w(right.b().size());
+      right.add_lifting(w);
+      zero_dirichlet_nodes(system().space(), w);
+      fill(Span(w).first(system().space().size()).subspan(system().space().free_size()), 0);
+      Vector b(w.size());
+      system().matrix().apply(w, b);
+      axpby(1, right.b(), 1, b);
+      return without_constrained(std::move(b));
     });
   }
 
@@ -128,13 +170,20 @@ std::shared_ptr<SolverHandle> make_solver(const Problem& problem, const Options&
 Solution solve_once(const Problem& problem, const Options& options) {
   const Working working(std::make_shared<std::recursive_mutex>());
   const Interruptible interruptible{SignalPoll()};
-  return solve(problem, options);
+  return converged_or_not([&] { return solve(problem, options); });
 }
 
 /// Those of the first space, or of the pressure.
 Array coefficients_of(const Solution& solution, bool of_pressure) {
   const DiscreteFunction& u = Internals::of(solution);
   const ConstSpan all = u.values;
+  const Space& space = u.space->space;
+  const ConstSpan held = all.first(space.size()).subspan(space.free_size());
+  if (!of_pressure && largest_entry(space.communicator(), held) > 0) {
+    Vector free(all.begin(), all.begin() + space.size());
+    zero_dirichlet_nodes(space, free);
+    return Array::owning(std::move(free), {space.free_size()});
+  }
   const ConstSpan part =
       of_pressure ? all.subspan(u.space->space.size()) : all.first(u.space->space.free_size());
   return {std::make_shared<Solution>(solution), part.data(), {std::ssize(part)}, true};
@@ -148,16 +197,13 @@ Array values_at(const Solution& solution, const py::buffer& points) {
   const Index count = std::ssize(x) / 3;
   std::vector<double> rows;
   SignalPoll poll;
-  with_array_calls([&] {
-    rows.clear();
-    for (Index k = 0; k < count; ++k) {
-      poll();
-      const SolutionAtPoint found = solution.at({x[3 * k], x[3 * k + 1], x[3 * k + 2]});
-      for (const ConstSpan part : {ConstSpan(found.u), ConstSpan(found.flux),
-                                   ConstSpan(found.stress), ConstSpan(&found.von_mises, 1)})
-        rows.insert(rows.end(), part.begin(), part.end());
-    }
-  });
+  for (Index k = 0; k < count; ++k) {
+    poll();
+    const SolutionAtPoint found = solution.at({x[3 * k], x[3 * k + 1], x[3 * k + 2]});
+    for (const ConstSpan part : {ConstSpan(found.u), ConstSpan(found.flux), ConstSpan(found.stress),
+                                 ConstSpan(&found.von_mises, 1)})
+      rows.insert(rows.end(), part.begin(), part.end());
+  }
   return Array::owning(std::move(rows), {count, 13});
 }
 
@@ -167,7 +213,10 @@ void bind_solvers(py::module_& module) {
   using WithoutGil = py::call_guard<py::gil_scoped_release>;
   py::class_<Solution>(module, "Solution")
       .def("json", &Solution::json)
-      .def("message", [](const Solution& u) { return py::bytes(u.message()); })
+      .def("message", [](const Solution& u) { return message_of(u.message()); })
+      .def("warnings", [](const Solution& u) { return warnings_of(Internals::record_of(u)); })
+      .def("was_stopped",
+           [](const Solution& u) { return Internals::record_of(u).stopped_by_monitor; })
       .def("coefficients", coefficients_of)
       .def(
           "positions", [](const Solution& u) { return Array::of_points(u.positions()); },
@@ -176,10 +225,10 @@ void bind_solvers(py::module_& module) {
           "values", [](const Solution& u) { return Array::of_points(u.values()); }, WithoutGil())
       .def("at", values_at)
       .def(
-          "write", [](const Solution& u, const std::string& path) { u.write(path, true); },
-          WithoutGil());
+          "write", [](const Solution& u, const std::string& path) { u.write(path); }, WithoutGil());
   py::class_<SolverHandle, std::shared_ptr<SolverHandle>>(module, "Solver")
       .def(py::init(&make_solver))
+      .def("warnings", &SolverHandle::warnings)
       .def("size", &SolverHandle::size)
       .def("is_symmetric", &SolverHandle::is_symmetric)
       .def("apply", &SolverHandle::apply)

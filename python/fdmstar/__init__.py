@@ -7,7 +7,14 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from fdmstar.errors import InputError, MemoryLimitError, NotApplicable, SolverError
+from fdmstar.errors import (
+    InputError,
+    MemoryLimitError,
+    NotApplicable,
+    NotConverged,
+    SolverError,
+    SolverWarning,
+)
 from fdmstar.results import read_results
 
 if TYPE_CHECKING:
@@ -28,10 +35,12 @@ __all__ = [
     "MemoryLimitError",
     "Mesh",
     "NotApplicable",
+    "NotConverged",
     "Problem",
     "Solution",
     "Solver",
     "SolverError",
+    "SolverWarning",
     "Tensor",
     "box_mesh",
     "compare",

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy
 
-from fdmstar.abaqus_keywords import Keyword, keywords
+from fdmstar.abaqus_keywords import GENERATORS, Keyword, keywords
 from fdmstar.arrays import Floats
 from fdmstar.errors import InputError
 
-_QUADRILATERAL = "(CPS|CPEG?|D?CAX|D?S|(SF)?M3D|R3D|[A-Z]+2D)"
+_QUADRILATERAL = "(CPS|CPEG?|D?S|(SF)?M3D|R3D|[A-Z]+2D)"
 # The start of an element type, its number of nodes, meshio's type, and the nodes in meshio's order.
 _TYPES: list[tuple[str, int, str, Sequence[int]]] = [
     (_QUADRILATERAL + "4", 4, "quad", range(4)),
@@ -26,11 +26,11 @@ _TYPES: list[tuple[str, int, str, Sequence[int]]] = [
     ("[A-Z]+3D27", 27, "hexahedron27", [*range(20), 26, 24, 23, 25, 21, 22, 20]),
     ("T[23]D2|B[23][13]", 2, "line", [0, 1]),
     ("T[23]D3|B[23]2", 3, "line", [0, 2]),
+    ("MASS|ROTARYI|HEATCAP|(SPRING|DASHPOT)[12A]|(CONN|DCOUP)[23]D2?", 1, "vertex", [0]),
 ]
 # The corners of the sides S1, S2 and so on.
 _FACES = [[0, 1, 2, 3], [4, 7, 6, 5], [0, 4, 5, 1], [1, 5, 6, 2], [2, 6, 7, 3], [3, 7, 4, 0]]
 _EDGES = [[0, 1], [1, 2], [2, 3], [3, 0]]
-_GENERATORS = ("SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 
 # Whether its members are nodes, whether it belongs to the assembly, and its name in upper case.
 _SetKey = tuple[bool, bool, str]
@@ -73,12 +73,17 @@ class _Part:
         self.add_to_set(True, keyword.options.get("NSET"), list(read))
 
     def read_elements(self, keyword: Keyword) -> None:
-        name = keyword.options.get("TYPE", "").upper()
+        name = keyword.options.get("TYPE", "").upper().replace(" ", "")
+        if "AX" in name:
+            raise ValueError(f"the type {name!r} is axisymmetric; only planar ones are read in 2D")
         known = [row for row in _TYPES if re.match(f"(?:{row[0]})(?![0-9])", name)]
         if not known:
             raise ValueError(f"the type {name!r} is no quadrilateral or hexahedron")
         _, count, kind, order = known[0]
-        numbers = [int(field) for row in keyword.rows for field in row]
+        rows = keyword.rows
+        if kind in ("line", "vertex"):  # a beam may add a node that gives its orientation
+            rows = [[field for field in row if field][: count + 1] for row in rows]
+        numbers = [int(field) for row in rows for field in row]
         if len(numbers) % (count + 1) != 0:
             raise ValueError(f"an element does not have {count} nodes")
         for row in numpy.reshape(numbers, (-1, count + 1)).tolist():
@@ -107,7 +112,7 @@ class _Part:
 
     def read_surface(self, keyword: Keyword) -> None:
         """Sides of elements become elements of lower dimension, with labels below zero."""
-        if keyword.options.get("TYPE", "ELEMENT").upper() != "ELEMENT":
+        if not "ELEMENT".startswith(keyword.options.get("TYPE", "").upper()):
             return
         if not all(
             len(row) == 2 and re.fullmatch("[SE][1-6]", row[1], re.I) for row in keyword.rows
@@ -123,7 +128,7 @@ class _Part:
         self.add_to_set(False, keyword.options.get("NAME"), labels)
 
     def read(self, keyword: Keyword) -> None:
-        if keyword.name in _GENERATORS and keyword.rows:
+        if keyword.name in GENERATORS and keyword.rows:
             raise ValueError("it is not supported; write out the nodes and elements")
         if keyword.name in ("NSET", "ELSET"):
             self.read_set(keyword)
@@ -163,7 +168,7 @@ def _model(path: Path) -> _Part:
                     raise ValueError("instances share no nodes; merge them into one part")
                 model = current = parts[keyword.options["PART"].upper()]
                 model.instance, placement = keyword.options["NAME"], keyword.rows
-            elif keyword.name == "END INSTANCE":
+            elif keyword.name == "ENDINSTANCE":
                 points = _placed(numpy.reshape(list(model.nodes.values()), (-1, 3)), placement)
                 model.nodes = dict(zip(model.nodes, points.tolist()))
                 model.in_assembly = True

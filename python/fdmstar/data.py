@@ -111,20 +111,40 @@ class Datum:
         if takes_normal and not self.has_normal:
             raise TypeError(f"the function for {self.name} must take one argument, the points")
 
+        checked = False
+
+        def rows_at(x: Floats, n: Floats) -> list[Floats]:
+            return self._rows(function(x, n) if takes_normal else function(x), x.shape[1])
+
         def call(points: _core.Array, normals: _core.Array) -> Floats:
+            nonlocal checked
             x, n = (numpy.asarray(array)[: self.mesh.dim] for array in (points, normals))
-            return self._values(function(x, n) if takes_normal else function(x), x.shape[1])
+            rows = rows_at(x, n)
+            if not checked and x.shape[1] > 1 and any(row.ndim == 0 for row in rows):
+                for alone in (slice(1), slice(-1, None)):
+                    self._require_constant(rows, rows_at(x[:, alone], n[:, alone]))
+                checked = True
+            if len(rows) == 1 and rows[0].shape == x.shape[1:]:
+                return rows[0]
+            return numpy.stack([numpy.broadcast_to(row.ravel(), x.shape[1]) for row in rows])
 
         stand_in = [self.stand_in * (c < self.components) for c in range(3)]
         return _core.Function.on_arrays(call, self.components, takes_normal, stand_in)
 
-    def _values(self, result: Any, count: int) -> Floats:
-        """What a callable has returned, by component and point."""
+    def _require_constant(self, rows: list[Floats], at_one_point: list[Floats]) -> None:
+        """One number for all points must be a constant, and not a sum or a norm over them."""
+        for row, alone in zip(rows, at_one_point):
+            if row.ndim == 0 and not numpy.array_equal(row, alone, equal_nan=True):
+                raise InputError(
+                    f"the function for {self.name} returns one number that depends on all the "
+                    "points; it gets an array of the shape (dim, n), so reduce with axis=0"
+                )
+
+    def _rows(self, result: Any, count: int) -> list[Floats]:
+        """What a callable has returned, by component. Each has a number or one per point."""
         what = f"the values of the function for {self.name}"
         if not isinstance(result, (list, tuple)):
             result = floats(result, what)
-            if self.components == 1 and result.shape == (count,):
-                return floats(result, what)
             result = [result] if result.ndim == 0 or self.components == 1 else result
         rows = [floats(row, what) for row in result[: self.components + 1]]
         shapes = ((), (count,), (1, count))
@@ -132,4 +152,4 @@ class Datum:
             wanted = (count,) if self.components == 1 else (self.components, count)
             found = (len(result), *rows[0].shape)[len(rows) == 1 :] if rows else (0,)
             raise InputError(f"{what} must have the shape {wanted}, not {found}")
-        return numpy.stack([numpy.broadcast_to(row.ravel(), count) for row in rows])
+        return rows

@@ -56,7 +56,7 @@ class Level:
 
     @property
     def to_lobatto(self) -> LinearOperator:
-        """From a function's coefficients to its values at the Lobatto nodes."""
+        """From the free unknowns of a function to its values at the free Lobatto nodes."""
         return self._change_of_basis(inverse=False)
 
     @property

@@ -109,7 +109,7 @@ def may_read(path: Path, refusal: str) -> bool:
     if not path.is_file() or "a Git LFS pointer" in refusal or "a web page" in refusal:
         return False
     if path.suffix.lower() in (".msh", ".mesh", ".re2", ".e", ".exo", ".ex2", ".g"):
-        return "meshio convert" in refusal
+        return "fdmstar.read_mesh" in refusal
     import meshio
 
     return path.suffix.lower() in meshio.extension_to_filetypes

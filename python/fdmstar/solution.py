@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fdmstar import _core
 from fdmstar.arrays import Floats, floats, points_in_space
+from fdmstar.errors import InputError
 from fdmstar.relaxations import labelled_records
 
 
@@ -24,9 +25,10 @@ class PointValues(NamedTuple):
 
 
 class Solution:
-    """The result of a solve. It holds nothing of its solver, so it may outlive that.
+    """The result of a solve. It never uses its solver or calls the problem's functions again.
 
-    Check `converged` before you use it; `message` has any warning, or the reason why it is false.
+    `converged` is false only if a monitor stopped the solve, or in a NotConverged; `message` then
+    says why.
     `record` has the fields that `fdmstar solve --format json` prints, and "timed_in".
     """
 
@@ -34,7 +36,7 @@ class Solution:
         self._native = native
         self._components: int | slice = 0 if components == 1 else slice(components)
         self.record = labelled_records(f"[{native.json()}]")[0]
-        self.message = native.message().decode(errors="replace")
+        self.message = native.message()
         self.converged: bool = self.record["status"] == "ok"
         self.iterations: int = self.record["iterations"]
         self.energy: float = self.record["energy"]
@@ -47,7 +49,11 @@ class Solution:
 
     @property
     def coefficients(self) -> Floats:
-        """A read-only view of the free unknowns, in the solver's basis."""
+        """The free unknowns in the solver's basis, which must not be changed.
+
+        In Q_p they are those of the function that is u at the free Lobatto nodes and 0 at the
+        Dirichlet ones. So `level.to_lobatto` takes them to u's values at the free nodes.
+        """
         return numpy.asarray(self._native.coefficients(False))
 
     @property
@@ -71,6 +77,8 @@ class Solution:
         A point that several cells hold gets their mean. Raises InputError outside the mesh.
         """
         given = floats(points, "the points")
+        if given.shape[-1:] == (2,) and self.record["dim"] == 3:
+            raise InputError("the points have 2 coordinates, but the mesh is in 3D")
         rows = numpy.asarray(self._native.at(points_in_space(numpy.atleast_2d(given), "points")))
         found = rows[0] if given.ndim == 1 else rows
         u = found[..., self._components]

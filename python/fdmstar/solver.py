@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 from fdmstar import _core
 from fdmstar.arrays import Floats, linear_operator
 from fdmstar.data import Piecewise, Value
+from fdmstar.errors import NotConverged, warn_caller
 from fdmstar.levels import Level
 from fdmstar.options import Option, as_text
 from fdmstar.problem import Problem
@@ -28,9 +29,17 @@ def _native_solution(solution: Solution) -> _core.Solution:
     return solution._native
 
 
+def _checked(native: _core.Solution, problem: Problem, known_warnings: int = 0) -> Solution:
+    warn_caller(native.warnings()[known_warnings:], depth=2)
+    solution = Solution(native, problem.components)
+    if not solution.converged and not native.was_stopped():
+        raise NotConverged(solution)
+    return solution
+
+
 def solve(problem: Problem, **options: Option) -> Solution:
     """Sets a solver up, solves once, and frees the solver. It takes and raises what Solver does."""
-    return Solution(_core.solve(native_problem(problem), as_text(options)), problem.components)
+    return _checked(_core.solve(native_problem(problem), as_text(options)), problem)
 
 
 class Solver:
@@ -47,6 +56,7 @@ class Solver:
         self._native = _core.Solver(native_problem(problem), as_text(options))
         self.problem = problem
         self.size = self._native.size()
+        warn_caller(self._native.warnings())
 
     def solve(
         self,
@@ -61,8 +71,9 @@ class Solver:
         """Solves the problem with these changes to its data, of which none carries over.
 
         `source_terms` adds multiples of earlier solutions to the source. `monitor` gets each
-        iteration's number and relative residual, and returns False to stop. A solution that did
-        not converge is returned too. The solver can be used again after any exception.
+        iteration's number and relative residual, and returns False to stop. A solve that does not
+        converge raises NotConverged, unless the monitor stopped it. The solver can be used again
+        after any exception.
         """
 
         def goes_on(iteration: int, residual: float) -> bool:
@@ -77,7 +88,7 @@ class Solver:
             None if guess is None else _native_solution(guess),
             None if monitor is None else goes_on,
         )
-        return Solution(native, self.problem.components)
+        return _checked(native, self.problem, len(self._native.warnings()))
 
     def _as_operator(self, preconditions: bool, symmetric: bool) -> LinearOperator:
         def apply(x: Floats) -> _core.Array:
@@ -97,7 +108,7 @@ class Solver:
 
     @cached_property
     def right_hand_side(self) -> Floats:
-        """The vector b, with the Dirichlet values lifted, so that A x = b on the free unknowns."""
+        """The vector b, with the Dirichlet values lifted, so that A @ u.coefficients = b."""
         return numpy.asarray(self._native.right_hand_side())
 
     @cached_property

@@ -92,14 +92,15 @@ TEST(ReusedSolver, AGoodGuessSavesIterationsAndABadOneCostsNone) {
                                          {"elasticity", Krylov::cg},
                                          {"mixed", Krylov::minres},
                                          {"mixed", Krylov::gmres}}) {
-    Solver solver({.mesh = box_mesh(2, 4), .equation = equation, .source = Point{1, 1, 0}},
+    const double y = std::string_view(equation) == "poisson" ? 0 : 1;
+    Solver solver({.mesh = box_mesh(2, 4), .equation = equation, .source = Point{1, y, 0}},
                   {.krylov = krylov});
     const Solution first = solver.solve();
-    const Solution near = solver.solve({.source = Point{1.0001, 1, 0}, .guess = first});
+    const Solution near = solver.solve({.source = Point{1.0001, y, 0}, .guess = first});
     EXPECT_TRUE(near.converged());
     EXPECT_LT(near.iterations(), 0.8 * first.iterations()) << equation;
-    EXPECT_NEAR(near.energy() / solver.solve({.source = Point{1.0001, 1, 0}}).energy(), 1, 1e-7);
-    const Solution far = solver.solve({.source = Point{-1, -1, 0}, .guess = first});
+    EXPECT_NEAR(near.energy() / solver.solve({.source = Point{1.0001, y, 0}}).energy(), 1, 1e-7);
+    const Solution far = solver.solve({.source = Point{-1, -y, 0}, .guess = first});
     EXPECT_EQ(far.iterations(), first.iterations());
   }
 }

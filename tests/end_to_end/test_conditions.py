@@ -138,6 +138,7 @@ def test_the_free_motion_is_named(supports, motion):
 
 def test_a_hinge_does_not_hold_but_adds_to_a_support():
     case = ("--mesh", DATA / "field" / "edge_support.msh", "--problem=elasticity")
+    case += ("--body-force=0,-0.02,0",)
     assert "rotation about" in refusal(*case, "--dirichlet=edge")
     propped = solve(*case, "--dirichlet=end", "--dirichlet=edge", "--refine=1")
     assert 0 < propped["energy"] < solve(*case, "--dirichlet=end", "--refine=1")["energy"]
@@ -208,14 +209,14 @@ def test_springs_hold_an_elastic_body():
     assert solve(*ELASTIC, *springs, "--exact=0.5+x,0")["h1_error"] < 1e-6
 
 
-def test_the_links_of_a_file_are_joined_only_on_request(tmp_path):
+def test_the_links_of_a_file_are_followed(tmp_path):
     wave = "sin(2*pi*x+1)*sin(pi*y)"
     case = ("--mesh", DATA / "field" / "periodic_x.msh", "--degree=8")
     case += (f"--source=5*pi^2*{wave}", f"--exact={wave}")
-    assert "periodic links are ignored" in solve(*case)["message"]
-    for sides in ("file", "x"):
-        record = solve(*case, "--periodic", sides, "--output", tmp_path / "u.vtu")
-        assert record["l2_error"] < 1e-6 and record["message"] == ""
+    assert solve(*case, "--periodic=none")["l2_error"] > 0.1
+    for sides in ([], ["--periodic=file"], ["--periodic=x"], ["--periodic=x,none"]):
+        record = solve(*case, *sides, "--output", tmp_path / "u.vtu")
+        assert record["l2_error"] < 1e-6 and record["message"] == "" and record["periodic"]
     assert meshio.read(tmp_path / "u.vtu").points[:, 0].max() == pytest.approx(1)
 
 
@@ -253,7 +254,7 @@ def test_a_torus_has_zero_mean(element):
         ("--robin=xmin=1,0 --element=dq", "a Robin condition"),
         ("--dirichlet=xmin=free", "every component free"),
         ("--problem=elasticity --dirichlet=xmin=free", "2 components"),
-        ("--periodic=z", "some of x and y"),
+        ("--periodic=z", "the axes x, y,"),
         ("--periodic=file", "no periodic links"),
         ("--periodic=x --cells=2", "at least 3 cells"),
         ("--periodic=x --cells=1", "at least 3 cells"),

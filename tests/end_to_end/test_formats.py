@@ -1,12 +1,16 @@
 """Exodus II, Nek5000 and MFEM meshes."""
 
+import json
 import math
 import os
+import re
+import struct
 from pathlib import Path
 
 import pytest
 
-from conftest import needs, refusal, solve
+from conftest import DATA, fdmstar, needs, needs_large_cases, output_of, refusal, solve
+from gmsh_meshes import mesh_with_gmsh
 from mesh_writers import MFEM_SQUARES, exodus_bar, nek_file
 
 # Two cells with k = 1 and 3, between u = 4 and u = 0.
@@ -31,7 +35,7 @@ def public():
 def test_public_files_give_the_values_of_their_conversions(public, name, dofs, measure, energy):
     if name.endswith(".gen"):
         needs("netCDF")
-    record = solve("--mesh", public / name)
+    record = solve("--mesh", public / name, "--periodic=none")
     assert (record["dofs"], record["measure"]) == (dofs, pytest.approx(measure, rel=1e-10))
     assert energy is None or record["energy"] == pytest.approx(energy, rel=1e-10)
 
@@ -161,3 +165,77 @@ def test_mfem_attributes_and_sets_are_groups_whatever_the_file_is_called(tmp_pat
 def test_other_mfem_meshes_are_refused(tmp_path, old, new, words):
     (tmp_path / "a.mesh").write_text(MFEM_SQUARES.replace(old, new))
     assert words in refusal("--mesh", tmp_path / "a.mesh")
+
+
+FIELD = DATA / "field"
+
+
+def groups_of(path, kind="facet"):
+    return json.loads(fdmstar("mesh", path, "--format=json").stdout)[f"{kind}_groups"]
+
+
+@pytest.mark.parametrize("options", [None, "-format msh22", "-order 2", "-part 2"])
+@pytest.mark.parametrize("subdivide", [False, True])
+def test_a_periodic_map_without_node_pairs_joins_the_whole_side(tmp_path, options, subdivide):
+    geometry = (FIELD / "transfinite.geo").read_text()
+    if subdivide:
+        geometry += "Mesh.SubdivisionAlgorithm = 2;\n"
+    mesh = FIELD / "transfinite.msh"
+    if options or subdivide:
+        mesh = mesh_with_gmsh(tmp_path, geometry, *(options or "").split(), dim=3)
+    wave = "sin(2*pi*z+.5)"
+    data = ("--reaction=1", "--neumann=xmin=0", f"--source=(1+4*pi^2)*{wave}", f"--exact={wave}")
+    record = solve("--mesh", mesh, "--degree=4", *data)
+    assert record["l2_error"] < 5e-4 and (subdivide or record["dofs"] == 2028)
+
+
+def test_links_that_join_only_a_rim_are_refused(tmp_path):
+    text = (FIELD / "transfinite.msh").read_text()
+    (tmp_path / "rim.msh").write_text(text.replace("16 1 0 0 0 0 1 0 0 0 0 1 1 0 0 0 1", "0"))
+    message = refusal("--mesh", tmp_path / "rim.msh")
+    assert "no facet around it" in message and "--periodic none" in message
+
+
+def test_exodus_shells_in_the_plane_have_their_edges():
+    needs("netCDF")
+    record = solve("--mesh", FIELD / "shell_2d.exo", "--source=1", "--dirichlet=1", "--probe=.5,0")
+    assert record["probe1.u"] == pytest.approx(0, abs=1e-12)
+    for name in ("shell2_line.exo", "string_attribute.exo"):
+        assert solve("--mesh", FIELD / name)["dofs"] == 16
+
+
+def test_nek_sides_that_are_not_translates_are_refused():
+    assert "no translate" in refusal("--mesh", FIELD / "sector120.re2")
+    assert solve("--mesh", FIELD / "sector120.re2", "--periodic=none")["status"] == "ok"
+
+
+def test_each_nek_field_has_its_own_tags():
+    groups = groups_of(FIELD / "two_fields.re2")
+    assert len(re.findall(r"field\d\.t: 1\b", groups)) == 2, groups
+    assert "name one" in refusal("--mesh", FIELD / "two_fields.re2", "--dirichlet=t=1")
+
+
+@needs_large_cases
+def test_a_million_nek_cells_have_whole_numbers_as_periodic_partners(tmp_path):
+    n = 1000
+    rows = [(i, j) for j in range(n) for i in range(n)]
+    cells = [[(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)] for i, j in rows]
+    # The float with the bits of the integer n, which is the cell opposite the first.
+    partner = struct.unpack("f", struct.pack("i", n))[0]
+    mesh = nek_file(tmp_path, cells, tags=[(1, 4, (partner, 2), "P")], version=1)
+    # The only condition is on the linked facet, so the refusal shows that it was joined.
+    assert "makes periodic" in refusal("--mesh", mesh, "--degree=1", "--neumann=P=1")
+
+
+@pytest.mark.parametrize("name, cells", [("as_printed", "right half"), ("unquoted", "right")])
+def test_mfem_sets_are_read_as_mfem_reads_them(name, cells):
+    assert f"{cells}: 1" in groups_of(FIELD / f"mfem_{name}.mesh", "cell")
+
+
+@pytest.mark.parametrize("name", ["part.bdf", "part.unv"])
+def test_the_advice_to_convert_with_gmsh_works(tmp_path, name):
+    geometry = (FIELD / "transfinite.geo").read_text().split("Periodic")[0]
+    output_of("gmsh", mesh_with_gmsh(tmp_path, geometry, dim=3), "-save", "-o", tmp_path / name)
+    advice = refusal("--mesh", tmp_path / name).split("convert it with: ")[1]
+    output_of(*advice.replace("FILE", name).split(), cwd=tmp_path)
+    assert solve("--mesh", tmp_path / "mesh.msh")["measure"] == pytest.approx(1)

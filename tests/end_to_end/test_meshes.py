@@ -16,12 +16,13 @@ def test_public_meshes_give_the_values_of_an_independent_code(meshes, preset):
     assert entries
     for entry in entries:
         name = entry["file"]
-        record = solve("--mesh", meshes / name, "--quadrature=gauss", "--preset", preset)
+        case = ("--mesh", meshes / name, "--periodic=none", "--quadrature=gauss")
+        record = solve(*case, "--preset", preset)
         assert record["dofs"] == int(entry["dofs_p3"]), name
         assert record["measure"] == pytest.approx(float(entry["measure"]), rel=1e-11), name
         if entry["energy_p3"]:
             assert record["energy"] == pytest.approx(float(entry["energy_p3"]), rel=1e-9), name
-        assert ("periodic" in record["message"]) == ("periodic" in name), name
+        assert record["message"] == "", name
 
 
 @pytest.mark.parametrize(
@@ -107,12 +108,15 @@ def test_a_cell_in_two_groups_counts_once(tmp_path, version):
     assert record["measure"] == pytest.approx(1, rel=1e-12)
 
 
-def test_surfaces_that_were_not_merged_get_a_warning(tmp_path):
+def test_surfaces_that_were_not_merged_need_permission(tmp_path):
     geometry = """SetFactory("OpenCASCADE");
     Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 1};
     Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:};
     """
-    assert "not merged" in solve("--mesh", mesh_with_gmsh(tmp_path, geometry))["message"]
+    mesh = mesh_with_gmsh(tmp_path, geometry)
+    assert "not merged" in fdmstar("solve", "--mesh", mesh).stderr
+    assert fdmstar("solve", "--mesh", mesh).returncode == 2
+    assert "not merged" in solve("--mesh", mesh, "--allow-cracks")["message"]
 
 
 @pytest.mark.parametrize("dim, remedy", [(2, "RecombineAll"), (3, "SubdivisionAlgorithm = 2")])

@@ -29,12 +29,10 @@ def test_several_processes_refuse_a_crack_once():
 
 
 @pytest.mark.parametrize("preset", ["fast", "paper"])
-def test_the_papers_load_is_named_when_it_acts_beside_users_data(preset):
-    case = (*STRIP, "--dirichlet=xmin", "--traction=xmax=1,0", "--preset", preset)
-    assert "paper's load (0, -0.02) still applies" in solve(*case)["message"]
-    record = solve(*case, "--body-force=0,0")
-    assert record["energy"] == pytest.approx(0.0047619, rel=1e-5) and record["message"] == ""
-    assert "f = 1 still applies" in solve("--dirichlet=xmin=1")["message"]
+def test_the_papers_load_does_not_act_beside_users_data(preset):
+    record = solve(*STRIP, "--dirichlet=xmin", "--traction=xmax=1,0", "--preset", preset)
+    assert record["energy"] == pytest.approx(0.0047619, rel=1e-5)
+    assert (record["source"], record["message"]) == ("0", "")
 
 
 @pytest.mark.parametrize(
@@ -45,7 +43,6 @@ def test_the_papers_load_is_named_when_it_acts_beside_users_data(preset):
         ("--relaxation=lor-amg --cycle=none --coarse=amg", "coarse"),
         ("--cycle=additive --smoothing=1", "smoothing"),
         ("--mesh=unstructured --cells=3", "cells"),
-        ("--lambda=2", "lambda"),
         ("--allow-cracks", "allow-cracks"),
     ],
 )
@@ -60,8 +57,8 @@ def test_a_record_has_only_the_settings_that_were_used():
 
 
 def test_a_condition_that_another_replaces_is_named():
-    record = solve("--source=1", "--dirichlet=boundary", "--neumann=xmax=1")
-    assert "--neumann on 'xmax' has no effect" in record["message"]
+    record = solve("--source=1", "--dirichlet=xmax=1", "--dirichlet=xmax=2")
+    assert "--dirichlet on 'xmax' has no effect" in record["message"]
 
 
 def test_nearly_incompressible_elasticity_points_to_the_mixed_problem():
@@ -93,7 +90,8 @@ def test_foreign_formats_are_named(tmp_path, file_format, name):
     cube = meshio.Mesh(corners, [("hexahedron", [list(range(8))])])
     meshio.write(tmp_path / "part.msh", cube, file_format=file_format)
     message = refusal("--mesh", tmp_path / "part.msh")
-    assert name in message and "gmsh" in message and message.isascii()
+    assert name in message and message.isascii()
+    assert "gmsh FILE" in message or "fdmstar.read_mesh" in message
 
 
 def test_messages_hold_no_raw_bytes(tmp_path):

@@ -6,7 +6,7 @@ import os
 import pytest
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
-from conftest import COMMAND, fdmstar, launcher, mpirun, read_rows, solve
+from conftest import COMMAND, fdmstar, launcher, mpirun, needs_large_cases, read_rows, solve
 from gmsh_meshes import mesh_with_gmsh, quarter_ring
 from vtk_cells import values_inside_cells
 
@@ -76,7 +76,8 @@ def test_boomeramg_coarsens_in_its_own_way_but_solves_the_same(case):
     [
         "--robin=xmin=2,600 --robin=ymax=1+x,300 --coefficient=2+x,3,4,0.5,0.3,-0.2",
         "--periodic=x,y,z --source=sin(2*pi*x+1) --coefficient=1,1e4,1",
-        "--problem=elasticity --periodic=z --dirichlet=xmin=1,free,0 --dirichlet=ymin=free,0,free",
+        "--problem=elasticity --periodic=z --dirichlet=xmin=1,free,0 --dirichlet=ymin=free,0,free"
+        " --body-force=0,-0.02,0",
     ],
 )
 def test_other_conditions_and_probes_agree(case):
@@ -87,10 +88,11 @@ def test_other_conditions_and_probes_agree(case):
 
 
 def test_users_data_and_errors_agree(tmp_path):
-    case = ("--mesh", quarter_ring(tmp_path, 3, 2), "--refine=1", "--exact=x*y", "--source=z")
+    case = ("--mesh", quarter_ring(tmp_path, 3, 2), "--refine=1", "--exact=x*y")
+    material = ("--coefficient=1+x", "--reaction=y", "--source=z")
     for data in (
-        ("--coefficient=1+x", "--reaction=y", "--dirichlet=cold=x*y", "--neumann=heated=nx"),
-        ("--neumann=ends=1", "--preset=paper"),
+        (*material, "--dirichlet=cold=x*y", "--neumann=heated=nx"),
+        ("--source=-2", "--neumann=boundary=2*x*nx", "--preset=paper"),
     ):
         expected, record = expect_as_on_one([3], *case, *data, "--rtol=1e-11")
         assert record["h1_error"] == pytest.approx(expected["h1_error"], rel=1e-9)
@@ -175,3 +177,11 @@ def test_the_scaling_experiment_is_run_and_drawn(tmp_path):
         ("weak", "2", "3"),
     ]
     assert (tmp_path / "run" / "figures" / "scaling.png").exists()
+
+
+@needs_large_cases
+def test_a_bad_pivot_in_the_parallel_root_is_shifted_as_on_one_process():
+    plate = ("--mesh=plate", "--dim=3", "--cells=26", "--eps=2e-4", "--problem=elasticity")
+    case = (*plate, "--relaxation=direct", "--max-iterations=3", "--format=json")
+    record = json.loads(mpirun(2, COMMAND, "solve", *case).stdout)
+    assert record["status"] != "failed" and record["iterations"] > 0

@@ -22,7 +22,7 @@ WAVY = "exp(4*sin(12*x)*sin(11*y)*sin(13*z))"
     ],
 )
 def test_boundary_layers_get_merged_patches(case, energy):
-    record = solve(*case)
+    record = solve(*case, "--source=1")
     assert record["energy"] == pytest.approx(energy, rel=1e-7) and record["iterations"] <= 50
     assert record["patches"] == "merged" and "stretched" in record["choice"]
 

@@ -70,7 +70,8 @@ def test_groups_of_cells_take_their_own_values(tmp_path, preset):
 def test_a_dirichlet_group_may_lie_inside(tmp_path):
     mesh = mesh_with_gmsh(tmp_path, TWO_MATERIALS)
     exact = "--exact=3+abs(x-0.5)/2-(x-0.5)^2/2"
-    assert solve("--mesh", mesh, "--dirichlet=cut=3", "--rtol=1e-12", exact)["h1_error"] < 1e-9
+    record = solve("--mesh", mesh, "--source=1", "--dirichlet=cut=3", "--rtol=1e-12", exact)
+    assert record["h1_error"] < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -89,11 +90,6 @@ def test_pure_neumann_is_solved_up_to_a_constant(solver):
     case = (f"--exact={u}", "--source=2*pi^2*cos(pi*x)*cos(pi*y)-2", "--neumann=boundary=2*x*nx")
     record = solve(*case, "--mesh=unstructured", "--degree=8", *solver.split())
     assert record["l2_error"] < 1e-6 and record["message"] == ""
-
-
-def test_neumann_data_that_do_not_balance_get_a_warning():
-    record = solve("--neumann=xmax=1", "--source=0", "--exact=x^2/2")
-    assert "add up to 1" in record["message"] and record["l2_error"] < 1e-8
 
 
 @pytest.mark.parametrize("preset", PRESETS)

@@ -75,7 +75,9 @@ def test_a_slender_bar_is_solved_as_well_as_rounding_allows(tmp_path, preset):
 def test_a_stiff_layer_is_solved(preset):
     data = ("--source=0", "--dirichlet=xmin=1", "--dirichlet=xmax=0")
     exact = "--exact=x<1/3?1-1.5*x:x<2/3?0.5:1.5-1.5*x"
-    record = solve("--degree=4", "--coefficient=abs(x-0.5)<1/6?1e12:1", *data, exact, preset)
+    layer = ("--coefficient=abs(x-0.5)<1/6?1e12:1", "--probe=0.45,0.3")
+    record = solve("--degree=4", *layer, *data, exact, preset)
+    assert record["probe1.flux_x"] == pytest.approx(1.5, rel=1e-6)
     assert record["l2_error"] < 1e-7 and record["error_estimate"] < 1e-6
 
 

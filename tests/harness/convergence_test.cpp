@@ -54,7 +54,10 @@ struct Formulation {
   int order;
 
   Case at(int degree) const {
-    return {.problem = problem, .element = element, .degree = degree, .lambda = 2};
+    return {.problem = problem,
+            .element = element,
+            .degree = degree,
+            .lambda = std::string_view(problem) == "poisson" ? std::nullopt : std::optional(2.0)};
   }
   bool needs_boxes() const { return element == std::string("rt"); }
 };

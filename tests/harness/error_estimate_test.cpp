@@ -62,7 +62,7 @@ class RandomLayers {
     } else {
       k = [this](const Point& x) { return stiffness_at(x[0]); };
     }
-    problem.lambda = settings.problem == "mixed" ? Piecewise() : Piecewise(unit_);
+    if (settings.problem == "elasticity") problem.lambda = unit_;
     problem.source = 0.0;
     const Function exact = [this](const Point& x) { return solution(x); };
     problem.dirichlet = {{"boundary", exact}};

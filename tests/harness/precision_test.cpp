@@ -221,6 +221,7 @@ TEST(Precision, ASolveThatSingleCannotResolveGoesOnInDouble) {
   const Record mixed =
       expect_the_same_solve({.degree = 4,
                              .coefficient = {"max(abs(x-.5),abs(y-.5))<1/6?1e12:1"},
+                             .source = {"1"},
                              .dirichlet = {"xmin=1", "xmax=0"}},
                             2);
   EXPECT_EQ(mixed.settings.precision, "double");

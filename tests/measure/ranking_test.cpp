@@ -76,11 +76,11 @@ TEST(Ranking, TwinsShareARankAndASlowdownOfAQuarterIsFound) {
   EXPECT_GE(slowdowns_found, 190);
 }
 
-TEST(Ranking, AChainOfTiesSharesOneRank) {
+TEST(Ranking, TiesDoNotChain) {
   const auto steady = [](double seconds) { return Samples(20, seconds); };
   const Ranking ranking({steady(2), steady(1.03), {}, steady(1), steady(1.015)});
   EXPECT_TRUE(ranking.tells_apart(1, 3));
-  EXPECT_EQ(ranking.ranks(), (std::vector{4, 1, 0, 1, 1}));
+  EXPECT_EQ(ranking.ranks(), (std::vector{4, 2, 0, 1, 1}));
 }
 
 TEST(Ranking, SingleRunsHaveNoIntervalsAndNoOrder) {

@@ -158,10 +158,10 @@ def test_arrays_are_views():
 @pytest.mark.parametrize(
     "data, options, words",
     [
-        (dict(coefficient=-1), {}, "Problem::coefficient is -1; it must be positive"),
+        (dict(coefficient=-1), {}, "^coefficient is -1; it must be positive"),
         (dict(coefficient=lambda x: x[0] - 0.5), {}, "it must be positive"),
-        (dict(source=lambda x: numpy.nan), {}, "Problem::source is nan at"),
-        (dict(source="1+"), {}, "the option \"source\" '1\\+'"),
+        (dict(source=lambda x: numpy.nan), {}, "^source is nan at"),
+        (dict(source="1+"), {}, "^source '1\\+'"),
         (dict(dirichlet={"inlet": 0}), {}, "inlet"),
         (dict(equation="heat"), {}, "cannot be 'heat'"),
         (dict(degree=64), {}, "from 1 to 63"),

@@ -23,9 +23,14 @@ Vector Solved::right_hand_side() const {
 }
 
 Model Solved::model_of(const Mesh& mesh, Held held, const Field& source) const {
+  const Field in_shape = [source, components = plan.components()](const Point& x) {
+    Point value = source(x);
+    std::fill(value.begin() + components, value.end(), 0);
+    return value;
+  };
   Model model = make_model(plan, mesh,
-                           make_problem(settings, mesh.dim(), true,
-                                        {.source = source ? Piecewise(source) : Piecewise()}));
+                           make_problem(settings, mesh.dim(), "xyz",
+                                        {.source = source ? Piecewise(in_shape) : Piecewise()}));
   model.dirichlet = {{clamped(
       mesh.dim(), held == Held::everywhere ? mesh.topology().boundary() : left_side(mesh))}};
   return model;

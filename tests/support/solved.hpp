@@ -12,7 +12,7 @@ namespace fdmstar::test {
 struct Solved {
   enum class Held { everywhere, on_the_left };
 
-  /// An empty source means the paper's.
+  /// An empty source means the paper's. Of any other, it takes as many components as it needs.
   Solved(const Case& settings, const Mesh& mesh, Held held = Held::everywhere,
          const Field& source = {})
       : settings(prepared(settings, mesh)),

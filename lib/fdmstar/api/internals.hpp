@@ -11,7 +11,6 @@ struct Solver::State {
   /// What is known before a solve.
   Record record;
   std::weak_ptr<const Mesh> given_mesh;
-  bool calls_program = false;
   std::optional<RecordedSolver> solver;
 
   const DiscreteFunction& checked_term(const SourceTerm& term, const Solution::Data& data) const;
@@ -21,6 +20,8 @@ struct Solver::State {
 struct Internals {
   static RecordedSolver& of(const Solver& solver) { return *solver.state_->solver; }
   static const DiscreteFunction& of(const Solution& solution) { return solution.data_->u; }
+  static const Record& record_of(const Solver& solver) { return solver.state_->record; }
+  static const Record& record_of(const Solution& solution) { return solution.data_->record; }
   static RelaxationContext::Level& of(const RelaxationContext& context) { return *context.level_; }
 };
 

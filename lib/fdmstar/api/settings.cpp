@@ -7,6 +7,15 @@
 #include "fdmstar/harness/wording.hpp"
 
 namespace fdmstar {
+namespace {
+
+/// A program's functions have no text, so a record says only where they were given.
+void append_given(const std::vector<OnGroup>& pieces, Pieces& texts) {
+  for (const OnGroup& piece : pieces)
+    texts.push_back(piece.group.empty() ? "given" : piece.group + "=given");
+}
+
+}  // namespace
 
 Case settings_of(const Problem& problem, const Options& options) {
   if (!value_of<Equation>(problem.equation)) {
@@ -25,8 +34,7 @@ Case settings_of(const Problem& problem, const Options& options) {
   }
   const auto mark = [](const std::vector<OnGroup>& pieces, Pieces& texts) {
     if (!pieces.empty()) texts.clear();
-    for (const OnGroup& piece : pieces)
-      texts.push_back(piece.group.empty() ? "given" : piece.group + "=given");
+    append_given(pieces, texts);
   };
   mark(problem.coefficient.pieces, c.coefficient);
   mark(problem.mu.pieces, c.mu);
@@ -44,6 +52,20 @@ Case settings_of(const Problem& problem, const Options& options) {
   if (problem.plane_stress) c.plane_stress = true;
   if (problem.exact) c.exact = "given";
   return c;
+}
+
+void record_changes(const SolveData& data, const Model& model, Case& settings) {
+  const bool has_loads = !data.source.pieces.empty() || !data.source_terms.empty();
+  if (!data.source.pieces.empty() || (has_loads && model.source_origin != Model::Source::given)) {
+    settings.source.clear();
+  } else if (model.source_origin == Model::Source::papers &&
+             !(data.dirichlet.empty() && data.neumann.empty())) {
+    settings.source = {"0"};
+  }
+  append_given(data.source.pieces, settings.source);
+  if (!data.source_terms.empty()) settings.source.emplace_back("given source terms");
+  append_given(data.dirichlet, settings.dirichlet);
+  append_given(data.neumann, settings.neumann);
 }
 
 void with_library_words(const std::function<void()>& work) {

@@ -2,6 +2,8 @@
 
 #include "fdmstar/harness/case.hpp"
 #include "fdmstar/problem.hpp"
+#include "fdmstar/problem/model.hpp"
+#include "fdmstar/solver.hpp"
 
 namespace fdmstar {
 
@@ -10,5 +12,8 @@ Case settings_of(const Problem& problem, const Options& options);
 
 /// Runs `work`, and rewords the options in any InputError that it throws.
 void with_library_words(const std::function<void()>& work);
+
+/// Makes the settings of a problem state the data of one solve.
+void record_changes(const SolveData& data, const Model& model, Case& settings);
 
 }  // namespace fdmstar

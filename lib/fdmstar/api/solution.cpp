@@ -31,9 +31,11 @@ Solution solve(const Problem& problem, const Options& options) {
     const Record& record = computation.record();
     if (record.status == Status::skipped) throw InputError(record.message);
     if (record.status == Status::failed) throw SolverError(in_library_words(record.message));
-    data = std::make_shared<Solution::Data>(Solution::Data{
-        computation.take_solution(), record, problem.mesh, material_varies_within_cells(problem)});
+    computation.system().tabulate_material();
+    data = std::make_shared<Solution::Data>(
+        Solution::Data{computation.take_solution_and_free_solver(), record, problem.mesh});
   });
+  if (data->record.status != Status::ok) throw NotConverged(Solution(data));
   return Solution(data);
 }
 
@@ -59,17 +61,12 @@ std::vector<Point> Solution::values() const {
 SolutionAtPoint Solution::at(const Point& position) const {
   const ThreadCountKeeper keeper(data_->record.settings.threads);
   require_inside(data_->u.space->meshes->front(), position);
-  return computed_with_array_calls(
-      [&] { return data_->u.space->flux_of(data_->u.values).at(position); });
-}
-
-void Solution::write(const std::filesystem::path& path) const {
-  write(path, !data_->calls_program);
+  return data_->u.flux().at(position);
 }
 
 void Solution::write(const std::filesystem::path& path, bool with_flux) const {
   const ThreadCountKeeper keeper(data_->record.settings.threads);
-  data_->u.space->write(path, data_->u.values, with_flux);
+  data_->u.write(path, with_flux);
 }
 
 }  // namespace fdmstar

@@ -11,8 +11,6 @@ struct Solution::Data {
   Record record;
   /// The problem's mesh, which identifies the solutions that may be combined.
   std::weak_ptr<const Mesh> given_mesh;
-  /// Whether the flux needs a call to one of the program's functions.
-  bool calls_program;
 };
 
 }  // namespace fdmstar

@@ -37,12 +37,12 @@ Solver::Solver(const Problem& problem, const SolverOptions& options)
   const ThreadCountKeeper keeper;
   Record& record = state_->record = {settings_of(problem, {})};
   state_->given_mesh = problem.mesh;
-  state_->calls_program = material_varies_within_cells(problem);
   const Request request{*value_of<Equation>(problem.equation), problem.degree, options};
   refusing_skips(record, [&] {
     RecordedSolver& solver = state_->solver.emplace(record, request, Communicator());
     solver.plan_for(traits_of(*problem.mesh), problem);
     solver.set_up(*problem.mesh, problem, SolverCore::Use::many_solves);
+    solver.core().system().tabulate_material();
   });
 }
 
@@ -53,7 +53,7 @@ Solver::~Solver() = default;
 Solution Solver::solve(const SolveData& data) {
   RecordedSolver& solver = *state_->solver;
   const ThreadCountKeeper keeper(solver.plan().threads);
-  SolveInput input{{data.source, data.dirichlet, data.neumann}};
+  SolveInput input{{data.source, data.dirichlet, data.neumann, !data.source_terms.empty()}};
   for (const SourceTerm& term : data.source_terms)
     input.source_terms.emplace_back(term.factor, &state_->checked_term(term, *term.solution.data_));
   if (data.guess) {
@@ -66,9 +66,12 @@ Solution Solver::solve(const SolveData& data) {
       return data.monitor({iteration, residual});
     };
 
-  const auto result = std::make_shared<Solution::Data>(
-      Solution::Data{{}, state_->record, state_->given_mesh, state_->calls_program});
+  const auto result =
+      std::make_shared<Solution::Data>(Solution::Data{{}, state_->record, state_->given_mesh});
+  record_changes(data, solver.domain().model, result->record.settings);
   result->u = solver.solve(input, result->record);
+  if (result->record.status != Status::ok && !result->record.stopped_by_monitor)
+    throw NotConverged(Solution(result));
   return Solution(result);
 }
 

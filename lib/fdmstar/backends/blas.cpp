@@ -1,6 +1,7 @@
 #include "fdmstar/backends/blas.hpp"
 
 #include <dlfcn.h>
+#include <sys/mman.h>
 
 #include <array>
 #include <cstdint>
@@ -8,6 +9,8 @@
 #include <filesystem>
 
 #include "fdmstar/base/text.hpp"
+#include "fdmstar/errors.hpp"
+#include "fdmstar/parallel/address_limit.hpp"
 
 // Naming one routine keeps the BLAS that CMake chose ahead of those that other libraries bring.
 extern "C" void dgemm_();  // NOLINT(readability-identifier-naming)
@@ -66,7 +69,32 @@ const LoadedLibrary& lapack() {
   return library;
 }
 
+/// OpenBLAS maps a buffer of 128 MB for each thread that is inside it, and retries for ever if that
+/// fails. Under a limit on the address space, threads therefore take turns with one buffer.
+bool buffers_are_scarce() { return address_space_is_limited() && blas().openblas_threading(); }
+
+void require_room_for_buffer() {
+  constexpr std::size_t bytes = 129 << 20;
+  void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) {
+    throw InputError(
+        "out of memory: OpenBLAS needs a buffer of 128 MB, and the limit on the address space "
+        "leaves less; raise ulimit -v or -d");
+  }
+  munmap(room, bytes);
+}
+
+/// Any factorisation maps the buffer, which OpenBLAS then keeps.
+void claim_buffer() {
+  using Factorise = void(const char*, const int*, double*, const int*, int*, std::size_t);
+  const int size = 1;
+  double matrix = 1;
+  int status = 0;
+  lapack().find<Factorise>("dpotrf_")("L", &size, &matrix, &size, &status, 1);
+}
+
 bool blas_is_thread_safe() {
+  if (buffers_are_scarce()) return false;
   if (lapack().openblas_threading() == openblas_serial) return false;
   return blas().openblas_threading().value_or(openblas_serial) != openblas_serial ||
          blas().is_mkl() || blas().is_blis();
@@ -91,8 +119,10 @@ void confine_blas_to_caller() {
     if (blas().is_blis()) setenv("BLIS_NUM_THREADS", "1", 0);
     // MKL would otherwise load a second OpenMP runtime.
     if (blas().is_mkl()) setenv("MKL_THREADING_LAYER", "SEQUENTIAL", 0);
+    if (buffers_are_scarce()) require_room_for_buffer();
     use_one_thread(blas());
     if (lapack().path() != blas().path()) use_one_thread(lapack());
+    if (buffers_are_scarce()) claim_buffer();
   });
 }
 

@@ -6,9 +6,7 @@
 #include "fdmstar/space/restriction.hpp"
 
 namespace fdmstar {
-namespace {
 
-/// Applies a table along the fastest axis, which then becomes the slowest.
 std::vector<double> contract_and_rotate(const Matrix& table, const std::vector<double>& tensor) {
   const Index lines = std::ssize(tensor) / table.cols();
   std::vector<double> result(lines * table.rows());
@@ -21,8 +19,6 @@ std::vector<double> contract_and_rotate(const Matrix& table, const std::vector<d
   }
   return result;
 }
-
-}  // namespace
 
 std::vector<double> cell_coefficients(const Space& space, ConstSpan u,
                                       std::span<const Index> cells) {

@@ -12,6 +12,9 @@ namespace fdmstar {
 std::vector<double> cell_coefficients(const Space& space, ConstSpan u,
                                       std::span<const Index> cells);
 
+/// Applies a table along a tensor's fastest axis, which then becomes the slowest.
+std::vector<double> contract_and_rotate(const Matrix& table, const std::vector<double>& tensor);
+
 /// Points of the reference cell along each axis.
 using ReferenceGrid = std::array<std::vector<double>, 3>;
 

@@ -64,19 +64,24 @@ double derivative_square(const Element& element, const Tensor& g) {
 
 }  // namespace
 
-std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule) {
+void for_each_sample(const Space& space, ConstSpan u, const Rule& rule,
+                     const std::function<void(Index, const Sample&)>& visit) {
   const Batches& batches = space.batches();
   const Index points = power(rule.size(), space.dim());
-  std::vector<Sample> samples(batches.cells * points);
   for_each_batch(space, u, rule, [&](BatchGeometry& geometry, Index batch, const double* values) {
     for_each_point(geometry, [&](Index k, Index at) {
       if (k % batches.lanes >= batches.filled(batch)) return;
-      samples[geometry.cell_at(k) * points + at / batches.lanes] = {
-          geometry.position_at(k),
-          value_in_space(space.element(), geometry, k, values + at, points * batches.lanes),
-          geometry.measure()[k]};
+      visit(geometry.cell_at(k) * points + at / batches.lanes,
+            {geometry.position_at(k),
+             value_in_space(space.element(), geometry, k, values + at, points * batches.lanes),
+             geometry.measure()[k]});
     });
   });
+}
+
+std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule) {
+  std::vector<Sample> samples(space.batches().cells * power(rule.size(), space.dim()));
+  for_each_sample(space, u, rule, [&](Index k, const Sample& found) { samples[k] = found; });
   return samples;
 }
 

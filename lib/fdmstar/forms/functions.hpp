@@ -21,6 +21,10 @@ struct Sample {
 /// u at the rule's points, cell by cell with x fastest.
 std::vector<Sample> sample(const Space& space, ConstSpan u, const Rule& rule);
 
+/// Calls visit(k, sample k of that list) from several threads, without storing the list.
+void for_each_sample(const Space& space, ConstSpan u, const Rule& rule,
+                     const std::function<void(Index, const Sample&)>& visit);
+
 /// Integrals over one cell, with e = u - exact.
 struct CellError {
   double measure = 0;

@@ -37,6 +37,21 @@ inline Point pull_back(const Element& element, const Tensor& tangents, const Poi
   return pull_load(tangents, element.turned ? cross({0, 0, 1}, u) : u);
 }
 
+/// The gradient of a field by rows, from its components' slopes along the reference axes. For a
+/// form it leaves out the derivatives of the Piola rows, which add nothing to d.
+inline Tensor physical_gradient(const Element& element, const Tensor& gradients,
+                                const Tensor& slopes) {
+  Tensor gradient{};
+  for (int c = 0; c < element.component_count(); ++c)
+    gradient[c] = push_forward(gradients, slopes[c]);
+  if (!element.form_degree) return gradient;
+  const Tensor rows = piola_rows(element, gradients);
+  const auto row = [&](int i) {
+    return push_forward(gradient, {rows[0][i], rows[1][i], rows[2][i]});
+  };
+  return {row(0), row(1), row(2)};
+}
+
 inline bool is_in_hdiv(const Element& element) {
   return element.form_degree == 2 || element.turned;
 }

@@ -30,6 +30,8 @@ void require(bool holds, std::string_view message) {
 void check_data(const Case& c) {
   require(c.is_elastic() || c.mu.empty(),
           "--mu is for elasticity; for Poisson, H(curl) and H(div) use --coefficient");
+  require(c.is_elastic() || (!c.lambda && c.lambda_pieces.empty()),
+          "--lambda is for elasticity; use --problem elasticity or mixed");
   require(!c.is_elastic() || c.coefficient.empty(),
           "--coefficient is for Poisson; for elasticity use --mu and --lambda");
   for (const std::string& text : c.neumann) {
@@ -64,9 +66,10 @@ Case complete(Case c, const Communicator& communicator) {
              !c.is_elastic() || kershaw ? 6 : 8);
   const bool thin = c.mesh == "boundary-layer" || c.mesh == "plate";
   default_if(kershaw || thin, c.eps, kershaw ? 0.3 : (c.mesh == "plate" ? 0.1 : 1e-3));
-  if (!c.is_elastic()) c.lambda_pieces.clear();
-  default_if(c.is_elastic() && c.lambda_pieces.empty() && (c.young.empty() || c.lambda), c.lambda,
-             mixed ? std::numeric_limits<double>::infinity() : 1);
+  // The paper's lambda goes only with its mu.
+  const bool takes_default = c.is_elastic() && c.young.empty() && (mixed || c.mu.empty());
+  if (takes_default && !c.lambda && c.lambda_pieces.empty())
+    c.lambda = mixed ? std::numeric_limits<double>::infinity() : 1;
   if (!c.mesh_is_file()) c.allow_cracks.reset();
 
   const SolverOptions options = with_defaults(request_of(c), communicator).options;

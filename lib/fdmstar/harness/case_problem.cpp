@@ -42,12 +42,12 @@ std::optional<MeshTraits> traits_of_box(const Case& c) {
                     c.mesh_is_of_boxes() || c.eps == 1, c.mesh == "kershaw" ? 3 : 1};
 }
 
-Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
+Problem make_problem(const Case& c, int dim, const std::string& axes, Problem problem) {
   const int components = c.problem == "poisson" ? 1 : dim;
   const auto add = [&](const char* option, const Pieces& texts, int count, bool on_facets,
                        std::vector<OnGroup>& pieces) {
     if (!pieces.empty()) return;
-    const ExpressionRules rules{option, count, &pieces == &problem.neumann, has_z};
+    const ExpressionRules rules{option, count, &pieces == &problem.neumann, axes};
     const auto parse = [&](const std::string& text) {
       if (&pieces == &problem.coefficient.pieces) return parse_conductivity(text, dim, rules);
       return &pieces == &problem.dirichlet ? parse_dirichlet(text, rules)
@@ -56,7 +56,7 @@ Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
     for (const std::string& text : texts) {
       const std::size_t at = find_assignment(text);
       if (at != std::string::npos) {
-        pieces.push_back({trimmed(text.substr(0, at)), parse(text.substr(at + 1))});
+        pieces.push_back({group_of(text), parse(text.substr(at + 1))});
       } else {
         pieces.push_back(on_facets ? OnGroup{text} : OnGroup{"", parse(text)});
       }
@@ -73,12 +73,12 @@ Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
   add("poisson-ratio", c.poisson_ratio, 1, false, problem.poisson_ratio.pieces);
   if (problem.robin.empty()) {
     for (const std::string& text : c.robin)
-      problem.robin.push_back(parse_robin(text, {"robin", components, true, has_z}));
+      problem.robin.push_back(parse_robin(text, {"robin", components, true, axes}));
   }
   if (problem.periodic.empty()) problem.periodic = c.periodic.value_or("");
   problem.plane_stress |= c.plane_stress == true;
   if (c.exact && !problem.exact)
-    problem.exact = parse_expression(*c.exact, {"exact", components, false, has_z});
+    problem.exact = parse_expression(*c.exact, {"exact", components, false, axes});
   if (problem.lambda.pieces.empty() && c.lambda) problem.lambda = *c.lambda;
   return problem;
 }
@@ -86,8 +86,10 @@ Problem make_problem(const Case& c, int dim, bool has_z, Problem problem) {
 std::pair<Plan, Domain> plan_and_domain(const Case& settings) {
   Mesh base = make_base_mesh(settings);
   const Plan plan = make_plan(request_of(settings), traits_of(base));
-  const Problem problem = make_problem(settings, base.dim(), base.list().plane.normal == 2);
-  return {plan, make_domain(plan, std::move(base), problem)};
+  const Problem problem = make_problem(settings, base.dim(), axes_of(base));
+  Domain domain = make_domain(plan, std::move(base), problem);
+  require_load(domain.model);
+  return {plan, std::move(domain)};
 }
 
 }  // namespace fdmstar

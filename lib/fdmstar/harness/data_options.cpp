@@ -56,7 +56,7 @@ RobinCondition parse_robin(const std::string& text, const ExpressionRules& rules
         fmt::format("--robin '{:.200}' must have the form GROUP=H,G, such as xmax=10,200", text));
   }
   const std::span<const std::string> all = pieces;
-  return {trimmed(text.substr(0, at)), parse_components(all.first(1), rules),
+  return {group_of(text), parse_components(all.first(1), rules),
           parse_expression(fmt::format("{}", fmt::join(all.subspan(1), ",")), rules)};
 }
 

@@ -1,6 +1,7 @@
 #include "fdmstar/harness/expression.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>
@@ -11,6 +12,7 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
@@ -26,9 +28,9 @@ class Evaluator : Pinned {
     parser_.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
     parser_.DefineConst("e", std::numbers::e);
     parser_.DefineConst("inf", HUGE_VAL);
-    for (int i = 0; i < (rules.has_z ? 3 : 2); ++i) {
-      parser_.DefineVar({"xyz"[i]}, &x_[i]);
-      if (rules.has_normal) parser_.DefineVar({'n', "xyz"[i]}, &normal_[i]);
+    for (int i = 0; i < std::ssize(rules.axes); ++i) {
+      parser_.DefineVar({rules.axes[i]}, &x_[i]);
+      if (rules.has_normal) parser_.DefineVar({'n', rules.axes[i]}, &normal_[i]);
     }
     parser_.SetExpr(text);
     parser_.Eval(count_);
@@ -71,6 +73,11 @@ struct Evaluators {
 
 }  // namespace
 
+std::string axes_of(const Mesh& mesh) {
+  const CellList::Plane& plane = mesh.list().plane;
+  return plane.normal == 2 ? "xyz" : std::string{plane.name(0), plane.name(1)};
+}
+
 std::size_t find_assignment(std::string_view text) {
   for (std::size_t at = text.find('='); at != std::string_view::npos; at = text.find('=', at + 1)) {
     const bool ends_comparison =
@@ -78,6 +85,10 @@ std::size_t find_assignment(std::string_view text) {
     if (!ends_comparison && !text.substr(at).starts_with("==")) return at;
   }
   return std::string_view::npos;
+}
+
+std::string group_of(std::string_view text) {
+  return trimmed(text.substr(0, find_assignment(text)));
 }
 
 std::vector<std::string> split_components(std::string_view text) {
@@ -120,9 +131,8 @@ Function parse_expression(const std::string& text, const ExpressionRules& rules)
   } catch (const mu::ParserError& error) {
     throw refusal(fmt::format(
         "{} It may use {}{}, pi, e, ^ for powers, and functions such as sin and exp",
-        error.GetMsg(),
-        rules.has_z ? "x, y, z" : "x and y (this planar mesh's two coordinates, in order)",
-        rules.has_normal ? ", the normal's nx, ny, nz" : ""));
+        error.GetMsg(), fmt::join(rules.axes, ", "),
+        rules.has_normal ? fmt::format(", the normal's n{}", fmt::join(rules.axes, ", n")) : ""));
   }
   const auto evaluators = std::make_shared<Evaluators>(
       Evaluators{text, rules, std::vector<std::unique_ptr<Evaluator>>(max_threads)});

@@ -80,19 +80,25 @@ std::vector<Option> make_options() {
           "The coefficient k > 0: an expression in x, y and z, such as '1 + x^2'. Repeat "
           "it to give one for each group of cells. A tensor is kxx,kyy[,kxy] or "
           "kxx,kyy,kzz[,kxy,kyz,kxz] [1]"),
-      expression_option("mu", &Case::mu, by_group, "The shear modulus, in the same forms [1]"),
+      expression_option(
+          "mu", &Case::mu, by_group,
+          "The shear modulus, in the same forms. elasticity then needs --lambda too [1]"),
       expression_option("reaction", &Case::reaction, by_group,
                         "The coefficient c >= 0 of u; hcurl and hdiv need c > 0 [0; 1 for those]"),
-      expression_option("source", &Case::source, by_group,
-                        "The source f, or the body force with commas between its components [1; "
-                        "0,-0.02 for elasticity; a polynomial for hcurl and hdiv]",
-                        "body-force"),
-      expression_option("dirichlet", &Case::dirichlet, "GROUP[=EXPR]",
-                        "The value of u, or 0, on a physical group, on boundary, or on xmin ... "
-                        "zmax. A component may be free, as in 0,free. hcurl holds the tangential "
-                        "part, and hdiv the normal one. Repeatable "
-                        "[with no other condition: the whole boundary; for elasticity x = 0, or "
-                        "the beam's holes]"),
+      expression_option(
+          "source", &Case::source, by_group,
+          "The source f, or the body force with commas between its components [0 if a "
+          "boundary condition is given; else 1, or 0,-0.02 for elasticity, or a "
+          "polynomial for hcurl and hdiv]",
+          "body-force"),
+      expression_option(
+          "dirichlet", &Case::dirichlet, "GROUP[=EXPR]",
+          "The value of u, or 0, on a physical group, on xmin ... zmax, or on boundary, which is "
+          "all that no other condition names. A component may be free, as in 0,free. hcurl holds "
+          "the tangential "
+          "part, and hdiv the normal one. Repeatable "
+          "[with no other condition: the whole boundary; for elasticity x = 0, or "
+          "the beam's holes]"),
       expression_option("neumann", &Case::neumann, "GROUP=EXPR",
                         "The flux k du/dn, the traction, k curl u x n, or k div u; it may use the "
                         "normal's nx, ny and nz. "
@@ -170,7 +176,8 @@ std::vector<Option> make_options() {
       expression_option("plugin", &Case::plugins, "FILE",
                         "A shared library that registers relaxations of your own. Repeatable"),
       {"allow-cracks", &Case::allow_cracks,
-       "Solve on a mesh with hanging nodes or unfused blocks. The facets there count as boundary"},
+       "Solve on a mesh with hanging nodes, unmerged nodes or unfused blocks. The facets there "
+       "count as boundary"},
       {"patches", &Case::patches,
        "For star relaxations. vertex: the star of each vertex. merged: stars "
        "are joined along the short edges of stretched cells [by the preset and the mesh]",
@@ -196,9 +203,9 @@ std::vector<Option> make_options() {
       expression_option("robin", &Case::robin, "GROUP=H,G",
                         "k du/dn + H u = G, with H >= 0. For convection to an ambient value, G is "
                         "H times that. Repeatable"),
-      expression_option(
-          "periodic", &Case::periodic, "x[,y,z]|file",
-          "Join opposite sides of the bounding box, or the sides that the mesh's file links"),
+      expression_option("periodic", &Case::periodic, "x[,y,z]|none",
+                        "Join opposite sides of the bounding box. The sides that the mesh's file "
+                        "links are joined unless this has none"),
       expression_option("young", &Case::young, by_group,
                         "Young's modulus, in place of --mu and --lambda"),
       expression_option("poisson-ratio", &Case::poisson_ratio, by_group,

@@ -7,6 +7,7 @@
 
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/wording.hpp"
+#include "fdmstar/problem/constitutive_law.hpp"
 
 namespace fdmstar {
 
@@ -14,6 +15,9 @@ namespace {
 
 void put_probes(const Record& record, Json& fields) {
   const int dim = record.settings.dim.value_or(0);
+  std::string axes = record.axes;
+  if (axes.size() == 2) axes += axes == "xz" ? 'y' : 'x';
+  const double handedness = axes == "xzy" ? -1 : 1;
   for (std::size_t k = 0; k < record.probes.size(); ++k) {
     const SolutionAtPoint& found = record.probes[k];
     const auto put = [&](const std::string& name, double value) {
@@ -21,18 +25,20 @@ void put_probes(const Record& record, Json& fields) {
     };
     if (record.settings.problem == "poisson") {
       put("u", found.u[0]);
-      for (int a = 0; a < dim; ++a) put(fmt::format("flux_{}", "xyz"[a]), found.flux[a]);
+      for (int a = 0; a < dim; ++a) put(fmt::format("flux_{}", axes[a]), found.flux[a]);
       continue;
     }
-    constexpr std::array entries{"xx", "yy", "zz", "xy", "yz", "xz"};
-    for (int a = 0; a < dim; ++a) put(fmt::format("u_{}", "xyz"[a]), found.u[a]);
+    for (int a = 0; a < dim; ++a) put(fmt::format("u_{}", axes[a]), found.u[a]);
     if (record.settings.problem == "hdiv") put("flux", found.flux[0]);
     if (record.settings.problem == "hcurl") {
       for (int a = dim == 2 ? 2 : 0; a < 3; ++a)
-        put(fmt::format("flux_{}", "xyz"[a]), found.flux[a]);
+        put(fmt::format("flux_{}", axes[a]), handedness * found.flux[a]);
     }
     if (!record.settings.is_elastic()) continue;
-    for (int i = 0; i < 2 * dim; ++i) put(fmt::format("stress_{}", entries[i]), found.stress[i]);
+    for (int i = 0; i < 2 * dim; ++i) {
+      const auto [first, second] = symmetric_entries[i];
+      put(fmt::format("stress_{}{}", axes[first], axes[second]), found.stress[i]);
+    }
     put("von_mises", found.von_mises);
   }
 }
@@ -77,6 +83,7 @@ Json to_json(const Record& record) {
   fields["choice"] = in_command_words(record.choice);
   fields["message"] = in_command_words(record.message);
   fields["commit"] = build_commit();
+  fields["schema"] = record_schema;
   if (!record.settings.counters) return fields;
   fields["counter_events"] = record.counter_events;
   put("counter_passes", record.counter_passes);

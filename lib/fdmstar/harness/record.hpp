@@ -13,6 +13,9 @@ namespace fdmstar {
 
 enum class Status { ok, not_converged, skipped, failed, not_run };
 
+/// The record's field `schema`. Records without one are from before it was 2; see CHANGELOG.md.
+constexpr int record_schema = 2;
+
 /// The settings and the results of one case. What was not measured is empty.
 /// docs/commands.md defines the fields.
 struct Record {
@@ -55,12 +58,20 @@ struct Record {
   std::vector<SolutionAtPoint> probes = {};
 
   /// Not among the flat fields.
+  std::string axes = "xyz";
+  /// The parts of the message that leave the result valid.
+  std::vector<std::string> warnings = {};
+  bool stopped_by_monitor = false;
   std::optional<Description> solver = {};
   std::vector<Region> regions = {};
   std::vector<double> residuals = {};
 
   void add_message(const std::string& text) {
     message += (message.empty() || text.empty() ? "" : "; ") + printable(text);
+  }
+  void warn(const std::string& text) {
+    add_message("warning: " + text);
+    warnings.push_back(printable(text));
   }
 };
 

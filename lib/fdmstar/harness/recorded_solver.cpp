@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <cmath>
+#include "fdmstar/errors.hpp"
 #include "fdmstar/forms/functions.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/exchange.hpp"
@@ -10,6 +11,25 @@
 #include "fdmstar/solver/preset.hpp"
 
 namespace fdmstar {
+namespace {
+
+/// Returns work(). If rounding hides the only support, a breakdown names that as its cause.
+template <class Work>
+auto naming_weak_support(const Domain& domain, Work work) {
+  constexpr double hidden_by_rounding = 1e12;
+  try {
+    return work();
+  } catch (const SolverError& error) {
+    if (domain.support.weakness < hidden_by_rounding) throw;
+    throw SolverError(
+        fmt::format("{}, because Problem::reaction or Problem::robin is {:.0e} times weaker than "
+                    "the stiffness, "
+                    "and rounding hides it",
+                    error.what(), domain.support.weakness));
+  }
+}
+
+}  // namespace
 
 RecordedSolver::RecordedSolver(Record& record, const Request& request,
                                const Communicator& communicator)
@@ -27,7 +47,7 @@ RecordedSolver::RecordedSolver(Record& record, const Request& request,
 }
 
 void RecordedSolver::warn(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) record_->add_message("warning: " + warning);
+  for (const std::string& warning : warnings) record_->warn(warning);
 }
 
 void RecordedSolver::plan_for(const MeshTraits& mesh, const Problem& problem) {
@@ -52,8 +72,14 @@ void RecordedSolver::set_up(Mesh base, const Problem& problem, SolverCore::Use u
     const Profile::Scope phase(profile_, profile_.region("setup"));
     domain_ = make_domain(*plan_, std::move(base), problem, processes);
     warn(domain_->warnings);
+    Case& settings = record_->settings;
+    if (problem.source.pieces.empty()) {
+      const bool is_papers = domain_->model.source_origin == Model::Source::papers;
+      settings.source = {is_papers ? papers_source_text(*plan_) : "0"};
+    }
+    if (problem.periodic.empty() && domain_->finest().list().periodic) settings.periodic = "file";
     record_->dofs = static_cast<Index>(count_unknowns(*plan_, domain_->finest()));
-    make_core(use);
+    naming_weak_support(*domain_, [&] { make_core(use); });
   }
   record_->measure = processes.sum(domain_measure(domain_->meshes->front()));
   write_method(*record_);
@@ -96,7 +122,7 @@ DiscreteFunction RecordedSolver::solve(const SolveInput& input, Record& record) 
   const Region before = setup;
   profile_.region("solve") = {"solve"};
   const double basis_before = profile_.seconds("basis");
-  auto [u, outcome] = core_->solve(input);
+  auto [u, outcome] = naming_weak_support(*domain_, [&] { return core_->solve(input); });
   record.setup_seconds = processes.max(setup.seconds);
   setup.calls = 1;  // it was timed in parts
   profile_.region("solve").work = outcome.krylov.work;
@@ -106,8 +132,12 @@ DiscreteFunction RecordedSolver::solve(const SolveInput& input, Record& record) 
   setup = before;
 
   write_method(record);
+  record.stopped_by_monitor = outcome.stopped_by_monitor;
   record.status = outcome.ok ? Status::ok : Status::not_converged;
-  for (const std::string& message : outcome.messages) record.add_message(message);
+  for (const std::string& message : outcome.messages) {
+    record.add_message(message);
+    if (outcome.ok) record.warnings.push_back(message);
+  }
   const KrylovResult& krylov = outcome.krylov;
   record.iterations = krylov.iterations();
   if (krylov.spectrum) record.condition = krylov.spectrum->largest / krylov.spectrum->smallest;

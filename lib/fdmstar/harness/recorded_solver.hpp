@@ -21,6 +21,9 @@ class RecordedSolver : Pinned {
   /// Solves, and writes the results and the regions into a record like the first.
   DiscreteFunction solve(const SolveInput& input, Record& record);
 
+  /// Gives the memory of the operator and the preconditioner back.
+  void free_core() { core_.reset(); }
+
   /// Whether this process got no cells. It then has no domain and no core.
   bool idle() const { return !communicator_; }
   /// The processes that did.

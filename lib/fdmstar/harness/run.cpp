@@ -25,7 +25,7 @@ Computation::Computation(const Case& settings, Problem given, Communicator commu
       record_{complete(settings, communicator_)},
       given_(std::move(given)) {
   for (const std::string& warning : unused_option_warnings(requested_, record_.settings))
-    record_.add_message("warning: " + warning);
+    record_.warn(warning);
 }
 
 void Computation::set_up() {
@@ -42,7 +42,7 @@ void Computation::set_up() {
                                  base->dim()));
   }
   const Problem problem =
-      make_problem(c, base ? base->dim() : *c.dim, !base || base->list().plane.normal == 2, given_);
+      make_problem(c, base ? base->dim() : *c.dim, base ? axes_of(*base) : "xyz", given_);
   {
     const Profile::Scope phase(profile, profile.region("setup"));
     // A box can be too large even to generate, so it is planned for first.
@@ -51,6 +51,7 @@ void Computation::set_up() {
     if (!base) base = make_base_mesh(c);
     if (!box) solver_->plan_for(traits_of(*base), problem);
   }
+  record_.axes = axes_of(*base);
   find_probes(*base);
   solver_->set_up(std::move(*base), problem, SolverCore::Use::one_solve);
   set_up_record_ = record_;
@@ -69,8 +70,13 @@ void Computation::find_probes(const Mesh& base) {
 
 void Computation::solve() {
   solution_ = solver_->solve({}, record_);
-  for (const Point& x : probes_)
-    record_.probes.push_back(solution_.space->flux_of(solution_.values).at(x));
+  for (const Point& x : probes_) record_.probes.push_back(solution_.flux().at(x));
+}
+
+DiscreteFunction Computation::take_solution_and_free_solver() {
+  DiscreteFunction u = std::move(solution_);
+  solver_->free_core();
+  return u;
 }
 
 void Computation::set_up_or_refuse() {

@@ -29,7 +29,8 @@ class Computation : Pinned {
   const Domain& domain() const { return solver_->domain(); }
   const PreconditionedSystem& system() const { return solver_->core().system(); }
   const DiscreteFunction& solution() const { return solution_; }
-  DiscreteFunction take_solution() { return std::move(solution_); }
+  /// After this, only the record and the domain remain.
+  DiscreteFunction take_solution_and_free_solver();
 
  private:
   /// Runs the whole case once for each group of events but the first.

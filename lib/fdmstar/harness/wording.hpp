@@ -3,13 +3,18 @@
 #include <string>
 #include <string_view>
 
+/// The library's messages name its members, and the harness's name its options. These functions
+/// respell both for a front end. They change only whole names of settings, and nothing in single
+/// quotes, where messages have the user's text.
 namespace fdmstar {
 
-/// The library's messages name its members, and the command's name its options. This turns
-/// "SolverOptions::max_iterations = 9" into "--max-iterations 9", and so on.
+/// Turns "SolverOptions::max_iterations = 9" into "--max-iterations 9".
 std::string in_command_words(std::string_view message);
 
 /// For the library's functions that take options as text: turns "--rtol" into the option "rtol".
 std::string in_library_words(std::string_view message);
+
+/// Turns any of those into max_iterations=9.
+std::string in_python_words(std::string_view message);
 
 }  // namespace fdmstar

@@ -7,6 +7,7 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/io/foreign_formats.hpp"
 #include "fdmstar/io/gmsh.hpp"
 #include "fdmstar/io/netcdf_file.hpp"
 #include "fdmstar/io/node_sets.hpp"
@@ -35,12 +36,15 @@ struct ExodusBlock {
   Index first;
   Index count;
   std::vector<std::int64_t> nodes;
+  /// Whether the file is in 2D, where a shell of 2 or 3 nodes is a line.
+  bool in_plane;
 
   bool is(std::initializer_list<std::string_view> kinds) const {
     return std::ranges::any_of(
         kinds, [&](std::string_view kind) { return lower_case(type).starts_with(kind); });
   }
   int dim() const {
+    if (is({"shell"}) && width() < 4 && (in_plane || width() == 2)) return 1;
     return is({"hex", "tet", "wed", "pyr", "nfaced"})
                ? 3
                : (is({"quad", "shell", "tri", "nsided"}) ? 2 : 1);
@@ -83,8 +87,9 @@ class ExodusReader {
     const Index width = input_.dimension("num_dim");
     if (count == 0 || width < 2 || width > 3) {
       throw InputError(
-          "it is a netCDF or HDF5 file, but no Exodus II mesh in 2D or 3D. If it is CGNS or MED, "
-          "convert it with: meshio convert --output-format gmsh22 FILE mesh.msh");
+          fmt::format("it is a netCDF or HDF5 file, but no Exodus II mesh in 2D or 3D. If it is "
+                      "CGNS or MED, {}",
+                      by_full_gmsh));
     }
     std::vector<double> by_axis = input_.reals("coord");
     for (int a = 0; a < width; ++a)
@@ -109,7 +114,7 @@ class ExodusReader {
       const Index count = input_.dimension(fmt::format("num_el_in_blk{}", k++));
       if (count == 0) continue;
       blocks_.push_back({std::move(set), input_.attribute(variable, "elem_type"), first, count,
-                         input_.integers(variable)});
+                         input_.integers(variable), input_.dimension("num_dim") == 2});
       dim_ = std::max(dim_, blocks_.back().dim());
       first += count;
     }
@@ -148,7 +153,6 @@ class ExodusReader {
   }
 
   void add_side_sets() {
-    const bool in_space = input_.dimension("num_dim") == 3;
     for (int k = 1; const auto& [number, name] : sets("ss", "num_side_sets")) {
       const std::vector<std::int64_t> elements = input_.integers(fmt::format("elem_ss{}", k));
       const std::vector<std::int64_t> sides = input_.integers(fmt::format("side_ss{}", k++));
@@ -163,8 +167,8 @@ class ExodusReader {
                           sides[m], elements[m]));
         if (after == blocks_.begin()) continue;
         const ExodusBlock& block = *std::prev(after);
-        // The first two sides of a shell are its faces.
-        const std::int64_t side = sides[m] - (in_space && block.is({"shell"}) ? 3 : 1);
+        // The first two sides of a shell are its faces, in 2D files too.
+        const std::int64_t side = sides[m] - (block.is({"shell"}) ? 3 : 1);
         if (elements[m] > block.first + block.count || side < 0 || side >= Index{2} * dim_)
           continue;
         add_entity(file_, dim_, {block.element(elements[m] - 1 - block.first), exodus_slots(dim_)},

@@ -10,8 +10,8 @@
 namespace fdmstar {
 namespace {
 
-constexpr std::string_view by_meshio =
-    "convert it with: meshio convert --output-format gmsh22 FILE mesh.msh";
+constexpr std::string_view by_python =
+    "solve on it from Python, where fdmstar.read_mesh reads it with its groups";
 constexpr std::string_view by_gmsh = "convert it with: gmsh FILE -save -format msh41 -o mesh.msh";
 constexpr std::string_view by_export =
     "export the mesh in Gmsh format from the program that made it";
@@ -36,21 +36,21 @@ const std::vector<Signature>& signatures() {
        by_unpacking,
        {"\xfd\x37zxz", "bzh", "\x28\xb5\x2f\xfd"}},
       {"a tar archive", by_unpacking, {}, {std::string_view("\0ustar", 6)}},
-      {"a CGNS file", by_gmsh, {}, {"adf database"}},
+      {"a CGNS file", by_full_gmsh, {}, {"adf database"}},
       {"a Git LFS pointer", "fetch the file itself with git lfs pull", {"version https://git-lfs"}},
       {"a web page", "download the raw file", {"<!doctype html", "<html"}},
       {"an ANSYS Fluent mesh, which is what meshio writes for .msh by default",
-       "write Gmsh format with file_format=\"gmsh22\", or convert it with: meshio convert "
-       "--input-format ansys --output-format gmsh22 FILE mesh.msh",
+       "write Gmsh format with file_format=\"gmsh22\", or solve on it from Python, where "
+       "fdmstar.read_mesh reads it",
        {"(0 ", "(1 ", "(2 ", "(4 ", "(10 ", "(0\"", "(1\""}},
-      {"a VTK file", by_meshio, {"# vtk datafile"}, {"<vtkfile"}},
-      {"an XDMF file", by_meshio, {}, {"<xdmf"}},
-      {"a DOLFIN XML mesh", by_meshio, {}, {"<dolfin"}},
+      {"a VTK file", by_python, {"# vtk datafile"}, {"<vtkfile"}},
+      {"an XDMF file", by_python, {}, {"<xdmf"}},
+      {"a DOLFIN XML mesh", by_python, {}, {"<dolfin"}},
       {"a Nek5000 .rea file", "convert it to .re2 with reatore2", {}, {"nekton version"}},
-      {"an Abaqus input file", by_meshio, {"*heading", "*node", "*part", "**"}},
+      {"an Abaqus input file", by_python, {"*heading", "*node", "*part", "**"}},
       {"an LS-DYNA keyword file", by_export, {"*keyword"}},
-      {"a Medit mesh", by_meshio, {}, {"meshversionformatted"}},
-      {"an SU2 mesh", by_meshio, {}, {"ndime=", "ndime ="}},
+      {"a Medit mesh", by_python, {}, {"meshversionformatted"}},
+      {"an SU2 mesh", by_python, {}, {"ndime=", "ndime ="}},
       {"a Gambit neutral file", by_export, {"control info"}},
       {"a Nastran file",
        by_gmsh,
@@ -58,8 +58,8 @@ const std::vector<Signature>& signatures() {
        {"begin bulk", "\ngrid ", "\ngrid*"}},
       {"an I-deas universal file", by_gmsh, {"-1\n", "-1\r"}},
       {"an OpenFOAM file", by_export, {}, {"foamfile"}},
-      {"a Netgen mesh", by_meshio, {}, {"mesh3d"}},
-      {"a Tecplot file", by_meshio, {"#!tdv", "title =", "title=", "variables"}},
+      {"a Netgen mesh", by_python, {}, {"mesh3d"}},
+      {"a Tecplot file", by_python, {"#!tdv", "title =", "title=", "variables"}},
       {"a surface in STL, PLY or OFF format",
        by_meshing,
        {"solid", "ply\n", "ply\r", "off\n", "off\r"}},

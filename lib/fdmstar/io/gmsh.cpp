@@ -8,7 +8,6 @@
 #include "fdmstar/errors.hpp"
 #include "fdmstar/io/gmsh_groups.hpp"
 #include "fdmstar/io/side_numbers.hpp"
-#include "fdmstar/mesh/periodic.hpp"
 #include "fdmstar/mesh/validate.hpp"
 
 namespace fdmstar {
@@ -126,6 +125,22 @@ void add_cells(const GmshFile& file, std::span<const std::int32_t> cell_of, Cell
   }
 }
 
+/// The maps of curves and points add nothing to those of the facets around them.
+void add_periodic_links(const GmshFile& file, CellList& list) {
+  list.periodic_fault = file.periodic_fault;
+  for (const auto& [a, b] : file.periodic_links) {
+    if (a >= 0 && b >= 0) list.periodic_links.push_back({narrow(a), narrow(b)});
+  }
+  for (const auto& [dim, m, first_link, end_of_links] : file.periodic_entities) {
+    if (dim != list.dim - 1) continue;
+    PeriodicMap map{{{{m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}}},
+                    {m[3], m[7], m[11]}};
+    for (std::size_t k = first_link; k < end_of_links; ++k)
+      map.paired.push_back(narrow(file.periodic_links[k][0]));
+    list.periodic_maps.push_back(std::move(map));
+  }
+}
+
 CellList cells_of(GmshFile file) {
   CellList list;
   list.dim = 0;
@@ -150,16 +165,10 @@ CellList cells_of(GmshFile file) {
   add_cells(file, cell_of, list);
   if (list.dim == 2) flatten_to_plane(list);
   add_physical_groups(file, cell_of, list);
-  if (file.periodic) list.warnings.emplace_back(ignored_links_warning);
-  for (const auto& [a, b] : file.periodic_links) {
-    if (a >= 0 && b >= 0) list.periodic_links.push_back({narrow(a), narrow(b)});
-  }
+  add_periodic_links(file, list);
   if (const auto pair = coincident_vertices(list)) {
-    list.has_coincident_vertices = true;
-    list.warnings.push_back(
-        fmt::format("nodes {} and {} coincide but are not merged, so the mesh has a crack there. "
-                    "If that is not meant, merge them; for that, use Coherence Mesh in Gmsh",
-                    file.node_tags[pair->first], file.node_tags[pair->second]));
+    list.unmerged_nodes = fmt::format("nodes {} and {} coincide but are not merged",
+                                      file.node_tags[pair->first], file.node_tags[pair->second]);
   }
   return list;
 }

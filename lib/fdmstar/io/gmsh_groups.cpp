@@ -50,7 +50,8 @@ class EntityTable {
 /// Those with a name but no element are groups too.
 template <class Member>
 std::vector<Group<Member>> named(const GmshFile& file, int dim,
-                                 std::map<std::int64_t, std::vector<Member>> members) {
+                                 std::map<std::int64_t, std::vector<Member>> members,
+                                 const std::map<GmshKey, std::int64_t>& strays) {
   for (const auto& [key, name] : file.physical_names) {
     if (key.first == dim) members[key.second];
   }
@@ -59,6 +60,10 @@ std::vector<Group<Member>> named(const GmshFile& file, int dim,
     const auto name = file.physical_names.find({dim, number});
     groups.push_back({name == file.physical_names.end() ? "" : name->second,
                       number < 0 ? std::nullopt : std::optional(number), std::move(list)});
+    if (const auto stray = strays.find({dim, number}); stray != strays.end()) {
+      groups.back().fault = fmt::format("its element {} lies on no {} of a cell", stray->second,
+                                        std::array{"vertex", "edge", "face"}[dim]);
+    }
   }
   return groups;
 }
@@ -71,7 +76,7 @@ void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cel
   std::map<std::int64_t, std::vector<CellFacet>> of_facets;
   std::array<std::map<std::int64_t, std::vector<CellEntity>>, 2> of_lower;
   std::array<std::unique_ptr<EntityTable>, 3> tables;
-  std::optional<std::int64_t> stray;
+  std::map<GmshKey, std::int64_t> strays;  // by group, an element that is not in the mesh
   for (std::size_t e = 0; e < file.elements.size(); ++e) {
     const GmshElement& element = file.elements[e];
     const auto tags = file.physical_tags.find({element.type->dim(), element.owner});
@@ -86,8 +91,8 @@ void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cel
                                   ? CellEntity()
                                   : tables[dim]->find(&file.element_nodes[element.first_node]);
     const bool is_facet = dim == cells.dim - 1;
-    if (is_facet && !entity.exists()) stray = stray.value_or(element.tag);
     for (const std::int64_t tag : tags->second) {
+      if (!entity.exists()) strays.try_emplace({dim, tag}, element.tag);
       if (is_facet) {
         if (auto& members = of_facets[tag]; entity.exists()) members.push_back(facet_at(entity));
       } else if (auto& members = of_lower[dim][tag]; entity.exists()) {
@@ -95,13 +100,10 @@ void add_physical_groups(const GmshFile& file, std::span<const std::int32_t> cel
       }
     }
   }
-  cells.cell_groups = named(file, cells.dim, std::move(of_cells));
-  cells.facet_groups = named(file, cells.dim - 1, std::move(of_facets));
+  cells.cell_groups = named(file, cells.dim, std::move(of_cells), strays);
+  cells.facet_groups = named(file, cells.dim - 1, std::move(of_facets), strays);
   for (int dim = 0; dim < cells.dim - 1; ++dim)
-    cells.lower_groups[dim] = named(file, dim, std::move(of_lower[dim]));
-  if (stray)
-    cells.warnings.push_back(fmt::format(
-        "elements such as {} lie on no facet of a cell, and are left out of their groups", *stray));
+    cells.lower_groups[dim] = named(file, dim, std::move(of_lower[dim]), strays);
 }
 
 }  // namespace fdmstar

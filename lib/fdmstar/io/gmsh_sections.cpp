@@ -171,22 +171,27 @@ void read_elements_v4(GmshInput& input, GmshFile& file) {
   }
 }
 
-/// Only --periodic file needs the links, so a section that cannot be read just yields none.
+/// A section that cannot be read is a fault only if its links are followed.
 void read_periodic(GmshInput input, GmshFile& file, int version) {
+  constexpr std::int64_t affine_entries = 16;
   if (version == 2) input.set_binary(0);
-  const std::int64_t entities = input.size();
-  file.periodic = entities != 0;
   try {
-    for (std::int64_t left = input.plausible(entities, "links"); left > 0; --left) {
-      for (int k = 0; k < 3; ++k) input.integer();  // a dimension and two tags
-      std::int64_t affine = version == 4 ? input.plausible(input.size(), "numbers") : 0;
-      if (version == 2 && GmshInput(input).word() == "Affine") affine = 17;
-      for (; affine > 0; --affine) input.any_real();
+    for (std::int64_t left = input.plausible(input.size(), "links"); left > 0; --left) {
+      GmshFile::PeriodicEntity entity{input.integer(), {}, file.periodic_links.size(), 0};
+      for (int k = 0; k < 2; ++k) input.integer();  // the tags of the two entities
+      std::int64_t entries = version == 4 ? input.plausible(input.size(), "numbers") : 0;
+      if (version == 2 && GmshInput(input).word() == "Affine") {
+        input.word();
+        entries = affine_entries;
+      }
+      for (; entries > 0; --entries) entity.affine.push_back(input.real());
       for (std::int64_t pairs = input.plausible(input.size(), "nodes"); pairs > 0; --pairs)
         file.periodic_links.push_back({input.size(), input.size()});
+      entity.end_of_links = file.periodic_links.size();
+      if (std::ssize(entity.affine) == affine_entries) file.periodic_entities.push_back(entity);
     }
-  } catch (const InputError&) {
-    file.periodic_links.clear();
+  } catch (const InputError& error) {
+    file.periodic_fault = error.what();
   }
 }
 

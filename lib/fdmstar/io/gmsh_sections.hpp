@@ -31,9 +31,17 @@ struct GmshFile {
   std::vector<std::int64_t> element_nodes;
   std::map<GmshKey, std::vector<std::int64_t>> physical_tags;
   std::map<GmshKey, std::string> physical_names;
-  bool periodic = false;
-  /// Pairs of node tags.
+  /// Pairs of node tags: an image and its source.
   std::vector<std::array<std::int64_t, 2>> periodic_links;
+  /// The affine map of a periodic entity, by rows of 4, and the range of its pairs in those links.
+  struct PeriodicEntity {
+    std::int64_t dim;
+    std::vector<double> affine;
+    std::size_t first_link, end_of_links;
+  };
+  std::vector<PeriodicEntity> periodic_entities;
+  /// Why the links could not be read, if they could not.
+  std::string periodic_fault;
 
   /// Appends an element, whose nodes must be appended next.
   void add_element(std::int64_t tag, const GmshElementType& type, std::int64_t owner) {

@@ -55,21 +55,24 @@ void read_mfem_elements(GmshInput& input, int dim, GmshFile& file) {
   }
 }
 
-/// Each is a name in quotes, a count and that many attributes.
+/// A word, or any text in double quotes.
+std::string read_set_name(GmshInput& input) {
+  const std::string_view first = input.word();
+  if (!first.starts_with('"')) return std::string(first);
+  std::string_view last = first.substr(1);
+  while (!last.ends_with('"')) last = input.word();
+  return {first.data() + 1, last.data() + last.size() - 1};
+}
+
+/// Each is a name, a count and that many attributes, with any white space between them.
 void read_attribute_sets(GmshInput& input, int dim, GmshFile& file) {
   constexpr std::int64_t most_sets = 1000;
   const std::int64_t count = input.plausible(input.integer(), "sets");
   if (count > most_sets) input.fail(fmt::format("there are over {} attribute sets", most_sets));
-  input.line();
   for (std::int64_t tag = -1; tag >= -count; --tag) {
-    const std::string_view line = input.line();
-    const std::size_t open = line.find('"');
-    const std::size_t close = line.rfind('"');
-    if (open == close) input.fail("expected a name in quotes");
-    file.physical_names[{dim, tag}] = line.substr(open + 1, close - open - 1);
-    GmshInput rest(line.substr(close + 1));
-    for (std::int64_t left = rest.integer(); left > 0; --left) {
-      const auto tags = file.physical_tags.find({dim, rest.integer()});
+    file.physical_names[{dim, tag}] = read_set_name(input);
+    for (std::int64_t left = input.plausible(input.integer(), "attributes"); left > 0; --left) {
+      const auto tags = file.physical_tags.find({dim, input.integer()});
       if (tags != file.physical_tags.end() && tags->second.back() != tag)
         tags->second.push_back(tag);
     }

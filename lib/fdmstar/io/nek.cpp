@@ -17,11 +17,14 @@
 #include "fdmstar/io/nek_curves.hpp"
 #include "fdmstar/io/side_numbers.hpp"
 #include "fdmstar/mesh/near_points.hpp"
-#include "fdmstar/mesh/periodic.hpp"
 #include "fdmstar/mesh/validate.hpp"
 
 namespace fdmstar {
 namespace {
+
+/// Positions match within this, since they have often passed through single precision.
+constexpr double share_of_shortest_edge = 0.01;
+constexpr Index most_fields = 1000;
 
 /// Version 1 has words of 4 bytes, and integers among them. The others have only doubles.
 class NekInput {
@@ -73,9 +76,14 @@ class NekInput {
       if (cell < 1 || cell > cells || side < 1 || side > sides)
         throw InputError(fmt::format(
             "one of the {} is on side {} of element {}, which does not exist", items, side, cell));
-      record = {narrow(cell - 1), narrow(side - 1), {real(), real(), real(), real(), real()}, {}};
+      NekInput values = *this;
+      bytes(5 * word_);
       const std::string_view type = bytes(word_).substr(0, letters);
-      record.type = trimmed(type.substr(0, type.find('\0')));
+      record = {narrow(cell - 1), narrow(side - 1), {}, trimmed(type.substr(0, type.find('\0')))};
+      // A float cannot number many cells, so from a million on the periodic partner is an integer.
+      const bool starts_whole = record.type == "P" && cells >= 1'000'000;
+      record.values[0] = starts_whole ? static_cast<double>(values.integer()) : values.real();
+      for (int k = 1; k < 5; ++k) record.values[k] = values.real();
     }
     return found;
   }
@@ -95,7 +103,7 @@ class NekInput {
   template <class T>
   T raw() {
     std::array<char, sizeof(T)> copy{};
-    std::ranges::copy(bytes(sizeof(T)), copy.begin());
+    std::memcpy(copy.data(), bytes(sizeof(T)).data(), sizeof(T));
     if (swapped_) std::ranges::reverse(copy);
     T value;
     std::memcpy(&value, copy.data(), sizeof(T));
@@ -133,9 +141,8 @@ void read_nek_cells(NekInput& input, CellList& cells) {
   }
 }
 
-/// The file has no vertex numbers, and its coordinates have often passed through single precision.
+/// The file has no vertex numbers.
 void merge_corners(CellList& cells) {
-  constexpr double share_of_shortest_edge = 0.01;
   std::vector<double> tolerances(cells.nodes.size(), HUGE_VAL);
   for (std::size_t k = 0; k < cells.nodes.size(); ++k) {
     for (int a = 0; a < cells.dim; ++a)
@@ -150,50 +157,98 @@ void merge_corners(CellList& cells) {
   }
 }
 
-/// Nek5000's periodic sides are translates, so each corner goes to the nearest one of the image.
+/// The corners of a facet among the list's nodes, their mean, and a vector that points outwards.
+struct NekSide {
+  NekSide(const CellList& cells, CellFacet at) {
+    Point inwards{};
+    for (int k = 0; k < reference::corners(cells.dim); ++k) {
+      if (!reference::on_facet(reference::corner_slot(k), at.facet)) continue;
+      corners.push_back((Index{at.cell} << cells.dim) + k);
+      centre = centre + 1.0 / reference::corners(cells.dim - 1) * cells.corner(at.cell, k);
+      inwards = inwards + (cells.corner(at.cell, k ^ 1 << at.facet / 2) - cells.corner(at.cell, k));
+    }
+    const auto edge = [&](int k) { return cells.nodes[corners[k]] - cells.nodes[corners[0]]; };
+    normal = cross(edge(1), cells.dim == 2 ? Point{0, 0, 1} : edge(2));
+    if (inner(normal, inwards) > 0) normal = -1 * normal;
+    shortest_edge = std::min(length(edge(1)), length(edge(cells.dim - 1)));
+  }
+
+  std::vector<Index> corners;
+  Point centre{};
+  Point normal{};
+  double shortest_edge;
+};
+
+/// Nek5000 takes only periodic sides that are translates and face each other.
 void link_periodic_side(const NekRecord& record, CellList& cells) {
+  const auto refuse = [&](const char* fault) {
+    cells.periodic_fault =
+        fmt::format("side {} of element {} {}", record.side + 1, record.cell + 1, fault);
+  };
   const double cell = record.values[0];
   const double side = record.values[1];
   if (cell < 1 || cell > static_cast<double>(cells.cells()) || side < 1 || side > 2 * cells.dim)
-    return;
-  const std::array<CellFacet, 2> facets{
-      {{record.cell, facet_of_side[record.side]},
-       {static_cast<std::int32_t>(cell) - 1, facet_of_side[static_cast<int>(side) - 1]}}};
-  std::array<std::vector<Index>, 2> corners;
-  Point shift{};
-  for (int k = 0; k < 2 * reference::corners(cells.dim); ++k) {
-    const CellFacet at = facets[k % 2];
-    if (!reference::on_facet(reference::corner_slot(k / 2), at.facet)) continue;
-    corners[k % 2].push_back((Index{at.cell} << cells.dim) + k / 2);
-    shift = shift + (k % 2 == 0 ? -1.0 : 1.0) / reference::corners(cells.dim - 1) *
-                        cells.corner(at.cell, k / 2);
-  }
-  for (const Index own : corners[0]) {
+    return refuse("has a periodic partner that does not exist");
+  const NekSide own(cells, {record.cell, facet_of_side[record.side]});
+  const NekSide image(
+      cells, {static_cast<std::int32_t>(cell) - 1, facet_of_side[static_cast<int>(side) - 1]});
+  for (const Index corner : own.corners) {
     const auto distance = [&](Index k) {
-      return length(cells.nodes[k] - cells.nodes[own] - shift);
+      return length(cells.nodes[k] - image.centre - (cells.nodes[corner] - own.centre));
     };
-    cells.periodic_links.push_back(
-        {cells.vertices[own], cells.vertices[std::ranges::min(corners[1], {}, distance)]});
+    const Index nearest = std::ranges::min(image.corners, {}, distance);
+    if (distance(nearest) > share_of_shortest_edge * own.shortest_edge ||
+        inner(own.normal, image.normal) > 0)
+      return refuse("is no translate of its periodic partner, as Nek5000 requires");
+    cells.periodic_links.push_back({cells.vertices[corner], cells.vertices[nearest]});
   }
 }
 
 /// The converters from Gmsh and Exodus keep a side set's number as the fifth value.
+std::vector<Group<CellFacet>> read_tags_of_field(NekInput& input, CellList& cells) {
+  std::map<std::pair<std::string, std::int64_t>, std::vector<CellFacet>> by_tag;
+  for (const NekRecord& record : input.records(2 * cells.dim, 3, "boundary conditions")) {
+    if (record.type.empty() || record.type == "E") continue;
+    const bool numbered =
+        (record.type == "MSH" || record.type == "EXO") && std::abs(record.values[4]) < 1e9;
+    by_tag[{record.type, numbered ? std::llround(record.values[4]) : -1}].push_back(
+        {record.cell, facet_of_side[record.side]});
+    if (record.type == "P") link_periodic_side(record, cells);
+  }
+  std::vector<Group<CellFacet>> groups;
+  for (auto& [key, facets] : by_tag) {
+    std::ranges::sort(facets, std::less());
+    groups.push_back(
+        {key.first, key.second < 0 ? std::nullopt : std::optional(key.second), std::move(facets)});
+  }
+  return groups;
+}
+
+/// Each field has its own table. A tag stands alone where the fields that use it agree on its
+/// facets, and with several fields it is also there as fieldN.TAG.
 void read_nek_tags(NekInput& input, CellList& cells) {
-  std::map<std::pair<std::string, std::int64_t>, std::vector<CellFacet>> groups;
+  std::vector<std::vector<Group<CellFacet>>> fields;
   while (!input.at_end()) {
-    for (const NekRecord& record : input.records(2 * cells.dim, 3, "boundary conditions")) {
-      if (record.type.empty() || record.type == "E") continue;
-      const bool numbered =
-          (record.type == "MSH" || record.type == "EXO") && std::abs(record.values[4]) < 1e9;
-      groups[{record.type, numbered ? std::llround(record.values[4]) : -1}].push_back(
-          {record.cell, facet_of_side[record.side]});
-      if (record.type == "P") link_periodic_side(record, cells);
+    if (auto groups = read_tags_of_field(input, cells); !groups.empty() || !input.at_end())
+      fields.push_back(std::move(groups));
+    if (std::ssize(fields) > most_fields)
+      throw InputError(fmt::format("the file has over {} tables of conditions", most_fields));
+  }
+  std::map<std::pair<std::string, std::optional<std::int64_t>>, Group<CellFacet>> plain;
+  std::vector<Group<CellFacet>> by_field;
+  for (std::size_t field = 0; field < fields.size(); ++field) {
+    for (const Group<CellFacet>& group : fields[field]) {
+      const std::string name = fmt::format(
+          "field{}.{}", field + 1, group.number ? std::to_string(*group.number) : group.name);
+      if (fields.size() > 1) by_field.push_back({name, {}, group.members});
+      Group<CellFacet>& known = plain.try_emplace({group.name, group.number}, group).first->second;
+      if (known.members != group.members)
+        known.fault =
+            fmt::format("the file's fields have it on different facets; name one, as in {}", name);
     }
   }
-  for (auto& [key, facets] : groups)
-    cells.facet_groups.push_back(
-        {key.first, key.second < 0 ? std::nullopt : std::optional(key.second), std::move(facets)});
-  if (!cells.periodic_links.empty()) cells.warnings.emplace_back(ignored_links_warning);
+  for (auto& [key, group] : plain) cells.facet_groups.push_back(std::move(group));
+  std::ranges::move(by_field, std::back_inserter(cells.facet_groups));
 }
 
 }  // namespace

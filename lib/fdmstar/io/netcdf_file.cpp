@@ -108,6 +108,16 @@ std::string NetcdfFile::attribute(const std::string& variable, const std::string
   if (call_netcdf("nc_inq_varid", id_, variable.c_str(), &owner) != 0 ||
       call_netcdf("nc_inq_attlen", id_, owner, name.c_str(), &length) != 0 || length > most_values_)
     return {};
+  constexpr int nc_string = 12;  // the type of netCDF-4, beside the classic arrays of characters
+  int type = 0;
+  require_read(call_netcdf("nc_inq_atttype", id_, owner, name.c_str(), &type), name);
+  if (type == nc_string && length > 0) {
+    std::vector<char*> strings(length);
+    require_read(call_netcdf("nc_get_att_string", id_, owner, name.c_str(), strings.data()), name);
+    std::string first = strings[0] != nullptr ? strings[0] : "";
+    call_netcdf("nc_free_string", length, strings.data());
+    return first;
+  }
   std::string text(length, '\0');
   require_read(call_netcdf("nc_get_att_text", id_, owner, name.c_str(), text.data()), name);
   return text.substr(0, text.find('\0'));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "fdmstar/linalg/linear_operator.hpp"
@@ -17,30 +19,32 @@ class NullSpace {
 
   void add(Vector n, Vector m) {
     scale(1 / dot(communicator_, n, m), m, m);
-    const double m_norm = norm(communicator_, m);
-    modes_.push_back({RoundableVector(std::move(n)), RoundableVector(std::move(m)), m_norm});
+    modes_.push_back({RoundableVector(std::move(n)), RoundableVector(std::move(m))});
   }
   Index dimension() const { return std::ssize(modes_); }
 
-  struct Imbalance {
-    /// The n . b of greatest size.
-    double largest = 0;
-    /// The Euclidean norm of what was taken from b.
-    double removed_norm = 0;
+  /// The sum n . b for one mode, and the sum of its terms' absolute values.
+  struct Total {
+    double net = 0;
+    double gross = 0;
   };
+  Total total(Index mode, ConstSpan b) const {
+    const ConstSpan n = modes_[mode].n.get<double>();
+    Total sums;
+    for (std::size_t i = 0; i < std::min(n.size(), b.size()); ++i) {
+      sums.net += n[i] * b[i];
+      sums.gross += std::abs(n[i] * b[i]);
+    }
+    return {communicator_.sum(sums.net), communicator_.sum(sums.gross)};
+  }
 
   /// Takes a uniform source from b, so that n . b = 0.
   template <class T = double>
-  Imbalance balance(SpanOf<T> b) const {
-    Imbalance found;
+  void balance(SpanOf<T> b) const {
     for (const Mode& mode : modes_) {
       const SpanOf<T> part = b.first(mode.n.size());
-      const double net = dot(communicator_, mode.n.get<T>(), part);
-      axpby(-net, mode.m.get<T>(), 1, part);
-      if (std::abs(net) > std::abs(found.largest)) found.largest = net;
-      found.removed_norm = std::hypot(found.removed_norm, net * mode.m_norm);
+      axpby(-dot(communicator_, mode.n.get<T>(), part), mode.m.get<T>(), 1, part);
     }
-    return found;
   }
 
   /// Its transpose, which gives x zero mean.
@@ -56,7 +60,6 @@ class NullSpace {
   struct Mode {
     RoundableVector n;
     RoundableVector m;
-    double m_norm;
   };
   Communicator communicator_;
   std::vector<Mode> modes_;

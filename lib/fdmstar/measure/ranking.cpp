@@ -129,15 +129,9 @@ bool Ranking::tells_apart(int slower, int faster, double confidence) const {
 
 std::vector<int> Ranking::ranks() const {
   std::vector<int> ranks(samples_.size());
-  const int count = static_cast<int>(order_.size());
-  int rank = 0;
-  int last_tied = -1;  // the last place that is tied with an earlier one
-  for (int place = 0; place < count; ++place) {
-    if (place > last_tied) rank = place + 1;
-    ranks[order_[place]] = rank;
-    for (int later = std::max(place, last_tied) + 1; later < count; ++later) {
-      if (!tells_apart(order_[later], order_[place])) last_tied = later;
-    }
+  for (const int method : order_) {
+    const auto is_faster = [&](int other) { return tells_apart(method, other); };
+    ranks[method] = 1 + static_cast<int>(std::ranges::count_if(order_, is_faster));
   }
   return ranks;
 }

@@ -31,8 +31,7 @@ class Ranking {
   std::optional<Interval> interval(int slower, int faster, double confidence = 0.95) const;
   bool tells_apart(int slower, int faster, double confidence = 0.95) const;
 
-  /// By method, from 1; 0 for one without samples. The order is cut only where each method before
-  /// the cut can be told apart from each one after it. Those between two cuts share a rank.
+  /// By method: 1 plus the number of methods that are significantly faster; 0 without samples.
   std::vector<int> ranks() const;
 
  private:

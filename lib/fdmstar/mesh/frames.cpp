@@ -72,7 +72,7 @@ void reframe(CellList& cells, std::span<const Frame> frames) {
     permute_tensor(std::span(cells.nodes).subspan(cell * nodes, nodes), frame,
                    cells.geometry_degree + 1, cells.dim);
   }
-  for (auto& [name, number, facets] : cells.facet_groups) {
+  for (auto& [name, number, facets, fault] : cells.facet_groups) {
     for (CellFacet& member : facets) {
       int facet = 0;
       while (frames[member.cell].facet_to_cell(facet) != member.facet) ++facet;
@@ -80,7 +80,7 @@ void reframe(CellList& cells, std::span<const Frame> frames) {
     }
   }
   for (auto& groups : cells.lower_groups) {
-    for (auto& [name, number, entities] : groups) {
+    for (auto& [name, number, entities, fault] : groups) {
       for (CellEntity& member : entities) {
         int slot = 0;
         while (frames[member.cell].to_cell(reference::digits(slot), 3) !=

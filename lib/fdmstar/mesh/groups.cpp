@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <set>
 
 #include "fdmstar/base/text.hpp"
@@ -20,9 +21,10 @@ std::vector<Group<CellFacet>> built_in_groups(const Mesh& mesh) {
       return side % 2 == 0 ? x[side / 2] : -x[side / 2];
     };
     const double value = std::ranges::min(mesh.list().nodes, {}, along)[side / 2];
-    Group<CellFacet> group{fmt::format("{}{}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max"),
-                           {},
-                           facets_in_plane(mesh, side / 2, value)};
+    Group<CellFacet> group{
+        fmt::format("{}{}", mesh.list().plane.name(side / 2), side % 2 == 0 ? "min" : "max"),
+        {},
+        facets_in_plane(mesh, side / 2, value)};
     if (mesh.list().labels.empty()) group.number = side + 1;
     if (!group.members.empty()) groups.push_back(std::move(group));
   }
@@ -36,11 +38,13 @@ template <class Member>
 std::optional<std::vector<Member>> members_of(const std::vector<Group<Member>>& groups,
                                               const std::string& name, Match match) {
   std::optional<std::set<Member>> found;
-  for (const auto& [label, number, members] : groups) {
+  for (const auto& [label, number, members, fault] : groups) {
     const bool matches = match == Match::number ? number && name == std::to_string(*number)
                          : match == Match::name ? name == label
                                                 : lower_case(name) == lower_case(label);
     if (name.empty() || !matches) continue;
+    if (!fault.empty())
+      throw InputError(printable(fmt::format("the group '{}' cannot be used: {}", name, fault)));
     if (!found) found.emplace();
     found->insert(members.begin(), members.end());
   }
@@ -84,7 +88,7 @@ std::vector<Member> find_group(const Mesh& mesh, int dim, const std::vector<Grou
             printable(fmt::format("the group '{}' has no {} in the mesh", name, kind)));
       if (found) return *found;
     }
-    for (const auto& [label, number, members] : *groups) {
+    for (const auto& [label, number, members, fault] : *groups) {
       known.push_back(!number ? label
                               : (label.empty() ? std::to_string(*number)
                                                : fmt::format("{} ({})", label, *number)));
@@ -109,6 +113,14 @@ std::vector<Member> find_group(const Mesh& mesh, int dim, const std::vector<Grou
 std::vector<CellFacet> facet_group(const Mesh& mesh, std::string_view name) {
   return find_group(mesh, mesh.dim() - 1, mesh.list().facet_groups, built_in_groups(mesh),
                     std::string(name));
+}
+
+bool is_whole_boundary(const Mesh& mesh, std::string_view given) {
+  const CellList& list = mesh.list();
+  const std::string name(given);
+  return lower_case(name) == "boundary" && !members_of(list.facet_groups, name, Match::name) &&
+         !members_of(list.lower_groups[1], name, Match::name) &&
+         !members_of(list.lower_groups[0], name, Match::name);
 }
 
 std::vector<CellEntity> entity_group(const Mesh& mesh, std::string_view given) {
@@ -155,6 +167,11 @@ std::vector<std::int32_t> cell_group(const Mesh& mesh, std::string_view name) {
 
 std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value) {
   const int extent = mesh.list().geometry_degree + 1;
+  // Files often have their coordinates in single precision, or with six digits.
+  const auto [low, high] =
+      std::ranges::minmax(mesh.list().nodes, {}, [axis](const Point& x) { return x[axis]; });
+  const double rounding =
+      1e-5 * (high[axis] - low[axis]) + 2 * std::numeric_limits<float>::epsilon() * std::abs(value);
   std::vector<CellFacet> facets = mesh.topology().boundary();
   std::erase_if(facets, [&](const CellFacet& at) {
     double on_facet = 0;
@@ -166,7 +183,7 @@ std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value)
       if (unflatten(node, cube(extent, mesh.dim()))[at.facet / 2] == at.facet % 2 * (extent - 1))
         on_facet = std::max(on_facet, distance);
     }
-    return on_facet > 1e-8 * in_cell;
+    return on_facet > std::min(rounding, in_cell / 2);
   });
   return facets;
 }

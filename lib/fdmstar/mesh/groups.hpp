@@ -12,12 +12,16 @@ namespace fdmstar {
 /// sides of its bounding box. On a generated mesh those sides are 1 to 6 as well.
 std::vector<CellFacet> facet_group(const Mesh& mesh, std::string_view name);
 
-/// The same, or a group of edges or vertices. Groups of one name and several dimensions are joined.
+/// Whether the name is "boundary", and the mesh has no group of its own that hides that one.
+bool is_whole_boundary(const Mesh& mesh, std::string_view name);
+
+/// As facet_group, or a group of edges or vertices. Groups of one name and several dimensions are
+/// joined.
 std::vector<CellEntity> entity_group(const Mesh& mesh, std::string_view name);
 
 std::vector<std::int32_t> cell_group(const Mesh& mesh, std::string_view name);
 
-/// The boundary's facets on which a coordinate has this value.
+/// The boundary's facets on which a coordinate has this value, up to the rounding of a file.
 std::vector<CellFacet> facets_in_plane(const Mesh& mesh, int axis, double value);
 
 /// The facets of `mesh` that are, or are parts of, these of its base mesh.

@@ -21,6 +21,16 @@ struct Group {
   std::string name;
   std::optional<std::int64_t> number;
   std::vector<Member> members;
+  /// Why it cannot be used, if it cannot.
+  std::string fault = {};
+};
+
+/// The map x -> rows x + shift, in the file's axes, from one periodic side to its image.
+struct PeriodicMap {
+  std::array<Point, 3> rows;
+  Point shift;
+  /// The vertices of the image that the file pairs with this map.
+  std::vector<std::int32_t> paired = {};
 };
 
 /// Where a cell lies in the base mesh, whose axes it has.
@@ -59,13 +69,16 @@ struct CellList {
   std::vector<Group<std::int32_t>> cell_groups;
   /// Groups of vertices, and in 3D of edges.
   std::array<std::vector<Group<CellEntity>>, 2> lower_groups;
-  /// The pairs of vertices that the file calls periodic images of each other. They are not joined.
+  /// The pairs of vertices that the file calls periodic images of each other, which may be only
+  /// some; the maps between its periodic sides; and why these cannot be followed, if they cannot.
   std::vector<std::array<std::int32_t, 2>> periodic_links;
+  std::vector<PeriodicMap> periodic_maps;
+  std::string periodic_fault;
   /// Whether some vertices stand for several positions, so that neighbours need not touch.
   bool periodic = false;
   std::vector<std::string> warnings;
-  /// Whether one of the warnings says so.
-  bool has_coincident_vertices = false;
+  /// Names two of the file's nodes that coincide, if there are any.
+  std::string unmerged_nodes;
   /// By cell and corner, the number that it had before any cell was turned. Empty if none was.
   std::vector<std::uint8_t> given_corners;
   /// Where a planar mesh lay in its file: the coordinate that was dropped, and its value.
@@ -75,6 +88,17 @@ struct CellList {
 
     /// The file's axis for each of ours.
     Shape file_axes() const { return {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2, normal}; }
+    /// The file's letter for one of our axes.
+    char name(int axis) const { return "xyz"[file_axes()[axis]]; }
+    /// A vector in the file's axes, and a position.
+    Point vector_in_file(const Point& v) const {
+      Point turned{};
+      for (int a = 0; a < 3; ++a) turned[file_axes()[a]] = v[a];
+      return turned;
+    }
+    Point position_in_file(const Point& x) const {
+      return vector_in_file({x[0], x[1], x[2] + offset});
+    }
   } plane;
 
   /// An empty list for cells of the same kind.

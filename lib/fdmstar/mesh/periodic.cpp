@@ -5,109 +5,48 @@
 
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/mesh/groups.hpp"
-#include "fdmstar/mesh/near_points.hpp"
+#include "fdmstar/mesh/periodic_links.hpp"
 
 namespace fdmstar {
 namespace {
 
-/// As a share of the shortest edge nearby.
-constexpr double matching_tolerance = 1e-4;
-
-using VertexLinks = std::vector<std::array<std::int32_t, 2>>;
-
-struct FacetCorner {
-  std::int32_t vertex;
-  Point position;
-  double tolerance;
+/// What Problem::periodic asks for.
+struct PeriodicRequest {
+  std::vector<int> axes;
+  bool names_file = false;
+  bool ignores_file = false;
 };
 
-std::vector<FacetCorner> corners_of(const CellList& cells, CellFacet at) {
-  std::vector<FacetCorner> corners;
-  for (int corner = 0; corner < reference::corners(cells.dim); ++corner) {
-    if (!reference::on_facet(reference::corner_slot(corner), at.facet)) continue;
-    const Point& x = cells.corner(at.cell, corner);
-    double shortest = HUGE_VAL;
-    for (int a = 0; a < cells.dim; ++a) {
-      if (a != at.facet / 2)
-        shortest = std::min(shortest, length(cells.corner(at.cell, corner ^ 1 << a) - x));
-    }
-    corners.push_back(
-        {cells.vertices[(Index{at.cell} << cells.dim) + corner], x, matching_tolerance * shortest});
-  }
-  return corners;
-}
-
-void link_sides(const Mesh& base, int axis, VertexLinks& links) {
-  const auto [low, high] =
-      std::ranges::minmax(base.list().nodes, {}, [axis](const Point& x) { return x[axis]; });
-  std::vector<FacetCorner> corners;
-  std::vector<Point> projections;
-  std::vector<double> tolerances;
-  Index on_low_side = 0;
-  for (const double plane : {low[axis], high[axis]}) {
-    on_low_side = std::ssize(corners);
-    const std::vector<CellFacet> facets = facets_in_plane(base, axis, plane);
-    if (facets.empty()) {
-      throw InputError(fmt::format("Problem::periodic: the mesh has no flat side at {} = {:.6g}",
-                                   "xyz"[axis], plane));
-    }
-    for (const CellFacet at : facets) {
-      for (const FacetCorner& corner : corners_of(base.list(), at)) {
-        corners.push_back(corner);
-        projections.emplace_back(corner.position)[axis] = 0;
-        tolerances.push_back(corner.tolerance);
-      }
-    }
-  }
-  const std::vector<std::int32_t> first = first_near_points(projections, tolerances);
-  std::vector<bool> matched(corners.size());
-  for (Index k = on_low_side; k < std::ssize(corners); ++k) {
-    matched[first[k]] = first[k] < on_low_side;
-    links.push_back({corners[k].vertex, corners[first[k]].vertex});
-  }
-  for (Index k = 0; k < std::ssize(corners); ++k) {
-    if (matched[first[k]]) continue;
-    throw InputError(fmt::format(
-        "Problem::periodic: the sides along {} do not match: the vertex at ({:.6g}) has none "
-        "opposite it",
-        "xyz"[axis], fmt::join(std::span(corners[k].position).first(base.dim()), ", ")));
-  }
-}
-
-VertexLinks links_for(const Mesh& base, std::string_view sides) {
-  if (lower_case(trimmed(sides)) == "file") {
-    if (base.list().periodic_links.empty())
-      throw InputError(
-          "Problem::periodic = \"file\" finds no periodic links in the mesh; name the axes, as in "
-          "Problem::periodic = \"x,y\"");
-    return base.list().periodic_links;
-  }
-  VertexLinks links;
+PeriodicRequest parse_sides(const CellList& cells, std::string_view sides) {
+  PeriodicRequest request;
+  if (sides.empty()) return request;
+  std::string axes;
+  for (int axis = 0; axis < cells.dim; ++axis) axes += cells.plane.name(axis);
   for (const std::string& piece : split(sides, ',')) {
     const std::string name = lower_case(trimmed(piece));
-    const int axis = name.size() == 1 ? name[0] - 'x' : -1;
-    if (axis < 0 || axis >= base.dim()) {
-      throw InputError(
-          fmt::format("Problem::periodic cannot be '{}': it must be file, or some of {} with "
-                      "commas between them",
-                      printable(sides), base.dim() == 2 ? "x and y" : "x, y and z"));
-    }
-    link_sides(base, axis, links);
+    request.names_file |= name == "file";
+    request.ignores_file |= name == "none";
+    const bool is_axis = name.size() == 1 && axes.find(name) != std::string::npos;
+    if (is_axis) request.axes.push_back(narrow(static_cast<Index>(axes.find(name))));
+    if ((is_axis || name == "file" || name == "none") &&
+        !(request.names_file && request.ignores_file))
+      continue;
+    throw InputError(
+        fmt::format("Problem::periodic cannot be '{}': it takes the axes {}, and either file or "
+                    "none, with commas between them",
+                    printable(sides), fmt::join(axes, ", ")));
   }
-  return links;
+  return request;
 }
 
 /// For each vertex, the lowest one that a chain of links joins it to.
 std::vector<std::int32_t> lowest_linked(const CellList& cells, const VertexLinks& links) {
-  std::int32_t highest = std::ranges::max(cells.vertices);
-  for (const VertexLinks* list : {&links, &cells.periodic_links}) {
-    for (const auto& [a, b] : *list) highest = std::max({highest, a, b});
-  }
+  const std::int32_t highest = std::ranges::max(cells.vertices);
   std::vector<std::int32_t> lowest(highest + 1);
   std::iota(lowest.begin(), lowest.end(), 0);
   const auto root = [&](std::int32_t v) {
@@ -157,24 +96,56 @@ std::vector<FacetCorner> corner_shifts(const Mesh& mesh, CellFacet at) {
   return shifts;
 }
 
-}  // namespace
+/// Links that join no facet would leave sides that meet only along their rim.
+void require_joined_facets(const Mesh& base, const Mesh& joined, const VertexLinks& links) {
+  std::set<std::int32_t> on_joined_facets;
+  for (const CellFacet at : base.topology().boundary()) {
+    if (!joined.topology().neighbour(at.cell, at.facet).exists()) continue;
+    for (const FacetCorner& corner : corners_of(base.list(), at))
+      on_joined_facets.insert(corner.vertex);
+  }
+  for (const auto& link : links) {
+    if (on_joined_facets.contains(link[0])) continue;
+    const Index k = std::ranges::find(base.list().vertices, link[0]) - base.list().vertices.begin();
+    throw InputError(
+        fmt::format("the file links a vertex of element {} to another, but no facet around it",
+                    cell_label(base.list().labels, k >> base.dim())));
+  }
+}
 
-Mesh join_periodic_sides(const Mesh& base, std::string_view sides) {
-  const VertexLinks links = links_for(base, sides);
+Mesh joined_along(const Mesh& base, const VertexLinks& links) {
   CellList cells = base.list();
   const std::vector<std::int32_t> lowest = lowest_linked(cells, links);
   require_three_cells_across(cells, lowest);
-  std::vector<bool> is_corner(lowest.size());
-  for (std::int32_t& vertex : cells.vertices) {
-    is_corner[vertex] = true;
-    vertex = lowest[vertex];
-  }
-  std::erase_if(cells.periodic_links, [&](const auto& link) {
-    return !is_corner[link[0]] || lowest[link[0]] == lowest[link[1]];
-  });
-  if (cells.periodic_links.empty()) std::erase(cells.warnings, ignored_links_warning);
+  for (std::int32_t& vertex : cells.vertices) vertex = lowest[vertex];
   cells.periodic = true;
-  return Mesh(std::move(cells));
+  Mesh joined(std::move(cells));
+  require_joined_facets(base, joined, links);
+  return joined;
+}
+
+}  // namespace
+
+Mesh join_periodic_sides(Mesh base, std::string_view sides) {
+  const PeriodicRequest request = parse_sides(base.list(), sides);
+  VertexLinks links;
+  for (const int axis : request.axes) link_sides(base, axis, links);
+  const std::size_t of_axes = links.size();
+  try {
+    if (!request.ignores_file) std::ranges::copy(links_of_file(base), std::back_inserter(links));
+    if (links.size() > of_axes) return joined_along(base, links);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format(
+        "the periodic links of the mesh's file cannot be followed: {}. To ignore them, use "
+        "Problem::periodic = \"none\"",
+        error.what()));
+  }
+  if (request.names_file) {
+    throw InputError(
+        "Problem::periodic = \"file\" finds no periodic links in the mesh; name the axes, as in "
+        "Problem::periodic = \"x,y\"");
+  }
+  return links.empty() ? std::move(base) : joined_along(base, links);
 }
 
 Point periodic_shift(const Mesh& mesh, CellFacet at) {

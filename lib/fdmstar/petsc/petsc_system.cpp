@@ -224,7 +224,7 @@ void PetscSystem::write(Vec x, const std::filesystem::path& path) const {
   data_->context->work([&] {
     Vector u;
     data_->context->complete(x, u);
-    data_->context->computation().system().solution_space()->write(path, u, false);
+    data_->context->computation().system().solution_space()->write(path, u);
   });
 }
 

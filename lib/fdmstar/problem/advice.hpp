@@ -8,13 +8,12 @@
 /// Input that is allowed, but is probably not what was meant.
 namespace fdmstar {
 
-/// Warnings of the default source, of conditions that no facet keeps, and of nearly incompressible
-/// elasticity.
-std::vector<std::string> model_warnings(const Statement& statement, const Problem& problem,
-                                        const Mesh& base, const Model& model);
+/// Warnings of conditions that no facet keeps, and of nearly incompressible elasticity.
+std::vector<std::string> model_warnings(const Statement& statement, const Mesh& base,
+                                        const Model& model);
 
-/// Throws InputError for a mesh that is not conforming, unless cracks are allowed. Returns the
-/// warnings that the mesh does not have already.
+/// Throws InputError for a mesh that is not conforming or has unmerged nodes, unless cracks are
+/// allowed. Then it returns a warning.
 std::vector<std::string> check_conformity(const Statement& statement, const Mesh& base);
 
 }  // namespace fdmstar

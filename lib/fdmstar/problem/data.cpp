@@ -1,6 +1,7 @@
 #include "fdmstar/problem/data.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -13,7 +14,15 @@ std::string at_position(const Point* x) {
 }
 
 void Datum::check(const Point& value, const Point* x) const {
-  for (int c = 0; c < 3; ++c) {
+  for (int c = components; c < 3; ++c) {
+    if (value[c] == 0) continue;
+    throw InputError(fmt::format(
+        "{} is ({:.6g}){}, but it must {}", name, fmt::join(value, ", "), at_position(x),
+        components > 1 ? "have only two components in 2D"
+                       : (takes == Takes::tensors ? "be one number, or a Function::tensor"
+                                                  : "be one number")));
+  }
+  for (int c = 0; c < components; ++c) {
     if (c == 0 ? accepts(value[c]) : std::isfinite(value[c])) continue;
     throw InputError(
         fmt::format("{} is {:.6g}{}; it must be {}", name, value[c], at_position(x), range));
@@ -27,6 +36,11 @@ Function Datum::checked(const Function& f) const {
     if (takes == Takes::tensors) return f;
     throw InputError(name + " cannot be a tensor; that is for Problem::coefficient");
   }
+  const auto& free = f.free_components();
+  const bool needs_vector = (components > 1 && !free[1]) || (components > 2 && !free[2]);
+  if (needs_vector && f.is_scalar() && f.constant() != Point{})
+    throw InputError(
+        fmt::format("{} is one number, but it must be a Point of {} components", name, components));
   if (f.constant()) {
     check(*f.constant(), nullptr);
     return *f.constant();

@@ -19,6 +19,7 @@ struct Datum {
   std::string_view range = "finite";
   bool (*accepts)(double) = [](double v) { return std::isfinite(v); };
   Takes takes = Takes::plain_values;
+  int components = 1;
 
   static Datum positive(const char* name) {
     return {name, "positive and finite", [](double v) { return v > 0 && std::isfinite(v); }};
@@ -26,11 +27,13 @@ struct Datum {
   static Datum not_negative(const char* name) {
     return {name, "finite and not negative", [](double v) { return v >= 0 && std::isfinite(v); }};
   }
-  Datum taking(Takes more) const { return {name, range, accepts, more}; }
+  Datum taking(Takes more) const { return {name, range, accepts, more, components}; }
+  Datum with_components(int count) const { return {name, range, accepts, takes, count}; }
 
   /// Throws InputError unless the value is allowed. The position may be null.
   void check(const Point& value, const Point* x) const;
   /// The same function, which throws where its value is not allowed. A tensor is left as it is.
+  /// Throws InputError for a function of the wrong shape.
   Function checked(const Function& f) const;
 
   template <class Find>

@@ -17,7 +17,8 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
       floating{0, {}, model.form},
       offset(Offset::fitted(base, model, statement.degree)),
       contrast(measure_contrast(base, model.form.mu)),
-      steps(jumps_between_cells(base, model.form.mu)) {
+      steps(jumps_between_cells(base, model.form.mu)),
+      materials(base, model) {
   const std::vector<CellFacet> facets = sealed_facets(base, model);
   enclosed = facets.size() == base.topology().boundary().size();
   if (!statement.of_forms() && (!enclosed || statement.elastic() || base.list().periodic)) {
@@ -26,6 +27,7 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
     floating = find_floating_parts(
         base, model, std::min((statement.degree + 2) << statement.refine, most_samples));
   }
+  support = measure_support(statement, base, model);
   const std::optional<CellList> stretched = as_material_sees(base.list(), model.form.anisotropy);
   const CellList& shapes = stretched ? *stretched : base.list();
   difficulty.measure_shape(base, shapes, statement.refine, model.form, facets);
@@ -43,12 +45,11 @@ Domain make_domain(const Statement& statement, Mesh base, const Problem& problem
                    const Communicator& communicator) {
   if (statement.element == ElementFamily::raviart_thomas && !base.cartesian())
     refuse_raviart_thomas();
-  const std::vector<std::string> cracks = check_conformity(statement, base);
-  if (!problem.periodic.empty()) base = join_periodic_sides(base, problem.periodic);
-  std::vector<std::string> warnings = base.list().warnings;
-  warnings.insert(warnings.end(), cracks.begin(), cracks.end());
+  std::vector<std::string> warnings = check_conformity(statement, base);
+  base = join_periodic_sides(std::move(base), problem.periodic);
   Model model = make_model(statement, base, problem);
-  std::ranges::move(model_warnings(statement, problem, base, model), std::back_inserter(warnings));
+  std::ranges::move(model_warnings(statement, base, model), std::back_inserter(warnings));
+  std::ranges::copy(base.list().warnings, std::back_inserter(warnings));
   Domain domain(statement, std::move(base), std::move(model), communicator);
   domain.warnings = std::move(warnings);
   return domain;

@@ -5,7 +5,9 @@
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/problem/contrast.hpp"
 #include "fdmstar/problem/difficulty.hpp"
+#include "fdmstar/problem/materials.hpp"
 #include "fdmstar/problem/offset.hpp"
+#include "fdmstar/problem/support_strength.hpp"
 #include "fdmstar/problem/supports.hpp"
 
 namespace fdmstar {
@@ -26,7 +28,9 @@ struct Domain {
   Contrast contrast;
   /// Its jumps between cells; see jumps_between_cells.
   Coefficient steps;
+  Materials materials;
   Difficulty difficulty;
+  Support support;
   /// Whether the normal displacement is prescribed on the whole boundary; see sealed_facets.
   bool enclosed = false;
   /// Solutions keep them alive.

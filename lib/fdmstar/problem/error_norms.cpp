@@ -43,4 +43,19 @@ ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u) {
   return {std::sqrt(communicator.sum(squares[0])), std::sqrt(communicator.sum(squares[1]))};
 }
 
+Point mean_in_material(const Domain& domain, const Space& space, ConstSpan u, Index material) {
+  const std::vector<CellError> integrals =
+      cell_errors(space, u, gauss_rule(2), [](const Point&, Index) { return Point{}; });
+  // In extended precision, the mean of equal values keeps all their digits.
+  std::array<long double, 4> sums{};
+  for (Index cell = 0; cell < std::ssize(integrals); ++cell) {
+    if (domain.materials.of(space.mesh().list().origin(cell).cell) != material) continue;
+    for (int c = 0; c < 3; ++c) sums[c] += integrals[cell].components[c];
+    sums[3] += integrals[cell].measure;
+  }
+  const auto total = [&](int k) { return space.communicator().sum(static_cast<double>(sums[k])); };
+  const double measure = total(3);
+  return {total(0) / measure, total(1) / measure, total(2) / measure};
+}
+
 }  // namespace fdmstar

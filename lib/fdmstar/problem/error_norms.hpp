@@ -13,4 +13,7 @@ struct ErrorNorms {
 /// Of u less the model's exact solution; on a floating part, less the mean of that too.
 ErrorNorms error_norms(const Domain& domain, const Space& space, ConstSpan u);
 
+/// The mean of u over the cells of one material, on all processes.
+Point mean_in_material(const Domain& domain, const Space& space, ConstSpan u, Index material);
+
 }  // namespace fdmstar

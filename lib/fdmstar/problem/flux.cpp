@@ -14,35 +14,10 @@ namespace fdmstar {
 namespace {
 
 using Stress = std::array<double, 6>;
-constexpr std::array<std::array<int, 2>, 6> stress_axes{
-    {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
 
 double von_mises(const Stress& s) {
   return std::hypot(length({s[0] - s[1], s[1] - s[2], s[2] - s[0]}) / std::sqrt(2.0),
                     std::sqrt(3.0) * length({s[3], s[4], s[5]}));
-}
-
-/// Row c of `gradient` is that of component c.
-SolutionAtPoint constitutive_law(const Material& material, const Element& element, const Point& x,
-                                 Index base_cell, const Tensor& gradient, double pressure) {
-  const Form& form = material.form;
-  const double mu = form.mu(x, base_cell);
-  SolutionAtPoint values;
-  if (form.kind == Form::Kind::riesz) return {.flux = mu * curl_or_divergence(element, gradient)};
-  if (form.kind == Form::Kind::poisson) {
-    const Tensor factor = form.anisotropy.factor(x, base_cell);
-    const Point seen = transposed_times(factor, gradient[0]);
-    for (int a = 0; a < element.dim; ++a) values.flux[a] = -mu * inner(factor[a], seen);
-    return values;
-  }
-  const double divergence = gradient[0][0] + gradient[1][1] + gradient[2][2];
-  const double isotropic = pressure + form.lambda(x, base_cell) * divergence;
-  for (int k = 0; k < 6; ++k) {
-    const auto [i, j] = stress_axes[k];
-    values.stress[k] = mu * (gradient[i][j] + gradient[j][i]) + (i == j ? isotropic : 0);
-  }
-  if (material.plane_stress) values.stress[2] = 0;
-  return values;
 }
 
 void add_values(const SolutionAtPoint& term, SolutionAtPoint& sum) {
@@ -57,9 +32,9 @@ double in_file_axes(const SolutionAtPoint& values, const Shape& file_axes, bool 
     return narrow(std::ranges::find(file_axes, axis) - file_axes.begin());
   };
   if (!of_stress) return values.flux[own(k)];
-  std::array<int, 2> axes{own(stress_axes[k][0]), own(stress_axes[k][1])};
+  std::array<int, 2> axes{own(symmetric_entries[k][0]), own(symmetric_entries[k][1])};
   std::ranges::sort(axes);
-  return values.stress[std::ranges::find(stress_axes, axes) - stress_axes.begin()];
+  return values.stress[std::ranges::find(symmetric_entries, axes) - symmetric_entries.begin()];
 }
 
 }  // namespace
@@ -71,16 +46,21 @@ class FluxField::OnGrid {
     Coefficients(const FluxField& field, std::vector<Index> sorted)
         : cells(std::move(sorted)),
           u(cell_coefficients(*field.space_, field.u_.first(field.space_->size()), cells)) {
+      if (!field.strained_.empty())
+        strained =
+            cell_coefficients(*field.space_, field.strained_.first(field.space_->size()), cells);
       if (field.pressure_ != nullptr)
         pressure =
             cell_coefficients(*field.pressure_, field.u_.subspan(field.space_->size()), cells);
     }
     std::vector<Index> cells;
-    std::vector<double> u, pressure;
+    std::vector<double> u, strained, pressure;
   };
 
   OnGrid(const FluxField& field, const ReferenceGrid& grid)
       : field_(&field),
+        law_(*field.material_),
+        grid_(grid),
         cells_(&field.space_->mesh().list()),
         map_(*cells_),
         of_u_(field.space_->element(), grid) {
@@ -99,44 +79,47 @@ class FluxField::OnGrid {
     const Index cell = all.cells[k];
     const int dim = cells_->dim;
     const Element& element = field_->space_->element();
-    const std::vector<Jet> u = of_u_(own(all.u));
+    std::vector<Jet> u = of_u_(own(all.u));
+    if (!all.strained.empty()) {
+      const std::vector<Jet> strained = of_u_(own(all.strained));
+      for (std::size_t q = 0; q < u.size(); ++q) u[q].slopes = strained[q].slopes;
+    }
     const std::vector<Jet> pressure =
         of_pressure_ ? (*of_pressure_)(own(all.pressure)) : std::vector<Jet>(u.size());
     const std::array geometry{map_along(cell, 0), map_along(cell, 1), map_along(cell, dim - 1),
                               map_along(cell, -1)};
-    const Point inside = generic_point(map_, cell);
+    const std::vector<Moduli> moduli = field_->table_ != nullptr
+                                           ? field_->table_->on_grid(cell, grid_)
+                                           : call_material(cell, geometry[3]);
     std::vector<SolutionAtPoint> values(u.size());
     for (std::size_t q = 0; q < u.size(); ++q) {
       const Tensor inverse =
           MapAtPoint{
               {}, {}, {geometry[0][q], geometry[1][q], dim == 3 ? geometry[2][q] : Point{0, 0, 1}}}
               .gradients();
-      Tensor gradient{};
-      for (int t = 0; t < 9; ++t)
-        gradient[t / 3] = gradient[t / 3] + u[q].slopes[t / 3][t % 3] * inverse[t % 3];
-      // The rows have no d of their own, so the part of the gradient that comes from them is left
-      // out.
-      const Tensor rows = piola_rows(element, inverse);
-      if (element.form_degree) {
-        const Tensor of_components = gradient;
-        for (int i = 0; i < 3; ++i)
-          gradient[i] = push_forward(of_components, {rows[0][i], rows[1][i], rows[2][i]});
-      }
-      // A coefficient that jumps at a facet must be taken on this cell's side.
-      const Point x = geometry[3][q] + 1e-9 * (inside - geometry[3][q]);
-      try {
-        values[q] = constitutive_law(*field_->material_, element, x, cells_->origin(cell).cell,
-                                     gradient, pressure[q].value[0]);
-      } catch (const InputError&) {
-        values[q].flux.fill(NAN);
-        values[q].stress.fill(NAN);
-      }
-      values[q].u = push_forward(rows, u[q].value);
+      values[q] = law_(moduli[q], element, physical_gradient(element, inverse, u[q].slopes),
+                       pressure[q].value[0]);
+      values[q].u = push_forward(piola_rows(element, inverse), u[q].value);
     }
     return values;
   }
 
  private:
+  std::vector<Moduli> call_material(Index cell, const std::vector<Point>& positions) const {
+    const Point inside = generic_point(map_, cell);
+    std::vector<Moduli> moduli(positions.size());
+    for (std::size_t q = 0; q < positions.size(); ++q) {
+      // A coefficient that jumps at a facet must be taken on this cell's side.
+      const Point x = positions[q] + 1e-9 * (inside - positions[q]);
+      try {
+        moduli[q] = moduli_at(field_->material_->form, x, cells_->origin(cell).cell);
+      } catch (const InputError&) {
+        moduli[q].fill(NAN);
+      }
+    }
+    return moduli;
+  }
+
   /// The map's derivative along an axis, or the map itself for -1.
   std::vector<Point> map_along(Index cell, int axis) const {
     const auto table = [&](int a) { return &of_map_[a][a == axis ? 1 : 0]; };
@@ -144,6 +127,8 @@ class FluxField::OnGrid {
   }
 
   const FluxField* field_;
+  ConstitutiveLaw law_;
+  ReferenceGrid grid_;
   const CellList* cells_;
   PointMap map_;
   JetTable of_u_;
@@ -183,12 +168,12 @@ std::vector<PointArray> FluxField::arrays(const OutputPoints& points) const {
   // The axes x, z and y of a planar mesh are left-handed.
   const double sign = space_->element().form_degree && file_axes[2] == 1 ? -1 : 1;
 
-  std::vector<double> shares(points.count);
+  std::vector<std::int32_t> shares(points.count);
   for (const std::int32_t point : points.of_sample) ++shares[point];
   PointArray means{of_stress ? "stress" : "flux", width, std::vector<double>(width * points.count)};
   // Threads evaluate a run of cells, and one adds them up, so the sums have a fixed order.
   const Index per_cell = std::ssize(points.of_sample) / mesh.cells();
-  const Index run = std::max<Index>(8, 100'000 / per_cell);
+  const Index run = std::max<Index>(8, 20'000 / per_cell);
   for (Index first = 0; first < mesh.cells(); first += run) {
     std::vector<std::vector<SolutionAtPoint>> values(std::min(run, mesh.cells() - first));
     parallel_each(std::ssize(values), 1,

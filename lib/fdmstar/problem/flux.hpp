@@ -2,7 +2,7 @@
 
 #include "fdmstar/forms/cell_values.hpp"
 #include "fdmstar/io/vtu.hpp"
-#include "fdmstar/problem/material.hpp"
+#include "fdmstar/problem/moduli_table.hpp"
 
 namespace fdmstar {
 
@@ -11,9 +11,17 @@ namespace fdmstar {
 /// are NaN.
 class FluxField {
  public:
-  /// The pressure's unknowns, if there are any, follow those of `space`.
-  FluxField(const Material& material, const Space& space, const Space* pressure, ConstSpan u)
-      : material_(&material), space_(&space), pressure_(pressure), u_(u) {}
+  /// The pressure's unknowns, if there are any, follow those of `space`. With a table, the
+  /// material's coefficients are not called. `strained` is empty, or differs from u by a constant
+  /// and has more accurate slopes.
+  FluxField(const Material& material, const ModuliTable* table, const Space& space,
+            const Space* pressure, ConstSpan u, ConstSpan strained = {})
+      : material_(&material),
+        table_(table),
+        space_(&space),
+        pressure_(pressure),
+        u_(u),
+        strained_(strained) {}
 
   /// The point must have passed require_inside. All processes call it.
   SolutionAtPoint at(const Point& x) const;
@@ -25,9 +33,11 @@ class FluxField {
   class OnGrid;
 
   const Material* material_;
+  const ModuliTable* table_;
   const Space* space_;
   const Space* pressure_;
   ConstSpan u_;
+  ConstSpan strained_;
 };
 
 }  // namespace fdmstar

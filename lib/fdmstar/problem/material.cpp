@@ -21,10 +21,11 @@ FactoredTensor factor_tensor(const Function& f, int dim, const Point& x) {
   Point diagonal = f(x);
   if (f.off_diagonal() == nullptr) return {diagonal[0], Anisotropy().factor(x, 0)};
   Point off = (*f.off_diagonal())(x);
-  if (dim == 2) {
-    diagonal[2] = 1;
-    off[1] = off[2] = 0;
-  }
+  if (dim == 2 && (diagonal[2] != 0 || off[1] != 0 || off[2] != 0))
+    throw InputError("Problem::coefficient has entries along z, but the mesh is in 2D");
+  if (dim == 3 && f.off_diagonal()->is_scalar() && off[0] != 0)
+    throw InputError("Problem::coefficient needs three entries off its diagonal in 3D, not one");
+  if (dim == 2) diagonal[2] = 1;
   Tensor l{};
   l[0][0] = std::sqrt(diagonal[0]);
   l[1][0] = off[0] / l[0][0];
@@ -93,6 +94,11 @@ void set_from_lame(const Statement& statement, const Mesh& base, const Problem& 
                    [](double compliance, double mu) { return compliance + 0.5 / mu; });
     return;
   }
+  if (!problem.mu.pieces.empty() && problem.lambda.pieces.empty()) {
+    throw InputError(
+        "Problem::mu needs Problem::lambda too, whose default of 1 goes only with the paper's mu = "
+        "1; or give Problem::young and Problem::poisson_ratio");
+  }
   form.lambda = make_coefficient(Datum::not_negative("Problem::lambda"), problem.lambda, base, 1);
   if (problem.plane_stress && !form.lambda.is(0))
     form.lambda = combined(form.lambda, form.mu, [](double lambda, double mu) {
@@ -150,9 +156,11 @@ Material material_of_forms(const Mesh& base, const Problem& problem) {
 Material make_material(const Statement& statement, const Mesh& base, const Problem& problem) {
   const bool scalar = !statement.elastic();
   const bool by_young = !problem.young.pieces.empty() || !problem.poisson_ratio.pieces.empty();
-  if (scalar && !problem.mu.pieces.empty())
-    throw InputError(
-        "Problem::mu is for elasticity; for Poisson, H(curl) and H(div) use Problem::coefficient");
+  if (scalar && (!problem.mu.pieces.empty() || !problem.lambda.pieces.empty())) {
+    throw InputError(fmt::format(
+        "Problem::{} is for elasticity; for Poisson, H(curl) and H(div) use Problem::coefficient",
+        problem.mu.pieces.empty() ? "lambda" : "mu"));
+  }
   if (scalar && (by_young || problem.plane_stress)) {
     throw InputError(
         "Problem::young, Problem::poisson_ratio and Problem::plane_stress need Problem::equation = "
@@ -173,16 +181,6 @@ Material make_material(const Statement& statement, const Mesh& base, const Probl
   material.form.reaction =
       make_coefficient(Datum::not_negative("Problem::reaction"), problem.reaction, base, 0);
   return material;
-}
-
-bool material_varies_within_cells(const Problem& problem) {
-  for (const Piecewise* given : {&problem.coefficient, &problem.mu, &problem.lambda, &problem.young,
-                                 &problem.poisson_ratio}) {
-    for (const OnGroup& piece : given->pieces) {
-      if (!piece.value.constant()) return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace fdmstar

@@ -19,7 +19,4 @@ struct Material {
 /// Its form has no Robin term. Throws InputError.
 Material make_material(const Statement& statement, const Mesh& base, const Problem& problem);
 
-/// Whether the flux or the stress depends on a function that is not constant.
-bool material_varies_within_cells(const Problem& problem);
-
 }  // namespace fdmstar

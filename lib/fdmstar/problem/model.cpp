@@ -30,54 +30,89 @@ FacetField on_trace(Equation equation, FacetField load) {
   };
 }
 
-std::vector<FacetData> make_loads(const Datum& datum, const std::vector<OnGroup>& given,
-                                  const Mesh& mesh, Equation equation) {
-  std::vector<FacetData> loads;
-  loads.reserve(given.size());
-  for (const auto& [group, value] : given)
-    loads.push_back(
-        {datum.members(facet_group, mesh, group), on_trace(equation, on_facets(datum, value))});
-  return loads;
+/// The conditions of a Problem or of a SolveData.
+struct GivenConditions {
+  std::string owner;
+  const std::vector<OnGroup>& dirichlet;
+  const std::vector<OnGroup>& neumann;
+  const std::vector<RobinCondition>& robin;
+};
+
+ComponentSet components_held_by(const std::string& member, const OnGroup& condition, int count) {
+  ComponentSet held = 0;
+  for (int c = 0; c < count; ++c) held |= condition.value.free_components()[c] ? 0 : 1 << c;
+  if (held == 0) {
+    throw InputError(
+        fmt::format("{} on '{}' leaves every component free", member, printable(condition.group)));
+  }
+  return held == (1 << count) - 1 ? all_components : held;
 }
 
-std::vector<DirichletData> make_dirichlet(const char* name, const std::vector<OnGroup>& given,
-                                          const Mesh& mesh, int components) {
-  const Datum datum = Datum{name}.taking(Datum::Takes::free_components);
-  std::vector<DirichletData> conditions;
-  for (const auto& [group, value] : given) {
-    ComponentSet held = 0;
-    for (int c = 0; c < components; ++c) held |= value.free_components()[c] ? 0 : 1 << c;
-    if (held == 0)
-      throw InputError(
-          fmt::format("{} on '{}' leaves every component free", name, printable(group)));
-    if (held == (1 << components) - 1) held = all_components;
-    DirichletData& condition = conditions.emplace_back(DirichletData{{}, on_facets(datum, value)});
-    for (const CellEntity at : datum.members(entity_group, mesh, group))
-      condition.constraints.push_back({at, held});
+std::vector<Condition> list_conditions(const GivenConditions& given, int components) {
+  using enum Condition::Kind;
+  std::vector<Condition> conditions;
+  for (std::size_t k = 0; k < given.dirichlet.size(); ++k) {
+    const std::string member = given.owner + "::dirichlet";
+    conditions.push_back({dirichlet, member, given.dirichlet[k].group,
+                          components_held_by(member, given.dirichlet[k], components), k});
   }
+  for (std::size_t k = 0; k < given.neumann.size(); ++k) {
+    const Point value = given.neumann[k].value.constant().value_or(Point{});
+    ComponentSet loaded = 0;
+    for (int c = 0; c < components; ++c) loaded |= value[c] == 0 ? 0 : 1 << c;
+    conditions.push_back({neumann, given.owner + "::neumann", given.neumann[k].group, loaded, k});
+  }
+  for (std::size_t k = 0; k < given.robin.size(); ++k)
+    conditions.push_back({robin, given.owner + "::robin", given.robin[k].group, 0, k});
   return conditions;
 }
 
-void set_robin(const std::vector<RobinCondition>& given, const Mesh& mesh, Model& model) {
-  if (given.empty()) return;
-  const Datum datum{"Problem::robin"};
-  std::vector<FacetData> sets;
-  for (const auto& [group, h, g] : given) {
-    const std::vector<CellFacet> facets = datum.members(facet_group, mesh, group);
-    sets.push_back({facets, on_facets(Datum::not_negative("the H of Problem::robin"), h)});
-    model.robin_loads.push_back({facets, on_facets({"the G of Problem::robin"}, g)});
+/// Appends the data of conditions that have been placed.
+void add_conditions(const Statement& statement, const GivenConditions& given,
+                    const std::vector<Condition>& placed, Model& model) {
+  const int components = statement.components();
+  std::vector<FacetData> transfer_coefficients;
+  for (const Condition& condition : placed) {
+    model.conditions.push_back(condition);
+    if (condition.entities.empty()) continue;
+    const Datum datum = Datum{condition.member}.with_components(components);
+    if (condition.kind == Condition::Kind::dirichlet) {
+      model.dirichlet_varies |= !given.dirichlet[condition.index].value.constant();
+      model.dirichlet.push_back(
+          {condition.constraints(), on_facets(datum.taking(Datum::Takes::free_components),
+                                              given.dirichlet[condition.index].value)});
+    } else if (condition.kind == Condition::Kind::neumann) {
+      const FacetField load =
+          on_facets(datum.with_components(statement.equation == Equation::hdiv ? 1 : components),
+                    given.neumann[condition.index].value);
+      model.neumann.push_back({condition.facets(), on_trace(statement.equation, load)});
+    } else {
+      const auto& [group, h, g] = given.robin[condition.index];
+      transfer_coefficients.push_back(
+          {condition.facets(), on_facets(Datum::not_negative("the H of Problem::robin"), h)});
+      model.robin_loads.push_back(
+          {condition.facets(),
+           on_facets(Datum{"the G of Problem::robin"}.with_components(components), g)});
+    }
   }
-  model.form.robin.sets = std::make_shared<const std::vector<FacetData>>(std::move(sets));
+  if (!transfer_coefficients.empty())
+    model.form.robin.sets =
+        std::make_shared<const std::vector<FacetData>>(std::move(transfer_coefficients));
 }
 
 /// The paper's: one support for elasticity, and else the whole boundary.
-std::vector<CellFacet> default_dirichlet(const Statement& statement, const Mesh& mesh) {
-  if (!statement.elastic()) return mesh.topology().boundary();
-  return statement.default_support.empty() ? facets_in_plane(mesh, 0, 0)
-                                           : facet_group(mesh, statement.default_support);
+Condition default_support(const Statement& statement, const Mesh& mesh) {
+  std::vector<CellFacet> facets = mesh.topology().boundary();
+  if (statement.elastic()) {
+    facets = statement.default_support.empty() ? facets_in_plane(mesh, 0, 0)
+                                               : facet_group(mesh, statement.default_support);
+  }
+  Condition support{Condition::Kind::dirichlet, "", "", all_components};
+  for (const CellFacet at : facets) support.entities.push_back(as_entity(mesh.dim(), at));
+  return support;
 }
 
-Function default_source(const Statement& statement) {
+Function papers_source(const Statement& statement) {
   if (!statement.of_forms()) return statement.scalar() ? Point{1, 0, 0} : Point{0, -0.02, 0};
   // It has a curl and a divergence; a constant would be a gradient.
   return [dim = statement.dim](const Point& x) {
@@ -86,8 +121,9 @@ Function default_source(const Statement& statement) {
   };
 }
 
-void set_source(const Datum& datum, const Piecewise& given, const Mesh& mesh, Model& model) {
-  const Pieced source(datum, given, mesh, 0.0);
+void set_source(const Statement& statement, const char* member, const Piecewise& given,
+                const Mesh& mesh, Model& model) {
+  const Pieced source(Datum{member}.with_components(statement.components()), given, mesh, 0.0);
   const bool uniform = source.varies() == Coefficient::Varies::nowhere;
   model.uniform_source = uniform ? source({}, 0) : Point{};
   model.source = uniform ? CellField() : source;
@@ -153,52 +189,90 @@ bool Model::has_dirichlet_values() const {
                              [](const DirichletData& set) { return set.value != nullptr; });
 }
 
-Model make_model(const Statement& statement, const Mesh& base, Problem problem) {
+std::string papers_source_text(const Statement& statement) {
+  if (statement.scalar()) return "1";
+  if (statement.elastic()) return statement.dim == 2 ? "0,-0.02" : "0,-0.02,0";
+  return statement.dim == 2 ? "x*y+1,x-y*y" : "y*z+1,x-z*z,x*y+z";
+}
+
+Model make_model(const Statement& statement, const Mesh& base, const Problem& problem) {
   Model model{make_material(statement, base, problem)};
   if (statement.elastic() && !joined_by_translations(base)) {
     throw InputError(
         "Problem::periodic: the file's links turn one side onto the other, and elasticity takes "
-        "only translations");
+        "only translations. To ignore the links, use Problem::periodic = \"none\"");
   }
-  if (problem.source.pieces.empty()) problem.source = default_source(statement);
-  set_source({"Problem::source"}, problem.source, base, model);
-  model.dirichlet =
-      make_dirichlet("Problem::dirichlet", problem.dirichlet, base, statement.components());
-  model.neumann = make_loads({"Problem::neumann"}, problem.neumann, base, statement.equation);
-  set_robin(problem.robin, base, model);
-  if (model.dirichlet.empty() && model.neumann.empty() && !model.form.robin)
-    model.dirichlet = {{clamped(base.dim(), default_dirichlet(statement, base))}};
-  if (problem.exact) model.exact = Datum{"Problem::exact"}.checked(*problem.exact);
+  const GivenConditions given{"Problem", problem.dirichlet, problem.neumann, problem.robin};
+  const std::vector<Condition> placed =
+      place_conditions(base, list_conditions(given, statement.components()));
+  add_conditions(statement, given, placed, model);
+  require_one_kind_per_facet(base, placed);
+  if (base.list().periodic && problem.periodic.empty()) require_off_periodic_sides(base, placed);
+  if (placed.empty()) {
+    model.conditions = {default_support(statement, base)};
+    model.dirichlet = {{model.conditions[0].constraints()}};
+  }
+  if (problem.source.pieces.empty())
+    model.source_origin = placed.empty() ? Model::Source::papers : Model::Source::zero;
+  set_source(
+      statement, "Problem::source",
+      model.source_origin == Model::Source::papers ? papers_source(statement) : problem.source,
+      base, model);
+  if (problem.exact)
+    model.exact =
+        Datum{"Problem::exact"}.with_components(statement.components()).checked(*problem.exact);
   require_served_by_element(statement, model, base);
   return model;
 }
 
 Model with_changes(Model model, const Statement& statement, const Mesh& base,
                    const DataChanges& changes) {
-  if (!changes.source.pieces.empty())
-    set_source({"SolveData::source"}, changes.source, base, model);
-  std::ranges::move(make_loads({"SolveData::neumann"}, changes.neumann, base, statement.equation),
-                    std::back_inserter(model.neumann));
-  if (changes.dirichlet.empty()) return model;
+  if (!changes.source.pieces.empty() || model.source_origin == Model::Source::papers) {
+    set_source(statement, "SolveData::source", changes.source, base, model);
+    model.source_origin =
+        changes.source.pieces.empty() ? Model::Source::zero : Model::Source::given;
+  }
+  if (changes.dirichlet.empty() && changes.neumann.empty()) return model;
 
+  const std::vector<RobinCondition> no_robin;
+  const GivenConditions given{"SolveData", changes.dirichlet, changes.neumann, no_robin};
+  const std::vector<Condition> placed =
+      place_conditions(base, list_conditions(given, statement.components()), model.conditions);
   const std::vector<ComponentSet> held = held_components(base, model.constraints());
-  const auto is_held = [&](const Constraint& wanted) {
-    return (wanted.components & ~held[base.topology().entity(wanted.at.cell, wanted.at.slot)]) == 0;
-  };
-  const auto conditions =
-      make_dirichlet("SolveData::dirichlet", changes.dirichlet, base, statement.components());
-  for (std::size_t k = 0; k < conditions.size(); ++k) {
-    if (!std::ranges::all_of(conditions[k].constraints, is_held)) {
+  for (const Condition& condition : placed) {
+    const auto is_held = [&](CellEntity at) {
+      return (condition.components & ~held[base.topology().entity(at.cell, at.slot)]) == 0;
+    };
+    if (condition.entities.empty()) {
+      throw InputError(fmt::format(
+          "{}: '{}' stands for the facets that no other condition names, and there is none; name "
+          "the groups",
+          condition.member, condition.group));
+    }
+    if (condition.kind == Condition::Kind::dirichlet &&
+        !std::ranges::all_of(condition.entities, is_held)) {
       throw InputError(fmt::format(
           "SolveData::dirichlet: '{}' has facets or components with no Dirichlet condition in the "
-          "problem; add it to "
-          "Problem::dirichlet, and make a new Solver",
-          changes.dirichlet[k].group));
+          "problem; add it to Problem::dirichlet, and make a new Solver",
+          printable(condition.group)));
     }
-    model.dirichlet.push_back(conditions[k]);
   }
+  add_conditions(statement, given, placed, model);
+  require_one_kind_per_facet(base, model.conditions);
   require_served_by_element(statement, model, base);
   return model;
+}
+
+void require_load(const Model& model) {
+  const auto has_value = [](const FacetData& set) { return set.value != nullptr; };
+  if (model.source_origin != Model::Source::zero || model.has_dirichlet_values() ||
+      std::ranges::any_of(model.neumann, has_value) ||
+      std::ranges::any_of(model.robin_loads, has_value))
+    return;
+  throw InputError(
+      "Problem::source is left out and all boundary data are 0, so nothing loads the problem. Give "
+      "Problem::source; the paper's load applies only if no boundary condition or other data are "
+      "given");
 }
 
 }  // namespace fdmstar

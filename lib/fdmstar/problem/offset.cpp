@@ -185,7 +185,7 @@ std::vector<DirichletData> Offset::subtracted_from(
   std::vector<DirichletData> shifted;
   for (const DirichletData& set : dirichlet) {
     std::map<std::int32_t, std::vector<Constraint>> by_part;
-    for (const Constraint& held : set.constraints) by_part[part_of_[held.at.cell]].push_back(held);
+    for (const Constraint& held : set.constraints) by_part[part_of(held.at.cell)].push_back(held);
     for (auto& [part, constraints] : by_part) {
       shifted.push_back({std::move(constraints), [value = set.value, motion = motions_[part]](
                                                      const Point& x, const Point& normal) {
@@ -201,7 +201,7 @@ std::vector<FacetData> Offset::times(const Robin& robin) const {
   if (!robin) return loads;
   for (const FacetData& set : *robin.sets) {
     std::map<std::int32_t, std::vector<CellFacet>> by_part;
-    for (const CellFacet& at : set.facets) by_part[part_of_[at.cell]].push_back(at);
+    for (const CellFacet& at : set.facets) by_part[part_of(at.cell)].push_back(at);
     for (auto& [part, facets] : by_part) {
       loads.push_back({std::move(facets), [h = set.value, motion = motions_[part]](
                                               const Point& x, const Point& normal) {

@@ -27,9 +27,12 @@ class Offset {
     return computed_with_array_calls([&] { return Offset(base, model, degree); });
   }
 
+  /// The same constant on all cells.
+  explicit Offset(const Point& level) : motions_{{level}} {}
+
   bool is_zero() const { return motions_.empty(); }
   Point operator()(const Point& x, Index base_cell) const {
-    return motions_[part_of_[base_cell]](x);
+    return motions_[part_of(base_cell)](x);
   }
 
   /// These data on the base mesh, minus the offset.
@@ -44,6 +47,8 @@ class Offset {
 
  private:
   Offset(const Mesh& base, const Model& model, int degree);
+
+  std::int32_t part_of(Index base_cell) const { return part_of_.empty() ? 0 : part_of_[base_cell]; }
 
   std::vector<RigidMotion> motions_;
   std::vector<std::int32_t> part_of_;

@@ -1,11 +1,12 @@
 #include "fdmstar/problem/right_hand_side.hpp"
 
-#include <fmt/format.h>
 #include <cmath>
+#include <utility>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/forms/form_traces.hpp"
 #include "fdmstar/forms/general_operator.hpp"
 #include "fdmstar/mesh/groups.hpp"
+#include "fdmstar/problem/balance.hpp"
 
 namespace fdmstar {
 namespace {
@@ -18,18 +19,6 @@ std::vector<FacetData> on_mesh(const Mesh& mesh, std::vector<FacetData> data) {
 std::vector<DirichletData> on_mesh(const Mesh& mesh, std::vector<DirichletData> data) {
   for (DirichletData& set : data) set.constraints = constraints_from_base(mesh, set.constraints);
   return data;
-}
-
-/// Returns the net load, unless it is so slight that it comes from quadrature or interpolation.
-std::optional<double> remove_net_load(const Communicator& communicator, const NullSpace& null_space,
-                                      Span b) {
-  constexpr double slight = 1e-4;
-  constexpr double rounding = 1e-12;
-  if (null_space.dimension() == 0) return {};
-  const double before = norm(communicator, b);
-  const auto [net, removed_norm] = null_space.balance(b);
-  if (norm(communicator, b) < rounding * before) fill(b, 0);
-  return removed_norm > slight * before ? std::optional(net) : std::nullopt;
 }
 
 /// The solvers square the load, and then reduce it by many orders of magnitude.
@@ -69,10 +58,15 @@ RightHandSide::RightHandSide(const Domain& domain, const Discretisation& problem
       matrix_(&matrix),
       null_space_(&null_space),
       communicator_(domain.communicator()),
-      pressure_null_space_(communicator_) {
+      pressure_null_space_(communicator_),
+      pressure_mean_(communicator_) {
   if (pressure != nullptr && domain.enclosed && domain.model.compliance.is(0)) {
-    pressure_null_space_.add(Vector(pressure->size(), 1),
-                             load_vector(*pressure, problem.rule, Point{1}));
+    // In the Gauss basis, a mass matrix's diagonal is close to the integrals of the basis
+    // functions.
+    const Vector ones(pressure->size(), 1);
+    pressure_null_space_.add(
+        ones, mass_diagonal(*pressure, problem.rule, combined(1, problem.form.mu, std::divides())));
+    pressure_mean_.add(ones, load_vector(*pressure, problem.rule, Point{1}));
   }
 }
 
@@ -87,17 +81,57 @@ void RightHandSide::clear(Vector& vector) const {
   vector.resize(matrix_->size());
 }
 
-void RightHandSide::set_loads(const Model& model) {
+void RightHandSide::integrate(const Model& model, const Rule& rule, Vector& loads) const {
   const Space& space = problem_->space;
-  clear(given_loads_);
-  if (model.source) add_load(space, problem_->rule, model.source, given_loads_);
-  add_load(space, problem_->rule, model.uniform_source, given_loads_);
-  add_facet_loads(space, problem_->rule, on_mesh(space.mesh(), model.neumann), given_loads_);
-  if (model.form.robin)
-    add_facet_loads(space, problem_->rule, on_mesh(space.mesh(), model.robin_loads), given_loads_);
+  with_array_calls([&] {
+    clear(loads);
+    if (model.source) add_load(space, rule, model.source, loads);
+    add_load(space, rule, model.uniform_source, loads);
+    add_facet_loads(space, rule, on_mesh(space.mesh(), model.neumann), loads);
+    if (model.form.robin)
+      add_facet_loads(space, rule, on_mesh(space.mesh(), model.robin_loads), loads);
+  });
 }
 
-void RightHandSide::set_boundary_values(const Model& model, const Offset& offset) {
+void RightHandSide::set_loads(const Model& model) {
+  integrate(model, problem_->rule, given_loads_);
+  quadrature_error_ = {};
+  if (domain_->support.is_weak() || unbalanced_load(*null_space_, given_loads_))
+    integrate_until_settled(model);
+}
+
+void RightHandSide::integrate_until_settled(const Model& model) {
+  // The share of the solution that quadrature may change, and the rounding of an integral.
+  constexpr double harmless = 1e-10;
+  constexpr double rounding = 2e-14;
+  // Smooth data gain at least this factor from each step, and data that jump gain less.
+  constexpr double least_gain = 4;
+  constexpr int most_steps = 5;
+  const double goal = std::max(rounding, harmless / std::max(1.0, domain_->support.weakness));
+  double last_change = HUGE_VAL;
+  for (int step = 1, points = problem_->rule.size(); step <= most_steps; ++step) {
+    points += step + 1;
+    std::swap(given_loads_, quadrature_error_);
+    integrate(model, gauss_rule(points), given_loads_);
+    axpby(1, given_loads_, -1, quadrature_error_);
+    const double change = norm(communicator_, quadrature_error_);
+    if (change <= goal * norm(communicator_, given_loads_)) {
+      quadrature_error_ = {};
+      return;
+    }
+    if (least_gain * change > std::exchange(last_change, change)) return;
+  }
+}
+
+void RightHandSide::set_boundary_values(const Model& model, const Offset& offset, bool apart) {
+  keeps_offset_apart_ = apart;
+  dirichlet_varies_ = model.dirichlet_varies;
+  with_array_calls([&] { interpolate_boundary_values(model, offset); });
+  if (pressure_null_space_.dimension() > 0 && has_lifting_)
+    require_no_net_inflow(problem_->space.mesh(), model, problem_->rule.size());
+}
+
+void RightHandSide::interpolate_boundary_values(const Model& model, const Offset& offset) {
   const Space& space = problem_->space;
   has_lifting_ = has_offset_ = false;
   lifting_energy_.reset();
@@ -150,30 +184,23 @@ void RightHandSide::form(bool keep_loads, const std::function<void(Span)>& add_m
   zero_constrained(b_);
   b_norm_ = norm(communicator_, b_);
   require_measurable(communicator_, b_, b_norm_);
-  balance();
+  if (pressure_null_space_.dimension() + null_space_->dimension() == 0) return;
+  require_balanced_load(*null_space_, b_, quadrature_error_);
+  make_solvable(b_);
+  // What is left of a load that lay wholly in the null space is rounding.
+  constexpr double rounding = 1e-12;
+  if (norm(communicator_, b_) < rounding * b_norm_) fill(b_, 0);
+  b_norm_ = norm(communicator_, b_);
 }
 
 void RightHandSide::zero_constrained(Span r) const {
   fill(r.first(problem_->space.size()).subspan(problem_->space.free_size()), 0);
 }
 
-void RightHandSide::balance() {
-  warnings_.clear();
-  if (pressure_null_space_.dimension() + null_space_->dimension() == 0) return;
-  if (const auto net = remove_net_load(communicator_, pressure_null_space_,
-                                       Span(b_).subspan(problem_->space.size()))) {
-    warnings_.push_back(
-        fmt::format("the body is incompressible, but the Dirichlet values carry a net volume of "
-                    "{:.3g} into it; it was compressed uniformly by that amount",
-                    *net));
-  }
-  if (const auto net = remove_net_load(communicator_, *null_space_, b_)) {
-    warnings_.push_back(
-        fmt::format("with no Dirichlet condition the source and the Neumann data must add up to 0, "
-                    "but they add up to {:.3g}; a uniform source of that amount was taken off",
-                    *net));
-  }
-  b_norm_ = norm(communicator_, b_);
+void RightHandSide::make_solvable(Span r) const {
+  zero_constrained(r);
+  pressure_null_space_.balance(r.subspan(problem_->space.size()));
+  null_space_->balance(r);
 }
 
 void RightHandSide::add_lifting(Span u) const {
@@ -187,17 +214,19 @@ void RightHandSide::add_offset(Span u) const {
 void RightHandSide::make_homogeneous(Span u) const {
   if (has_offset_) axpby(-1, offset_, 1, u);
   zero_constrained(u);
-  pressure_null_space_.centre(u.subspan(problem_->space.size()));
+  centre_pressure(u);
   null_space_->centre(u);
+}
+
+void RightHandSide::centre_pressure(Span u) const {
+  pressure_mean_.centre(u.subspan(problem_->space.size()));
 }
 
 void RightHandSide::residual(const LinearOperator& matrix, ConstSpan u, Span r) const {
   matrix.apply(u, r);
   axpby(1, loads(), -1, r);
   if (has_lifting_ && has_offset_ && !offset_loads_.empty()) axpby(-1, offset_loads_, 1, r);
-  zero_constrained(r);
-  pressure_null_space_.balance(r.subspan(problem_->space.size()));
-  null_space_->balance(r);
+  make_solvable(r);
 }
 
 // With A x = b, and A g = loads - A offset - b on the free unknowns:
@@ -222,7 +251,7 @@ double RightHandSide::offset_energy(ConstSpan u) const {
 double RightHandSide::finish(Span x) const {
   add_lifting(x);
   add_offset(x);
-  return dot(communicator_, has_boundary_values() ? loads_ : b_, x);
+  return dot(communicator_, applied_loads(), x);
 }
 
 }  // namespace fdmstar

@@ -10,6 +10,8 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/options.hpp"
+#include "fdmstar/runs/csv_rows.hpp"
+#include "fdmstar/runs/old_records.hpp"
 
 namespace fdmstar {
 namespace {
@@ -71,33 +73,6 @@ void read_json(std::string_view text, Config& config) {
   }
 }
 
-using Rows = std::vector<std::vector<std::string>>;
-
-/// The rows that are not empty, as format_csv writes them or as a spreadsheet saves them again.
-Rows csv_rows(std::string_view text, char separator) {
-  Rows rows{{""}};
-  bool quoted = false;
-  for (std::size_t k = 0; k < text.size(); ++k) {
-    const char c = text[k];
-    std::string& cell = rows.back().back();
-    if (quoted && text.substr(k).starts_with("\"\"")) {
-      cell += text[++k];
-    } else if (c == '"' && (quoted || cell.find_first_not_of(" \t") == std::string::npos)) {
-      quoted = !quoted;
-    } else if ((c == '\n' || c == '\r') && !quoted) {
-      rows.push_back({""});
-    } else if (c == separator && !quoted) {
-      rows.back().emplace_back();
-    } else {
-      cell += c;
-    }
-  }
-  for (auto& row : rows) std::ranges::transform(row, row.begin(), trimmed);
-  std::erase_if(rows,
-                [](const auto& row) { return std::ranges::all_of(row, &std::string::empty); });
-  return rows;
-}
-
 /// The rows from the header on, if one of the first names at least two options. Those before it are
 /// titles, or a line such as sep=;
 std::optional<Rows> csv_table(std::string_view text, char separator) {
@@ -110,6 +85,47 @@ std::optional<Rows> csv_table(std::string_view text, char separator) {
     return rows;
   }
   return {};
+}
+
+/// Whether the comma at this place stands between two digits, outside any parentheses.
+bool may_be_decimal_comma(std::string_view text, std::size_t at) {
+  const auto is_digit = [&](std::size_t k) {
+    return k < text.size() && text[k] >= '0' && text[k] <= '9';
+  };
+  const std::string_view before = text.substr(0, at);
+  return text[at] == ',' && is_digit(at - 1) && is_digit(at + 1) &&
+         std::ranges::count(before, '(') == std::ranges::count(before, ')');
+}
+
+/// Spreadsheets that separate cells by other signs write a decimal comma. In a value that has only
+/// one component it can be nothing else, and in one that needs its commas it cannot be that.
+void read_decimal_commas(Config& config) {
+  const Config::Entry* problem = config.find("problem");
+  const bool scalar = problem == nullptr || lower_case(problem->values.back()) == "poisson";
+  for (auto& [name, values] : config.entries) {
+    const Option* option = find_case_option(name);
+    if (option == nullptr) continue;
+    const auto is_one_of = [&](std::initializer_list<std::string_view> names) {
+      return std::ranges::count(names, option->name) > 0;
+    };
+    const bool is_field = is_one_of({"source", "dirichlet", "neumann", "exact"});
+    const bool has_one_component = option->accepts != nullptr || (is_field && scalar) ||
+                                   is_one_of({"mu", "reaction", "young", "poisson-ratio"});
+    if (!has_one_component && !is_field && option->name != "coefficient") continue;
+    for (std::string& value : values) {
+      const bool has_points = value.find('.') != std::string::npos;
+      for (std::size_t at = 1; at < value.size(); ++at) {
+        if (!may_be_decimal_comma(value, at)) continue;
+        if (has_one_component) value[at] = '.';
+        // A record's values come from the command, where a comma separates components.
+        if (has_one_component || has_points || config.find("status") != nullptr) continue;
+        throw InputError(fmt::format(
+            "the {} '{:.200}' is ambiguous: its comma may be a decimal comma, or separate "
+            "components. Write a decimal point, or put a space after a comma that separates",
+            name, printable(value)));
+      }
+    }
+  }
 }
 
 void read_csv(Rows rows, char separator, Config& config) {
@@ -134,14 +150,9 @@ void read_csv(Rows rows, char separator, Config& config) {
       if (k == 0) continue;  // the row's number, as pandas writes it
       throw InputError(fmt::format("column {} of the CSV file has a value, but no name", k + 1));
     }
-    if (cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1) cell.erase(0, 1);
-    // Spreadsheets that separate cells otherwise write a decimal comma.
-    const Option* option = find_case_option(names[k]);
-    if (separator != ',' && option != nullptr && option->accepts != nullptr &&
-        cell.find_first_of("(;") == std::string::npos)
-      std::ranges::replace(cell, ',', '.');
     add(config, names[k], cell);
   }
+  if (separator != ',') read_decimal_commas(config);
 }
 
 void read_lines(std::string_view text, Config& config) {
@@ -192,6 +203,12 @@ std::string with_plain_spaces(std::string_view text) {
   return plain;
 }
 
+std::string shell_quoted(std::string_view text) {
+  std::string quoted = "'";
+  for (const char c : printable(text)) quoted += c == '\'' ? R"('\'')" : std::string{c};
+  return quoted + '\'';
+}
+
 void read_table_or_lines(std::string_view text, Config& config) {
   for (const char separator : {',', ';', '\t', '|'}) {
     if (auto rows = csv_table(text, separator))
@@ -203,6 +220,24 @@ void read_table_or_lines(std::string_view text, Config& config) {
 }
 
 }  // namespace
+
+const Config::Entry* Config::find(std::string_view name) const {
+  const auto found = std::ranges::find(entries, name, &Entry::name);
+  return found == entries.end() ? nullptr : &*found;
+}
+
+void refuse_code(const Config::Entry& entry) {
+  std::string arguments;
+  for (const std::string& listed : entry.values) {
+    for (const std::string& value :
+         entry.name == "plugin" ? split(listed, ';') : std::vector{listed})
+      arguments += fmt::format(" --{} {}", entry.name, shell_quoted(trimmed(value)));
+  }
+  throw InputError(fmt::format(
+      "it asks to run code, which only the command line may do. If you trust that code, run the "
+      "same command with{}",
+      arguments));
+}
 
 Config parse_config(std::string_view text) {
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF") ||
@@ -222,7 +257,8 @@ Config parse_config(std::string_view text) {
     read_table_or_lines(text, config);
   }
   if (config.entries.empty()) throw InputError("it holds no options");
-  config.is_record = std::ranges::count(config.entries, "status", &Config::Entry::name) > 0;
+  config.is_record = config.find("status") != nullptr;
+  if (config.is_record && config.find("schema") == nullptr) upgrade_record(config);
   return config;
 }
 

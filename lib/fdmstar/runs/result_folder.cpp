@@ -7,10 +7,12 @@
 #include <utility>
 
 #include "fdmstar/base/files.hpp"
+#include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/harness/build_info.hpp"
 #include "fdmstar/harness/formats.hpp"
 #include "fdmstar/measure/machine.hpp"
+#include "fdmstar/runs/csv_rows.hpp"
 #include "fdmstar/runs/provenance.hpp"
 
 namespace fdmstar {
@@ -114,6 +116,47 @@ void ResultFolder::adopt(const fs::path& saved) const {
 
 void ResultFolder::write_csv(std::string_view name, const Json& rows) const {
   write_file(path_ / fmt::format("{}.csv", name), format_csv(rows));
+}
+
+void ResultFolder::replace_rows(std::string_view name, const std::string& column,
+                                const std::string& owner, const Json& rows) const {
+  const fs::path file = path_ / fmt::format("{}.csv", name);
+  std::error_code error;
+  const Rows stored =
+      exists(file, error) ? csv_rows(without_byte_order_mark(read_file(file)), ',') : Rows();
+  Json all = Json::array();
+  for (std::size_t k = 1; k < stored.size(); ++k) {
+    if (stored[k].size() != stored[0].size() || std::ranges::count(stored[0], "status") == 0) {
+      throw InputError(fmt::format(
+          "'{}' is not as fdmstar wrote it, so its rows cannot be kept; move it away, or choose "
+          "another name",
+          file.string()));
+    }
+    Json row;
+    for (std::size_t c = 0; c < stored[0].size(); ++c) {
+      const std::string& cell = stored[k][c];
+      const Json number = Json::parse(cell, nullptr, false);
+      row[stored[0][c]] = number.is_number() && number.dump() == cell ? number : Json(cell);
+    }
+    const auto at = std::ranges::find(stored[0], column);
+    if (at == stored[0].end()) row[column] = "";
+    if (at == stored[0].end() || stored[k][at - stored[0].begin()] != owner) all.push_back(row);
+  }
+  for (const Json& row : rows) {
+    all.push_back(row);
+    all.back()[column] = owner;
+  }
+  write_csv(name, all);
+}
+
+Json key_of(const Case& settings) {
+  Json key = to_json(settings);
+  key.erase("memory-limit");
+  Pieces files = settings.plugins;
+  if (settings.mesh_is_file()) files.push_back(settings.mesh);
+  for (const std::string& file : files)
+    key["contents"].push_back(fmt::format("{:016x}", stable_hash(read_file(file))));
+  return key;
 }
 
 }  // namespace fdmstar

@@ -33,11 +33,19 @@ class ResultFolder {
 
   /// Writes an array of flat objects as NAME.csv.
   void write_csv(std::string_view name, const Json& rows) const;
+  /// Replaces only those rows of NAME.csv that have this text in `column`, which the new ones get.
+  /// Throws InputError, and changes nothing, if the others cannot be read back exactly.
+  void replace_rows(std::string_view name, const std::string& column, const std::string& owner,
+                    const Json& rows) const;
 
  private:
   std::filesystem::path saved_path(const Json& key) const;
 
   std::filesystem::path path_;
 };
+
+/// Identifies a case by its settings and by the contents of its mesh file and its plug-ins. The
+/// limit on memory is left out, since it decides whether a case runs, but not what it gives.
+Json key_of(const Case& settings);
 
 }  // namespace fdmstar

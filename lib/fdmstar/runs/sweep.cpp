@@ -19,13 +19,6 @@
 namespace fdmstar {
 namespace {
 
-/// The limit on memory decides whether a case runs, but not what it gives.
-Json key_of(const Case& settings) {
-  Json key = to_json(settings);
-  key.erase("memory-limit");
-  return key;
-}
-
 bool finished(const Json& record) {
   return record.value("status", "") == "ok" || record.value("status", "") == "not_converged";
 }

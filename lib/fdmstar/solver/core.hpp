@@ -10,6 +10,14 @@ namespace fdmstar {
 struct DiscreteFunction {
   std::shared_ptr<const SolutionSpace> space;
   Workspace::Loan values;
+  /// Empty, or the same minus a constant whose rounding would spoil the flux in a stiff material.
+  Workspace::Loan strained = {};
+
+  FluxField flux() const { return space->flux_of(values, strained); }
+  void write(const std::filesystem::path& path, bool with_flux = true) const {
+    const FluxField field = flux();
+    space->write(path, values, with_flux ? &field : nullptr);
+  }
 };
 
 /// What differs from the problem in one solve, as in SolveData.
@@ -45,7 +53,9 @@ class SolverCore : Pinned {
   void use_krylov(Krylov krylov) { system_.use_krylov(krylov); }
 
  private:
-  void form_right_hand_side(const SolveInput& input);
+  /// `level`, if given, replaces the offset that the boundary data suggest.
+  void form_right_hand_side(const SolveInput& input, const std::optional<Point>& level = {});
+  void solve_about_level(const SolveInput& input, SolveResult& result);
   const MassMatrix& mass_matrix_from(const std::shared_ptr<const SolutionSpace>& space);
 
   Profile* profile_;

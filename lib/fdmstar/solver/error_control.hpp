@@ -4,6 +4,7 @@
 #include "fdmstar/solver/error_estimator.hpp"
 #include "fdmstar/solver/fallback.hpp"
 #include "fdmstar/solver/outcome.hpp"
+#include "fdmstar/solver/output_errors.hpp"
 
 namespace fdmstar {
 
@@ -17,6 +18,9 @@ using Monitor = std::function<bool(int iteration, double relative_residual)>;
 /// |e|_A^2 <= r' M r / s, where s is the smallest eigenvalue of M A. While the bound is too large,
 /// further passes solve for the recomputed residual (iterative refinement).
 ///
+/// The energy norm can hide a wrong field behind a larger one. Unless the problem rules that out,
+/// OutputErrors then checks each field in each material, and may call for more passes.
+///
 /// A Fallback may end any pass. The next then starts from its iterate, with another preconditioner.
 class ErrorControl {
  public:
@@ -26,6 +30,9 @@ class ErrorControl {
 
   /// Solves for the right-hand side as it is now. If `from_guess`, it starts from x.
   Outcome solve(Span x, bool from_guess, const Monitor& monitor);
+  /// Goes on from x after a solve whose right-hand side has since been given another offset. The
+  /// outcome has the iterations of both.
+  Outcome resume(Span x, const Outcome& earlier, const Monitor& monitor);
 
  private:
   /// The state of one solve.
@@ -40,6 +47,16 @@ class ErrorControl {
     /// sqrt(r' M r), and the estimated energy norm of the error.
     double preconditioned_residual = 0;
     double error = 0;
+    RefinementStep last_step = {};
+  };
+
+  /// What one further pass did.
+  struct Correction {
+    /// The energy norm of its step.
+    double change;
+    /// Whether the true residual stayed above that of the Krylov method's recurrence.
+    bool hit_rounding;
+    bool switched;
   };
 
   void first_pass(Iterate& it, bool from_guess, const Monitor& monitor);
@@ -50,6 +67,11 @@ class ErrorControl {
   void switch_method(Iterate& it);
   void check_first_pass(Iterate& it);
   void refine(Iterate& it, bool confirm, const Monitor& monitor);
+  Correction correct(Iterate& it, double reduction, const Monitor& monitor);
+  void reinspect(Iterate& it);
+  void check_outputs(Iterate& it, const Monitor& monitor);
+  void refine_outputs(Iterate& it, OutputErrors& outputs, const Monitor& monitor);
+  void estimate_rounding(Iterate& it, OutputErrors& outputs, const Monitor& monitor);
   KrylovResult timed(Outcome& outcome, const std::function<KrylovResult()>& pass);
   bool tolerance_is_met(const Iterate& it) const;
   bool may_hide_small_eigenvalues() const;

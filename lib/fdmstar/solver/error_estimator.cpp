@@ -78,7 +78,7 @@ ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
   const double from_matrices = rounding_of_matrices(noise, variation);
   if (from_matrices > error_tolerance(system_->plan().rtol) * variation &&
       from_matrices > 100 * epsilon * std::sqrt(noise))
-    accurate_matrix_ = system_->make_matrix_by_quadrature(*budget_, *profile_);
+    use_accurate_matrix();
   right_->residual(matrix(), u, residual);
   if (!right_->has_offset()) return sizes_for(noise, noise);
   auto whole = workspace_.copy_of(u);
@@ -89,9 +89,17 @@ ErrorEstimator::Sizes ErrorEstimator::inspect(ConstSpan x, Span residual) {
 /// An operator made of rounded matrices does not map rigid motions to exactly 0. That error acts
 /// like a load, and its effect grows with the square of |u| over the strain.
 double ErrorEstimator::rounding_of_matrices(double noise, double variation) const {
-  const bool of_matrices = system_->discretisation().by_kronecker_products() ||
-                           system_->plan().element != ElementFamily::continuous;
-  return accurate_matrix_ || !of_matrices || noise == 0 ? 0 : epsilon * noise / variation;
+  return !rounds_matrices() || noise == 0 ? 0 : epsilon * noise / variation;
+}
+
+bool ErrorEstimator::rounds_matrices() const {
+  return !accurate_matrix_ && (system_->discretisation().by_kronecker_products() ||
+                               system_->plan().element != ElementFamily::continuous);
+}
+
+bool ErrorEstimator::use_accurate_matrix() {
+  accurate_matrix_ = system_->make_matrix_by_quadrature(*budget_, *profile_);
+  return accurate_matrix_ != nullptr;
 }
 
 /// In H(curl) and H(div), rounding perturbs the load f by about epsilon |f|, partly in the kernel

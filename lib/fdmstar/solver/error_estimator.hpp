@@ -29,6 +29,11 @@ class ErrorEstimator {
     return accurate_matrix_ ? *accurate_matrix_ : system_->matrix();
   }
 
+  /// Whether that matrix is made of rounded ones, and so does not map constants to exactly 0.
+  bool rounds_matrices() const;
+  /// Changes to one that takes the strains first, and returns whether there is such a one.
+  bool use_accurate_matrix();
+
   /// sqrt(r' M r).
   double preconditioned_norm(ConstSpan r) const;
   /// Of a change that is zero on the Dirichlet boundary.

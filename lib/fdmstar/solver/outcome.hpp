@@ -16,8 +16,15 @@ struct Outcome {
   /// one.
   KrylovResult krylov;
   bool stopped_by_monitor = false;
-  /// The error in the energy norm, relative to the whole solution's.
+  /// The largest relative error: in the energy norm, or of one field in one material.
   double error_estimate = 0;
+  /// That field, if it is one.
+  std::string worst_output;
+  /// Its material, if rounding keeps it from the tolerance and another offset may help.
+  std::optional<Index> material_to_level;
+  /// The relative change of u that a finer quadrature of the loads may still make. It is measured
+  /// only where the problem amplifies such errors.
+  double effect_of_quadrature = 0;
   /// Of the recomputed residual, over that of the right-hand side: in the Euclidean norm of the FDM
   /// basis, and in the norm that the Krylov method watches.
   double relative_residual = 0;

@@ -17,18 +17,24 @@ struct SolutionSpace : Pinned {
         space(meshes->back(), std::move(element), dirichlet),
         material(std::move(of_problem)) {}
 
-  FluxField flux_of(ConstSpan u) const {
-    return {material, space, pressure ? &*pressure : nullptr, u};
+  FluxField flux_of(ConstSpan u, ConstSpan strained = {}) const {
+    return {material, moduli ? &*moduli : nullptr, space, pressure ? &*pressure : nullptr, u,
+            strained};
   }
 
-  /// Writes a vector for ParaView. Throws InputError.
-  void write(const std::filesystem::path& path, ConstSpan u, bool with_flux = true) const {
+  /// Records the material's values, so that the flux needs none of the user's functions any more.
+  void tabulate_material() {
+    if (moduli_vary_within_cells(material.form))
+      moduli.emplace(material, space.mesh(), space.element().degree() + 2);
+  }
+
+  /// Writes a vector for ParaView, with its flux if there is one. Throws InputError.
+  void write(const std::filesystem::path& path, ConstSpan u,
+             const FluxField* flux = nullptr) const {
     std::vector<NamedFunction> functions{{"u", &space, u.first(space.size())}};
     if (pressure) functions.push_back({"p", &*pressure, u.subspan(space.size())});
-    const DerivedArrays flux = [&](const OutputPoints& points) {
-      return computed_with_array_calls([&] { return flux_of(u).arrays(points); });
-    };
-    write_vtu(path, functions, with_flux ? flux : nullptr);
+    const DerivedArrays derived = [&](const OutputPoints& points) { return flux->arrays(points); };
+    write_vtu(path, functions, flux != nullptr ? derived : nullptr);
   }
 
   std::shared_ptr<const MeshHierarchy> meshes;
@@ -36,6 +42,7 @@ struct SolutionSpace : Pinned {
   /// For the mixed problem. Its unknowns follow those of `space`.
   std::optional<Space> pressure;
   Material material;
+  std::optional<ModuliTable> moduli;
 };
 
 }  // namespace fdmstar

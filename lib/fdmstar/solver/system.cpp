@@ -95,6 +95,18 @@ double PreconditionedSystem::rough_square(const LinearOperator& matrix, double u
   return size * (size * unit) * square_of(ConstSingleSpan(rounded));
 }
 
+void PreconditionedSystem::precondition_roughly(ConstSpan r, Span z,
+                                                const Workspace& workspace) const {
+  if (!plan_.mixed_precision()) return symmetric_preconditioner_->apply(r, z);
+  const double size = norm(communicator(), r);
+  if (size == 0) return fill(z, 0);
+  auto in = workspace.of<float>().zeros(std::ssize(r));
+  auto out = workspace.of<float>().zeros(std::ssize(r));
+  scale(1 / size, r, in);
+  symmetric_preconditioner_->apply(ConstSingleSpan(in), out);
+  scale(size / plan_.unit, out, z);
+}
+
 void PreconditionedSystem::add_pressure(Profile& profile) {
   const Space& pressure = spaces_->pressure.emplace(space_.mesh(), pressure_element(plan_));
   const Coefficient& compliance = domain_->model.compliance;

@@ -24,6 +24,8 @@ class PreconditionedSystem : Pinned {
   const Domain& domain() const { return *domain_; }
   const Communicator& communicator() const { return space_.communicator(); }
   std::shared_ptr<const SolutionSpace> solution_space() const { return spaces_; }
+  /// Frees the solutions of this system from the user's functions.
+  void tabulate_material() const { spaces_->tabulate_material(); }
   const Space& space() const { return space_; }
   /// Null unless the problem is mixed.
   const Space* pressure_space() const { return spaces_->pressure ? &*spaces_->pressure : nullptr; }
@@ -62,6 +64,9 @@ class PreconditionedSystem : Pinned {
   double preconditioned_square(ConstSpan r, const Workspace& workspace) const {
     return rough_square(*symmetric_preconditioner_, 1 / plan_.unit, r, workspace);
   }
+
+  /// z = M r, to a few digits, in the plan's precision.
+  void precondition_roughly(ConstSpan r, Span z, const Workspace& workspace) const;
 
   /// The Euclidean norm of a residual in the FDM basis, whichever basis the space has. So all
   /// methods stop alike. A change of basis is timed in the region "basis".

@@ -23,12 +23,23 @@ def _interval(row: Row) -> str:
     return f"{row.number('ratio_low'):.2f} to {row.number('ratio_high'):.2f}"
 
 
-def _settings(row: Row) -> str:
+def _differing(contest: Contest) -> list[str]:
+    """The other settings that are not the same for all methods."""
+    names = ("patches", "surrogate", "factors", "coarse", "coarse-degree", "quadrature")
+    return [
+        name
+        for name in names
+        if len({row.text(name) if row.has(name) else "" for row in contest.ranked}) > 1
+    ]
+
+
+def _settings(row: Row, differing: list[str]) -> str:
     words = [row.text(name) for name in ("cycle", "smoothing") if row.has(name)]
     if row.has("smoothing-range"):
         words.append(f"over {row.number('smoothing-range'):g}")
     words += [row.text(name) for name in ("krylov", "precision") if row.has(name)]
-    return " ".join(words + ["(tuned)"] * was_tuned(row))
+    others = [f"{name} {row.text(name)}" for name in differing if row.has(name)]
+    return ", ".join([" ".join(words + ["(tuned)"] * was_tuned(row)), *others])
 
 
 def _ranking(finished: list[Contest]) -> Grid:
@@ -40,6 +51,7 @@ def _ranking(finished: list[Contest]) -> Grid:
         text_columns=2,
     )
     for contest in finished:
+        differing = _differing(contest)
         for place, row in enumerate(contest.ranked, 1):
             spread, flops = row.optional("spread"), row.optional("flops")
             grid.add(
@@ -53,7 +65,7 @@ def _ranking(finished: list[Contest]) -> Grid:
                 figure_of(None if flops is None else flops / 1e9),
                 figure_of(row.number("peak_bytes") / 1e6),
                 "one run" if spread is None else f"{spread:.0%}",
-                *([_ratio(row), _interval(row), _settings(row)] if has_ratios else []),
+                *([_ratio(row), _interval(row), _settings(row, differing)] if has_ratios else []),
             )
     return grid
 
@@ -88,10 +100,12 @@ def comparison(run: Run, name: str) -> Content:
         return Content(details=details)
     figures = _figures(finished, name)
     notes = [
-        "Times are medians. Methods that cannot be told apart share a rank, and the intervals are "
-        "those of the ratio to the fastest."
-        if any(contest.leaders for contest in finished)
-        else "Times are the best of a few runs without intervals, so close ranks mean nothing."
+        (
+            "Times are medians. A rank is 1 plus the number of methods that are significantly "
+            "faster, and the intervals are those of the ratio to the fastest."
+            if any(contest.leaders for contest in finished)
+            else "Times are the best of a few runs without intervals, so close ranks mean nothing."
+        )
     ]
     notes += ["Residuals are spaced evenly over the time of the solve."] * (
         f"{name}_time" in figures

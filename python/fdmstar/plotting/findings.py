@@ -44,7 +44,8 @@ def _winner(contest: Contest) -> Cell:
     first, *others = contest.ranked
     name, leaders = first.text("relaxation"), len(contest.leaders)
     if leaders > 1:
-        tied = others[0].text("relaxation") if leaders == 2 else f"{leaders - 1} others"
+        rivals = [row.text("relaxation") for row in contest.leaders if row is not first]
+        tied = rivals[0] if leaders == 2 else f"{leaders - 1} others"
         return Cell(f"{name}, tied with {tied}", "new")
     if not others:
         return Cell(f"{name}, alone")

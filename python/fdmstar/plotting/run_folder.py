@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import shutil
 from pathlib import Path
 
 from fdmstar.plotting.csv_input import InputError, Row, read_csv
@@ -58,10 +59,14 @@ class Run:
 
 
 def write_file(path: Path, contents: str | bytes) -> None:
-    """Replaces a file atomically."""
+    """Replaces a file atomically. It keeps its mode, and a symbolic link to it stays a link."""
+    path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
     try:
+        draft.touch()
+        if path.exists():
+            shutil.copymode(path, draft)
         draft.write_bytes(contents.encode() if isinstance(contents, str) else contents)
         draft.replace(path)
     finally:
