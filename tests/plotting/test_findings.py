@@ -8,7 +8,7 @@ from fdmstar.plotting.regressions import student_tail
 
 def row(degree, method, rank, ratio):
     cells = dict(mesh="box", status="ok", degree=degree, relaxation=method, rank=rank)
-    cells.update(total_seconds=ratio, ratio=ratio, ratio_low=ratio - 0.2)
+    cells.update(total_seconds=ratio, ratio=ratio, ratio_low=ratio - 0.2, schema=2)
     return Row({name: str(value) for name, value in cells.items()}, "here")
 
 
