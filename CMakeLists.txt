@@ -72,8 +72,8 @@ add_custom_target(fdmstar_build_info
   COMMENT "Describing the build" VERBATIM)
 
 # The build tree has the layout of an installation: programs find each other from lib/.
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/fdmstar/(petsc|runs)/[a-z_]*\\.cpp$")
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/fdmstar/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/fdmstar/petsc/[a-z_]*\\.cpp$")
 add_library(fdmstar SHARED ${library_sources} "${PROJECT_BINARY_DIR}/build_info.cpp")
 add_dependencies(fdmstar fdmstar_build_info)
 add_library(fdmstar::fdmstar ALIAS fdmstar)
@@ -106,17 +106,8 @@ add_library(fdmstar_internal INTERFACE)
 target_include_directories(fdmstar_internal INTERFACE lib)
 target_link_libraries(fdmstar_internal INTERFACE fdmstar fmt::fmt nlohmann_json::nlohmann_json)
 
-# Child processes, sweeps, result folders and configuration files, for the programs alone.
-if(FDMSTAR_COMMAND)
-  file(GLOB runs_sources CONFIGURE_DEPENDS lib/fdmstar/runs/*.cpp)
-  add_library(fdmstar_runs STATIC ${runs_sources})
-  fdmstar_unite_folders(fdmstar_runs)
-  target_compile_options(fdmstar_runs PRIVATE -O1)
-  target_link_libraries(fdmstar_runs PUBLIC fdmstar_internal ${CMAKE_DL_LIBS})
-endif()
-
 # GCC 12 warns about its own AVX-512 header inside Eigen's solvers.
-set_source_files_properties(lib/fdmstar/stars/separable_patches.cpp lib/fdmstar/stars/true_condensation.cpp
+set_source_files_properties(lib/fdmstar/stars/patches/separable_patches.cpp lib/fdmstar/stars/condensation/true_condensation.cpp
   lib/fdmstar/linalg/lanczos.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
@@ -131,8 +122,10 @@ if(TARGET PkgConfig::PETSC)
     PUBLIC fdmstar PkgConfig::PETSC MPI::MPI_CXX)
 endif()
 
+add_subdirectory(lib/harness)
 if(FDMSTAR_COMMAND)
   add_subdirectory(experiments)
+  add_subdirectory(cli)
 endif()
 
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/fdmstar")

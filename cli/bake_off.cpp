@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/forms/bake_off_operator.hpp"
+#include "fdmstar/forms/operators/bake_off_operator.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
-#include "fdmstar/measure/ranking.hpp"
+#include "harness/ranking/ranking.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/harness/options.hpp"
+#include "fdmstar/settings/options.hpp"
 
 namespace fdmstar::cli {
 

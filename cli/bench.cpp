@@ -4,11 +4,11 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
-#include "fdmstar/runs/result_folder.hpp"
-#include "support/benchmark_run.hpp"
-#include "support/comparison.hpp"
-#include "support/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/result_folder.hpp"
+#include "harness/runs/benchmark_run.hpp"
+#include "harness/contests/comparison.hpp"
+#include "harness/command/plotting.hpp"
 #include "support/standard_sizes.hpp"
 
 namespace fdmstar::cli {

@@ -7,12 +7,12 @@
 
 #include "cli/bake_off.hpp"
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
+#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "fdmstar/runs/sweep.hpp"
+#include "harness/runs/sweep.hpp"
 #include "fdmstar/solver/system.hpp"
-#include "support/plotting.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

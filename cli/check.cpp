@@ -6,9 +6,9 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar::cli {

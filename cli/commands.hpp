@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "support/command_line.hpp"
+#include "harness/command/command_line.hpp"
 
 /// The subcommands of fdmstar. Each adds its options, and returns what runs it.
 namespace fdmstar::cli {

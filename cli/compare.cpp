@@ -6,18 +6,18 @@
 #include <set>
 
 #include "cli/commands.hpp"
-#include "cli/external.hpp"
-#include "cli/ranking_table.hpp"
+#include "harness/contests/external.hpp"
+#include "harness/contests/ranking_table.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/formats.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/formats.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/relaxation.hpp"
-#include "support/comparison.hpp"
-#include "support/contest.hpp"
+#include "harness/contests/comparison.hpp"
+#include "harness/contests/contest.hpp"
 
 namespace fdmstar::cli {
 namespace {

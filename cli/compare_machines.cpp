@@ -2,7 +2,7 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "support/plotting.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 

@@ -6,12 +6,12 @@
 #include <set>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
+#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/case_problem.hpp"
+#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "fdmstar/runs/sweep.hpp"
-#include "support/plotting.hpp"
+#include "harness/runs/sweep.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -2,8 +2,8 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/runs/provenance.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "harness/runs/provenance.hpp"
 
 namespace fdmstar::cli {
 

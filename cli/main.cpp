@@ -4,7 +4,7 @@
 #include <map>
 
 #include "cli/commands.hpp"
-#include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/records/build_info.hpp"
 
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;

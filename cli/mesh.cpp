@@ -9,10 +9,10 @@
 #include "cli/commands.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/formats.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/formats.hpp"
 #include "fdmstar/mesh/quality.hpp"
-#include "fdmstar/solver/memory_estimate.hpp"
+#include "fdmstar/solver/planning/memory_estimate.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -5,13 +5,13 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "cli/likwid_group.hpp"
-#include "cli/run_folder.hpp"
+#include "harness/command/likwid_group.hpp"
+#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "fdmstar/runs/sweep.hpp"
-#include "support/plotting.hpp"
+#include "harness/runs/sweep.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -1,8 +1,8 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
-#include "support/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 

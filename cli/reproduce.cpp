@@ -6,15 +6,15 @@
 #include <sstream>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
-#include "cli/shards.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/shards.hpp"
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/options.hpp"
-#include "fdmstar/runs/process.hpp"
-#include "fdmstar/runs/result_folder.hpp"
-#include "support/plotting.hpp"
+#include "fdmstar/settings/options.hpp"
+#include "harness/runs/process.hpp"
+#include "harness/runs/result_folder.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -6,14 +6,14 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
+#include "harness/command/run_folder.hpp"
 #include "fdmstar/base/text.hpp"
-#include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/parallel/control_group.hpp"
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/placement.hpp"
-#include "support/comparison.hpp"
-#include "support/plotting.hpp"
+#include "harness/contests/comparison.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

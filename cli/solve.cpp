@@ -7,12 +7,12 @@
 
 #include "cli/commands.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/io/vtu.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "support/heap.hpp"
+#include "harness/command/heap.hpp"
 
 namespace fdmstar::cli {
 namespace {

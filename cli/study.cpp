@@ -4,12 +4,12 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
-#include "cli/shards.hpp"
-#include "cli/study_plan.hpp"
-#include "fdmstar/harness/record.hpp"
-#include "support/contest.hpp"
-#include "support/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/shards.hpp"
+#include "harness/contests/study_plan.hpp"
+#include "fdmstar/records/record.hpp"
+#include "harness/contests/contest.hpp"
+#include "harness/command/plotting.hpp"
 
 namespace fdmstar::cli {
 namespace {

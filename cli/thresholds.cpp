@@ -1,4 +1,4 @@
-// The experiment behind the thresholds of the fast preset, in solver/preset.cpp.
+// The experiment behind the thresholds of the fast preset, in solver/planning/preset.cpp.
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/run_folder.hpp"
-#include "support/comparison.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/contests/comparison.hpp"
 
 namespace fdmstar::cli {
 namespace {

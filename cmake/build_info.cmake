@@ -1,4 +1,4 @@
-# Run at build time with -P. Writes OUTPUT, the definitions of harness/build_info.hpp, and leaves
+# Run at build time with -P. Writes OUTPUT, the definitions of records/build_info.hpp, and leaves
 # it untouched if nothing changed.
 file(GLOB_RECURSE sources RELATIVE "${SOURCE_DIR}" "${SOURCE_DIR}/lib/*.?pp"
      "${SOURCE_DIR}/include/*.hpp")
@@ -25,7 +25,7 @@ elseif(NOT changes STREQUAL "")
 endif()
 
 file(CONFIGURE OUTPUT "${OUTPUT}" @ONLY CONTENT [[
-#include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/records/build_info.hpp"
 
 namespace fdmstar {
 const char* build_version() { return "@VERSION@"; }

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "fdmstar/forms/batch_geometry.hpp"
-#include "fdmstar/forms/cartesian.hpp"
+#include "fdmstar/forms/geometry/batch_geometry.hpp"
+#include "fdmstar/forms/operators/cartesian.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "support/figure_data.hpp"
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "fdmstar/backends/cholesky.hpp"
-#include "fdmstar/stars/low_order_lines.hpp"
+#include "fdmstar/external/cholesky.hpp"
+#include "fdmstar/stars/patches/low_order_lines.hpp"
 #include "support/figure_data.hpp"
 
 namespace fdmstar::cli {

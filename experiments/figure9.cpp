@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "support/benchmark_run.hpp"
+#include "harness/runs/benchmark_run.hpp"
 #include "support/figure_data.hpp"
 
 namespace fdmstar::cli {

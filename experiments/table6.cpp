@@ -2,7 +2,7 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "support/experiment.hpp"
 
 namespace fdmstar::cli {

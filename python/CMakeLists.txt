@@ -2,7 +2,7 @@
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 Python_add_library(fdmstar_python MODULE WITH_SOABI ${binding_sources})
 fdmstar_unite_folders(fdmstar_python)
-target_link_libraries(fdmstar_python PRIVATE fdmstar_internal pybind11::headers)
+target_link_libraries(fdmstar_python PRIVATE fdmstar_ranking pybind11::headers)
 # Nothing here is hot, and pybind11 is slow to optimise.
 target_compile_options(fdmstar_python PRIVATE -O1)
 set_target_properties(fdmstar_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden

@@ -10,7 +10,7 @@ target_include_directories(fdmstar_tests PRIVATE .)
 target_compile_options(fdmstar_tests PRIVATE -O1
   $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
 target_link_libraries(fdmstar_tests PRIVATE
-  fdmstar_internal GTest::gmock GTest::gtest Eigen3::Eigen OpenMP::OpenMP_CXX
+  fdmstar_ranking GTest::gmock GTest::gtest Eigen3::Eigen OpenMP::OpenMP_CXX
   external::rapidcheck external::hwy)
 if(TARGET external::papi AND TARGET external::sde)
   target_link_libraries(fdmstar_tests PRIVATE external::papi external::sde)

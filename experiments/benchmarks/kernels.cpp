@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
-#include "fdmstar/harness/case_problem.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
+#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/solver/system.hpp"
 #include "fdmstar/space/prolongation.hpp"

@@ -3,8 +3,8 @@
 #include <string_view>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fdmstar/harness/build_info.hpp"
-#include "fdmstar/harness/options.hpp"
+#include "fdmstar/records/build_info.hpp"
+#include "fdmstar/settings/options.hpp"
 
 namespace fdmstar::bench {
 

@@ -6,11 +6,11 @@
 #include <deque>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fdmstar/backends/cholesky.hpp"
+#include "fdmstar/external/cholesky.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/solver/system.hpp"
-#include "fdmstar/stars/star_classes.hpp"
-#include "fdmstar/stars/star_matrix.hpp"
+#include "fdmstar/stars/patches/star_classes.hpp"
+#include "fdmstar/stars/patches/star_matrix.hpp"
 
 namespace fdmstar::bench {
 namespace {

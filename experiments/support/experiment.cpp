@@ -7,10 +7,10 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/build_info.hpp"
+#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/measure/machine.hpp"
-#include "fdmstar/runs/sweep.hpp"
-#include "support/command_line.hpp"
+#include "harness/runs/sweep.hpp"
+#include "harness/command/command_line.hpp"
 
 namespace fdmstar::cli {
 

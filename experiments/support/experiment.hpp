@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "fdmstar/runs/sweep.hpp"
+#include "harness/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 

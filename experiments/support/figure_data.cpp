@@ -6,10 +6,10 @@
 #include <cmath>
 #include <set>
 
-#include "fdmstar/backends/cholesky.hpp"
+#include "fdmstar/external/cholesky.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/generators.hpp"
 
 namespace fdmstar::cli {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "fdmstar/stars/star_matrix.hpp"
+#include "fdmstar/stars/patches/star_matrix.hpp"
 #include "support/experiment.hpp"
 
 /// Rows of CSV that several figures share. Each function appends to the array `rows`.

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "fdmstar/harness/case.hpp"
+#include "fdmstar/settings/case.hpp"
 
 namespace fdmstar::cli {
 

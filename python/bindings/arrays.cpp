@@ -2,7 +2,7 @@
 
 #include "fdmstar/errors.hpp"
 #include "fdmstar/interval/basis.hpp"
-#include "fdmstar/solver/plan.hpp"
+#include "fdmstar/solver/planning/plan.hpp"
 
 namespace fdmstar::python {
 namespace {

@@ -3,10 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/harness/ranked_records.hpp"
-#include "fdmstar/harness/run.hpp"
-#include "fdmstar/measure/rounds.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "harness/ranking/ranked_records.hpp"
+#include "fdmstar/records/run.hpp"
+#include "harness/ranking/rounds.hpp"
 #include "interpreter.hpp"
 
 namespace fdmstar::python {

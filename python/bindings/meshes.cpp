@@ -3,10 +3,10 @@
 #include "arrays.hpp"
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/fdmstar.hpp"
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/options.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/settings/options.hpp"
 #include "fdmstar/io/element_blocks.hpp"
-#include "fdmstar/solver/memory_estimate.hpp"
+#include "fdmstar/solver/planning/memory_estimate.hpp"
 
 namespace fdmstar::python {
 namespace {

@@ -1,6 +1,6 @@
 #include "bindings.hpp"
-#include "fdmstar/harness/build_info.hpp"
-#include "fdmstar/harness/wording.hpp"
+#include "fdmstar/records/build_info.hpp"
+#include "fdmstar/settings/wording.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
 #include "fdmstar/relaxation.hpp"
 

@@ -1,6 +1,6 @@
 #include "arrays.hpp"
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/harness/data_options.hpp"
+#include "fdmstar/settings/data_options.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/parallel/array_function.hpp"
 #include "interpreter.hpp"

@@ -11,7 +11,7 @@
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/fdmstar.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {

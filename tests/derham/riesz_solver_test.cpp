@@ -2,9 +2,9 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/assembly/form_matrices.hpp"
-#include "fdmstar/backends/direct_solver.hpp"
-#include "fdmstar/forms/loads.hpp"
-#include "fdmstar/forms/riesz_operator.hpp"
+#include "fdmstar/external/direct_solver.hpp"
+#include "fdmstar/forms/loads/loads.hpp"
+#include "fdmstar/forms/operators/riesz_operator.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/mesh/frames.hpp"

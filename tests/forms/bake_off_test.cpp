@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "fdmstar/forms/bake_off_operator.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/forms/operators/bake_off_operator.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 

@@ -4,10 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/options.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/settings/options.hpp"
 #include "fdmstar/mesh/generators.hpp"
-#include "fdmstar/runs/config.hpp"
+#include "harness/runs/config.hpp"
 
 namespace fdmstar {
 namespace {

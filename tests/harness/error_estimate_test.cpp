@@ -11,7 +11,7 @@
 
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/frames.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "support/meshes.hpp"

@@ -2,10 +2,10 @@
 
 #include <gtest/gtest.h>
 
-#include "fdmstar/forms/general_operator.hpp"
-#include "fdmstar/forms/pressure.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/forms/operators/general_operator.hpp"
+#include "fdmstar/forms/operators/pressure.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/multigrid/saddle_point.hpp"
 #include "support/dense.hpp"

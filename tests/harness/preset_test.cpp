@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/quality.hpp"
 #include "fdmstar/solver.hpp"
-#include "fdmstar/solver/fallback.hpp"
+#include "fdmstar/solver/planning/fallback.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar {

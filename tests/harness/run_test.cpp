@@ -1,12 +1,12 @@
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "fdmstar/harness/case_problem.hpp"
-#include "fdmstar/harness/formats.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/formats.hpp"
 #include "support/errors.hpp"
 
 namespace fdmstar {

@@ -1,4 +1,4 @@
-#include "fdmstar/io/gmsh.hpp"
+#include "fdmstar/io/gmsh/gmsh.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>

@@ -2,7 +2,7 @@
 
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/contract.hpp"
-#include "fdmstar/kernels/gradient.hpp"
+#include "fdmstar/kernels/operators/gradient.hpp"
 #include "fdmstar/linalg/vector.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 

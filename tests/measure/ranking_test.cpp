@@ -1,4 +1,4 @@
-#include "fdmstar/measure/ranking.hpp"
+#include "harness/ranking/ranking.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -9,7 +9,7 @@
 #include <sstream>
 
 #include "fdmstar/measure/load.hpp"
-#include "fdmstar/measure/rounds.hpp"
+#include "harness/ranking/rounds.hpp"
 
 namespace fdmstar {
 namespace {

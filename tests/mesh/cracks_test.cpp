@@ -1,4 +1,4 @@
-#include "fdmstar/mesh/cracks.hpp"
+#include "fdmstar/mesh/search/cracks.hpp"
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>

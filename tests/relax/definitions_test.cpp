@@ -6,13 +6,13 @@
 #include <set>
 
 #include "fdmstar/assembly/global_matrices.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/multigrid/chebyshev.hpp"
 #include "fdmstar/relax/methods.hpp"
-#include "fdmstar/stars/star_multigrid.hpp"
+#include "fdmstar/stars/factors/star_multigrid.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 

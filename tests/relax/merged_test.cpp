@@ -13,7 +13,7 @@
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/rescaled.hpp"
 #include "fdmstar/space/prolongation.hpp"
-#include "fdmstar/stars/long_edges.hpp"
+#include "fdmstar/stars/merged/long_edges.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/forms/loads.hpp"
+#include "fdmstar/forms/loads/loads.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/prolongation.hpp"

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "fdmstar/space/prolongation.hpp"
-#include "fdmstar/stars/incomplete_stars.hpp"
-#include "fdmstar/stars/star_shapes.hpp"
+#include "fdmstar/stars/factors/incomplete_stars.hpp"
+#include "fdmstar/stars/patches/star_shapes.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 

@@ -1,15 +1,15 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/assembly/q1.hpp"
-#include "fdmstar/backends/cholesky.hpp"
-#include "fdmstar/backends/direct_solver.hpp"
+#include "fdmstar/external/cholesky.hpp"
+#include "fdmstar/external/direct_solver.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"
 #include "fdmstar/parallel/threads.hpp"
-#include "fdmstar/stars/star_classes.hpp"
-#include "fdmstar/stars/star_matrix.hpp"
+#include "fdmstar/stars/patches/star_classes.hpp"
+#include "fdmstar/stars/patches/star_matrix.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 

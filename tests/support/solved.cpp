@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "fdmstar/harness/case_problem.hpp"
+#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "support/meshes.hpp"
 

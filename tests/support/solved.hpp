@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/case.hpp"
+#include "fdmstar/settings/case.hpp"
 #include "fdmstar/solver/system.hpp"
 
 namespace fdmstar::test {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdmstar/api/solution_data.hpp"
-#include "fdmstar/harness/recorded_solver.hpp"
+#include "fdmstar/records/recorded_solver.hpp"
 #include "fdmstar/relax/user_level.hpp"
 #include "fdmstar/solver.hpp"
 

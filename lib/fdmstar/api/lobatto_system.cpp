@@ -3,7 +3,7 @@
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/fdmstar.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/io/vtu.hpp"
 #include "fdmstar/mesh/frames.hpp"
 #include "fdmstar/parallel/threads.hpp"

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 #include "fdmstar/errors.hpp"
-#include "fdmstar/harness/keywords.hpp"
-#include "fdmstar/harness/options.hpp"
-#include "fdmstar/harness/wording.hpp"
+#include "fdmstar/settings/keywords.hpp"
+#include "fdmstar/settings/options.hpp"
+#include "fdmstar/settings/wording.hpp"
 
 namespace fdmstar {
 namespace {

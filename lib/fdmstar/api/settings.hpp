@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/harness/case.hpp"
+#include "fdmstar/settings/case.hpp"
 #include "fdmstar/problem.hpp"
 #include "fdmstar/problem/model.hpp"
 #include "fdmstar/solver.hpp"

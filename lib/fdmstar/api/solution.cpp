@@ -3,10 +3,10 @@
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/api/solution_data.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/harness/run.hpp"
-#include "fdmstar/harness/wording.hpp"
-#include "fdmstar/mesh/locate.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/records/run.hpp"
+#include "fdmstar/settings/wording.hpp"
+#include "fdmstar/mesh/search/locate.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdmstar/fdmstar.hpp"
-#include "fdmstar/harness/record.hpp"
+#include "fdmstar/records/record.hpp"
 #include "fdmstar/solver/core.hpp"
 
 namespace fdmstar {

@@ -2,8 +2,8 @@
 #include <cmath>
 #include "fdmstar/api/internals.hpp"
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/harness/keywords.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/settings/keywords.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/threads.hpp"
 

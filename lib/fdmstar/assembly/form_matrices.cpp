@@ -1,9 +1,9 @@
 #include "fdmstar/assembly/form_matrices.hpp"
 
-#include "fdmstar/forms/piola.hpp"
-#include "fdmstar/forms/riesz_operator.hpp"
+#include "fdmstar/forms/geometry/piola.hpp"
+#include "fdmstar/forms/operators/riesz_operator.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "fdmstar/assembly/global_matrices.hpp"
-#include "fdmstar/forms/cartesian.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/forms/operators/cartesian.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdmstar/derham/auxiliary_operator.hpp"
-#include "fdmstar/kernels/lane_cholesky.hpp"
+#include "fdmstar/kernels/stars/lane_cholesky.hpp"
 
 namespace fdmstar {
 

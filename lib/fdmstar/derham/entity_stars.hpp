@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/stars/star.hpp"
+#include "fdmstar/stars/patches/star.hpp"
 
 namespace fdmstar {
 

@@ -1,7 +1,7 @@
 #include "fdmstar/derham/form_condensation.hpp"
 
 #include "fdmstar/derham/cell_piece.hpp"
-#include "fdmstar/kernels/pointwise.hpp"
+#include "fdmstar/kernels/operators/pointwise.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/threads.hpp"
 

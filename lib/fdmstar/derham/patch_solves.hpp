@@ -2,7 +2,7 @@
 
 #include "fdmstar/derham/patch_matrix.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
-#include "fdmstar/stars/shared_sum.hpp"
+#include "fdmstar/stars/patches/shared_sum.hpp"
 
 namespace fdmstar {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "fdmstar/forms/anisotropy.hpp"
+#include "fdmstar/forms/geometry/anisotropy.hpp"
 #include "fdmstar/space/space.hpp"
 
 /// A function's values and derivatives, one cell at a time.

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "fdmstar/forms/form_at_points.hpp"
-#include "fdmstar/forms/loads.hpp"
-#include "fdmstar/forms/robin_term.hpp"
+#include "fdmstar/forms/loads/loads.hpp"
+#include "fdmstar/forms/operators/robin_term.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/restriction.hpp"

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "fdmstar/forms/cartesian.hpp"
-#include "fdmstar/forms/interior_penalty.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
-#include "fdmstar/forms/riesz_operator.hpp"
-#include "fdmstar/kernels/pointwise.hpp"
+#include "fdmstar/forms/operators/cartesian.hpp"
+#include "fdmstar/forms/operators/interior_penalty.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
+#include "fdmstar/forms/operators/riesz_operator.hpp"
+#include "fdmstar/kernels/operators/pointwise.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

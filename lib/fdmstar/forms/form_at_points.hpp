@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/forms/batch_geometry.hpp"
+#include "fdmstar/forms/geometry/batch_geometry.hpp"
 #include "fdmstar/forms/form.hpp"
 
 namespace fdmstar {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "fdmstar/forms/piola.hpp"
-#include "fdmstar/forms/tabulation.hpp"
+#include "fdmstar/forms/geometry/piola.hpp"
+#include "fdmstar/forms/geometry/tabulation.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/space/restriction.hpp"
 

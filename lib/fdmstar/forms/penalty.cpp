@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fdmstar/forms/batch_geometry.hpp"
+#include "fdmstar/forms/geometry/batch_geometry.hpp"
 
 namespace fdmstar {
 namespace {

@@ -8,7 +8,7 @@
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/io/gmsh.hpp"
+#include "fdmstar/io/gmsh/gmsh.hpp"
 #include "fdmstar/io/node_sets.hpp"
 #include "fdmstar/io/vtu.hpp"
 

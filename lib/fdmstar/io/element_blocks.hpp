@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/io/gmsh_types.hpp"
+#include "fdmstar/io/gmsh/gmsh_types.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 
 /// Meshes that a program holds as arrays.

@@ -6,7 +6,7 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/io/exodus.hpp"
-#include "fdmstar/io/gmsh.hpp"
+#include "fdmstar/io/gmsh/gmsh.hpp"
 #include "fdmstar/io/mfem.hpp"
 #include "fdmstar/io/nek.hpp"
 

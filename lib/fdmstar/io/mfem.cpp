@@ -6,8 +6,8 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/io/gmsh.hpp"
-#include "fdmstar/io/gmsh_input.hpp"
+#include "fdmstar/io/gmsh/gmsh.hpp"
+#include "fdmstar/io/gmsh/gmsh_input.hpp"
 
 namespace fdmstar {
 namespace {

@@ -13,10 +13,10 @@
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/io/gmsh_input.hpp"
+#include "fdmstar/io/gmsh/gmsh_input.hpp"
 #include "fdmstar/io/nek_curves.hpp"
 #include "fdmstar/io/side_numbers.hpp"
-#include "fdmstar/mesh/near_points.hpp"
+#include "fdmstar/mesh/search/near_points.hpp"
 #include "fdmstar/mesh/validate.hpp"
 
 namespace fdmstar {

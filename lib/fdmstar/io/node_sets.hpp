@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include "fdmstar/io/gmsh_sections.hpp"
+#include "fdmstar/io/gmsh/gmsh_sections.hpp"
 
 namespace fdmstar {
 

@@ -9,7 +9,7 @@
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/groups.hpp"
-#include "fdmstar/mesh/near_points.hpp"
+#include "fdmstar/mesh/search/near_points.hpp"
 
 namespace fdmstar {
 namespace {

@@ -1,7 +1,7 @@
 #include "fdmstar/multigrid/q1_multigrid.hpp"
 
 #include "fdmstar/assembly/q1.hpp"
-#include "fdmstar/backends/direct_solver.hpp"
+#include "fdmstar/external/direct_solver.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"

@@ -1,9 +1,9 @@
 #include <petsc/private/pcimpl.h>
 
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/harness/formats.hpp"
-#include "fdmstar/harness/options.hpp"
-#include "fdmstar/harness/run.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/settings/options.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/petsc.hpp"
 #include "fdmstar/petsc/check.hpp"

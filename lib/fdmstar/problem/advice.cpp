@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/mesh/cracks.hpp"
+#include "fdmstar/mesh/search/cracks.hpp"
 
 #include "fdmstar/problem/difficulty.hpp"
 

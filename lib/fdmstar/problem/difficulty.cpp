@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include "fdmstar/base/points.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 #include "fdmstar/mesh/quality.hpp"
 #include "fdmstar/parallel/threads.hpp"
 

@@ -1,7 +1,7 @@
 #include "fdmstar/problem/domain.hpp"
 
 #include <algorithm>
-#include "fdmstar/backends/partition.hpp"
+#include "fdmstar/external/partition.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/mesh/groups.hpp"

@@ -3,12 +3,12 @@
 #include <memory>
 #include <vector>
 #include "fdmstar/mesh/refine.hpp"
-#include "fdmstar/problem/contrast.hpp"
+#include "fdmstar/problem/materials/contrast.hpp"
 #include "fdmstar/problem/difficulty.hpp"
-#include "fdmstar/problem/materials.hpp"
-#include "fdmstar/problem/offset.hpp"
-#include "fdmstar/problem/support_strength.hpp"
-#include "fdmstar/problem/supports.hpp"
+#include "fdmstar/problem/materials/materials.hpp"
+#include "fdmstar/problem/supports/offset.hpp"
+#include "fdmstar/problem/supports/support_strength.hpp"
+#include "fdmstar/problem/supports/supports.hpp"
 
 namespace fdmstar {
 

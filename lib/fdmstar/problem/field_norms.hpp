@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdmstar/problem/constitutive_law.hpp"
-#include "fdmstar/problem/materials.hpp"
+#include "fdmstar/problem/materials/constitutive_law.hpp"
+#include "fdmstar/problem/materials/materials.hpp"
 
 namespace fdmstar {
 

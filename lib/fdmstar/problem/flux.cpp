@@ -4,10 +4,10 @@
 
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/forms/piola.hpp"
+#include "fdmstar/forms/geometry/piola.hpp"
 #include "fdmstar/mesh/cell_map.hpp"
-#include "fdmstar/mesh/locate.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/search/locate.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

@@ -2,7 +2,7 @@
 
 #include "fdmstar/forms/cell_values.hpp"
 #include "fdmstar/io/vtu.hpp"
-#include "fdmstar/problem/moduli_table.hpp"
+#include "fdmstar/problem/materials/moduli_table.hpp"
 
 namespace fdmstar {
 

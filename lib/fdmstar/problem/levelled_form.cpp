@@ -4,7 +4,7 @@
 #include <cmath>
 #include <memory>
 #include "fdmstar/mesh/periodic.hpp"
-#include "fdmstar/mesh/point_map.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 
 namespace fdmstar {
 namespace {

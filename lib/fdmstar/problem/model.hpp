@@ -1,8 +1,8 @@
 #pragma once
 
-#include "fdmstar/forms/boundary_values.hpp"
+#include "fdmstar/forms/loads/boundary_values.hpp"
 #include "fdmstar/problem/conditions.hpp"
-#include "fdmstar/problem/material.hpp"
+#include "fdmstar/problem/materials/material.hpp"
 
 namespace fdmstar {
 

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <utility>
 #include "fdmstar/errors.hpp"
-#include "fdmstar/forms/form_traces.hpp"
-#include "fdmstar/forms/general_operator.hpp"
+#include "fdmstar/forms/loads/form_traces.hpp"
+#include "fdmstar/forms/operators/general_operator.hpp"
 #include "fdmstar/mesh/groups.hpp"
-#include "fdmstar/problem/balance.hpp"
+#include "fdmstar/problem/supports/balance.hpp"
 
 namespace fdmstar {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include "fdmstar/forms/boundary_values.hpp"
+#include "fdmstar/forms/loads/boundary_values.hpp"
 #include "fdmstar/linalg/null_space.hpp"
 #include "fdmstar/linalg/workspace.hpp"
 #include "fdmstar/problem/domain.hpp"

@@ -3,8 +3,8 @@
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/schwarz.hpp"
-#include "fdmstar/stars/sparse_factoriser.hpp"
-#include "fdmstar/stars/star_solves.hpp"
+#include "fdmstar/stars/factors/sparse_factoriser.hpp"
+#include "fdmstar/stars/factors/star_solves.hpp"
 
 namespace fdmstar {
 namespace {

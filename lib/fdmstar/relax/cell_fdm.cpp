@@ -8,8 +8,8 @@
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/space/restriction.hpp"
-#include "fdmstar/stars/separable_patches.hpp"
-#include "fdmstar/stars/star.hpp"
+#include "fdmstar/stars/patches/separable_patches.hpp"
+#include "fdmstar/stars/patches/star.hpp"
 
 namespace fdmstar {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/stars/condensation.hpp"
+#include "fdmstar/stars/condensation/condensation.hpp"
 
 namespace fdmstar {
 

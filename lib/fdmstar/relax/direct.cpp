@@ -1,9 +1,9 @@
 #include <algorithm>
-#include "fdmstar/backends/direct_solver.hpp"
+#include "fdmstar/external/direct_solver.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/methods.hpp"
-#include "fdmstar/stars/true_condensation.hpp"
+#include "fdmstar/stars/condensation/true_condensation.hpp"
 
 namespace fdmstar {
 namespace {

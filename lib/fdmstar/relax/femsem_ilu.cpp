@@ -1,8 +1,8 @@
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/schwarz.hpp"
-#include "fdmstar/stars/star_multigrid.hpp"
-#include "fdmstar/stars/star_solves.hpp"
+#include "fdmstar/stars/factors/star_multigrid.hpp"
+#include "fdmstar/stars/factors/star_solves.hpp"
 
 namespace fdmstar {
 

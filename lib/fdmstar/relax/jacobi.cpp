@@ -1,5 +1,5 @@
 #include "fdmstar/forms/diagonal.hpp"
-#include "fdmstar/forms/riesz_operator.hpp"
+#include "fdmstar/forms/operators/riesz_operator.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/operator_relaxation.hpp"

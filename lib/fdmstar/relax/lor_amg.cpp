@@ -1,7 +1,7 @@
 #include "fdmstar/assembly/form_matrices.hpp"
 #include "fdmstar/assembly/global_matrices.hpp"
-#include "fdmstar/backends/amg.hpp"
-#include "fdmstar/backends/auxiliary_space_amg.hpp"
+#include "fdmstar/external/amg.hpp"
+#include "fdmstar/external/auxiliary_space_amg.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/operator_relaxation.hpp"
 

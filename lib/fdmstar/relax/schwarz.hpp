@@ -7,8 +7,8 @@
 
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/stars/condensation.hpp"
-#include "fdmstar/stars/merged_stars.hpp"
+#include "fdmstar/stars/condensation/condensation.hpp"
+#include "fdmstar/stars/merged/merged_stars.hpp"
 
 namespace fdmstar {
 

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "fdmstar/mesh/cell_lengths.hpp"
-#include "fdmstar/stars/star.hpp"
+#include "fdmstar/stars/patches/star.hpp"
 
 namespace fdmstar {
 namespace {

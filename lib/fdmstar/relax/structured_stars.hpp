@@ -1,8 +1,8 @@
 #pragma once
 
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/stars/merged_vertices.hpp"
-#include "fdmstar/stars/separable_patches.hpp"
+#include "fdmstar/stars/patches/merged_vertices.hpp"
+#include "fdmstar/stars/patches/separable_patches.hpp"
 
 namespace fdmstar {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fdmstar/forms/quadrature_operator.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
 #include "fdmstar/linalg/krylov.hpp"
 #include "fdmstar/measure/profile.hpp"
 #include "fdmstar/relax/condensed_relaxation.hpp"

@@ -3,7 +3,7 @@
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
 #include "fdmstar/problem/error_norms.hpp"
-#include "fdmstar/solver/verdict.hpp"
+#include "fdmstar/solver/errors/verdict.hpp"
 
 namespace fdmstar {
 

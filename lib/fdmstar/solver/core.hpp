@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include "fdmstar/forms/mass.hpp"
-#include "fdmstar/solver/error_control.hpp"
+#include "fdmstar/forms/operators/mass.hpp"
+#include "fdmstar/solver/errors/error_control.hpp"
 
 namespace fdmstar {
 

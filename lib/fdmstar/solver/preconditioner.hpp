@@ -10,7 +10,7 @@
 #include "fdmstar/multigrid/v_cycle.hpp"
 #include "fdmstar/problem/domain.hpp"
 #include "fdmstar/relax/relaxation.hpp"
-#include "fdmstar/solver/plan.hpp"
+#include "fdmstar/solver/planning/plan.hpp"
 
 namespace fdmstar {
 

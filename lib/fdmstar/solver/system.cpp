@@ -5,19 +5,19 @@
 #include <cmath>
 #include <utility>
 
-#include "fdmstar/backends/blas.hpp"
+#include "fdmstar/external/blas.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/forms/general_operator.hpp"
-#include "fdmstar/forms/pressure.hpp"
-#include "fdmstar/forms/quadrature_operator.hpp"
-#include "fdmstar/forms/riesz_operator.hpp"
+#include "fdmstar/forms/operators/general_operator.hpp"
+#include "fdmstar/forms/operators/pressure.hpp"
+#include "fdmstar/forms/operators/quadrature_operator.hpp"
+#include "fdmstar/forms/operators/riesz_operator.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/multigrid/saddle_point.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
-#include "fdmstar/solver/precision.hpp"
-#include "fdmstar/solver/preset.hpp"
+#include "fdmstar/solver/planning/precision.hpp"
+#include "fdmstar/solver/planning/preset.hpp"
 #include "fdmstar/space/in_other_basis.hpp"
 #include "fdmstar/space/prolongation.hpp"
 

@@ -1,6 +1,6 @@
 #include "fdmstar/space/cell_derivative.hpp"
 
-#include "fdmstar/kernels/form_kernels.hpp"
+#include "fdmstar/kernels/operators/form_kernels.hpp"
 
 namespace fdmstar {
 

@@ -38,7 +38,7 @@ struct Element {
   /// map only scales it.
   bool piola = false;
   /// The k of a differential k-form. Turning a cell permutes and negates its components, and
-  /// forms/piola.hpp maps them.
+  /// forms/geometry/piola.hpp maps them.
   std::optional<int> form_degree = {};
   /// Whether a 1-form in 2D stands for its vector turned by a right angle, which is in H(div).
   bool turned = false;

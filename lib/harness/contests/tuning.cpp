@@ -1,0 +1,116 @@
+#include "harness/contests/tuning.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "fdmstar/errors.hpp"
+#include "harness/contests/comparison.hpp"
+
+namespace fdmstar::cli {
+namespace {
+
+/// Infinity if the case does not work, or is far slower than `to_beat`. A close one gets a second
+/// run, since noise only ever adds time.
+double trial_seconds(const Case& settings, double to_beat, Isolation isolation) {
+  constexpr double close = 1.1;
+  isolation.time_limit = 0.3 + 1.6 * to_beat;
+  const auto once = [&] {
+    try {
+      const Json record = run_isolated(complete(settings, isolation.communicator), isolation);
+      return record["status"] == "ok" ? total_seconds(record) : HUGE_VAL;
+    } catch (const InputError&) {  // the method or the problem has no such cycle
+      return HUGE_VAL;
+    }
+  };
+  const double first = once();
+  return first < close * to_beat ? std::min(first, once()) : first;
+}
+
+/// Changes one setting at a time, and keeps each change that pays.
+class Search {
+ public:
+  Search(const Case& given, const Json& untuned, const Isolation& isolation,
+         const std::function<bool()>& has_time)
+      : given_(given),
+        isolation_(isolation),
+        has_time_(has_time),
+        best_(given),
+        seconds_(total_seconds(untuned)) {
+    best_.cycle = untuned["cycle"];
+    if (untuned["smoothing"].is_number()) best_.smoothing = untuned["smoothing"];
+  }
+
+  Case run() {
+    if (!given_.cycle) search_cycles();
+    if (!best_.smoothing) return best_;
+    if (find_relaxation(*given_.relaxation).has_unsymmetric_variant && given_.krylov == "cg")
+      improves([](Case& c) { c.krylov = "gmres"; });
+    if (!given_.smoothing) search_smoothing();
+    if (given_.smoothing_range || best_.smoothing == 1) return best_;
+    // k steps damp about k^2 times the range that one does.
+    const double usual = 1.5 * *best_.smoothing * *best_.smoothing;
+    improves([&](Case& c) { c.smoothing_range = usual; });
+    for (double range = 3 * usual; range <= max_smoothing_range; range *= 3) {
+      if (!improves([&](Case& c) { c.smoothing_range = range; })) break;
+    }
+    return best_;
+  }
+
+ private:
+  bool improves(const std::function<void(Case&)>& change) {
+    constexpr double least_gain = 0.95;
+    if (!has_time_()) return false;
+    Case candidate = best_;
+    change(candidate);
+    last_seconds_ = trial_seconds(candidate, seconds_, isolation_);
+    if (!(last_seconds_ < least_gain * seconds_)) return false;
+    best_ = candidate;
+    seconds_ = last_seconds_;
+    return true;
+  }
+
+  void search_cycles() {
+    const Case first = best_;
+    for (const std::string cycle : {"additive", "hybrid", "halving"}) {
+      const bool sums = cycle == "additive";
+      const bool same = cycle == "halving" && given_.degree < 4;  // as hybrid
+      if (cycle == first.cycle || (same && first.cycle != "additive") ||
+          (sums && (given_.smoothing || given_.smoothing_range)))
+        continue;
+      improves([&](Case& c) {
+        c.cycle = cycle;
+        c.smoothing = sums ? std::nullopt : std::optional(first.smoothing.value_or(1));
+      });
+    }
+  }
+
+  /// Upwards for as long as the time falls, however little; otherwise downwards.
+  void search_smoothing() {
+    const int first = *best_.smoothing;
+    double previous = seconds_;
+    for (const int smoothing : {2, 3, 5, 8, 12}) {
+      if (smoothing <= first || !has_time_()) continue;
+      improves([&](Case& c) { c.smoothing = smoothing; });
+      if (!(last_seconds_ < std::exchange(previous, last_seconds_))) break;
+    }
+    for (int smoothing = first - 1; smoothing > 0 && best_.smoothing == smoothing + 1; --smoothing)
+      improves([&](Case& c) { c.smoothing = smoothing; });
+  }
+
+  const Case& given_;
+  const Isolation& isolation_;
+  const std::function<bool()>& has_time_;
+  Case best_;
+  double seconds_;
+  double last_seconds_ = HUGE_VAL;
+};
+
+}  // namespace
+
+Case tuned(const Case& settings, const Json& untuned, const Isolation& isolation,
+           const std::function<bool()>& has_time) {
+  if (untuned["cycle"] == "none") return settings;
+  return Search(settings, untuned, isolation, has_time).run();
+}
+
+}  // namespace fdmstar::cli
