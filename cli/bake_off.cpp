@@ -4,10 +4,10 @@
 
 #include "fdmstar/forms/operators/bake_off_operator.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
-#include "harness/ranking/ranking.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/parallel/vector_ranges.hpp"
+#include "harness/ranking/ranking.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -4,11 +4,12 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
-#include "harness/runs/result_folder.hpp"
-#include "harness/runs/benchmark_run.hpp"
-#include "harness/contests/comparison.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/contests/comparison.hpp"
+#include "harness/runs/benchmark_run.hpp"
+#include "harness/runs/result_folder.hpp"
 #include "support/standard_sizes.hpp"
 
 namespace fdmstar::cli {
@@ -20,13 +21,13 @@ std::vector<std::pair<std::string, Case>> benchmark_solves() {
   for (const StandardSize& size : standard_sizes) {
     const auto add = [&](const char* purpose, const char* mesh) -> Case& {
       Case& c = solves.emplace_back(purpose, size.on(mesh)).second;
-      c.threads = 1;
+      c.solver.threads = 1;
       return c;
     };
     for (const char* mesh : {"cartesian", "shaken", "kershaw-linear"}) add("default", mesh);
-    add("double precision", "shaken").precision = "double";
-    add("all cores", "shaken").threads.reset();
-    add("paper", "shaken").preset = "paper";
+    add("double precision", "shaken").solver.precision = Arithmetic::double_precision;
+    add("all cores", "shaken").solver.threads.reset();
+    add("paper", "shaken").solver.preset = Preset::paper;
     if (size.degree > 7) continue;
     for (const char* problem : {"elasticity", "mixed"}) {
       Case& c = add(problem, "shaken");

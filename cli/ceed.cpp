@@ -7,12 +7,13 @@
 
 #include "cli/bake_off.hpp"
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "harness/runs/sweep.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/solver/system.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -33,7 +34,7 @@ Task ceed_task(const std::string& problem, const Case& c, double cells, double c
   Json key{{"ceed", problem},
            {"degree", c.degree},
            {"total_cells", std::lround(cells)},
-           {"threads", *c.threads}};
+           {"threads", *c.solver.threads}};
   key["eps"] = problem.starts_with("BPS") ? Json(*c.eps) : Json();
   Json planned = key;
   planned.update({{"status", "not_run"}, {"message", ""}});
@@ -49,7 +50,7 @@ void add_operator_tasks(const std::string& problem, const Case& c, double most_u
   const double bytes_per_cell = 2000 + 60 * (std::pow(c.degree + 2, 3) + per_cell);
   // At degree 1 the cells take far more memory than the unknowns, and leave the cache sooner.
   const double most_cells =
-      std::min({most_unknowns / std::max(per_cell, 4.0), *c.memory_limit / bytes_per_cell,
+      std::min({most_unknowns / std::max(per_cell, 4.0), *c.solver.memory_limit / bytes_per_cell,
                 static_cast<double>(max_cells)});
   for (int s = 3; std::exp2(s) <= most_cells; ++s) {
     const double cells = std::exp2(s);
@@ -61,7 +62,7 @@ void add_operator_tasks(const std::string& problem, const Case& c, double most_u
 
 void add_solver_tasks(const std::string& problem, Case c, double most_unknowns,
                       std::vector<Task>& tasks) {
-  c.quadrature = problem == "BPS3" ? "gauss" : "collocated";
+  c.solver.quadrature = problem == "BPS3" ? Quadrature::gauss : Quadrature::collocated;
   // Kershaw's map needs a multiple of 6.
   for (int cells = 6; std::pow(cells * std::max(2, c.degree), 3) <= most_unknowns;
        cells += 6 * (1 + cells / 24)) {
@@ -88,7 +89,7 @@ int ceed(const CeedOptions& options) {
   Case c = complete(options.base);
   const double most = options.most_unknowns > 0
                           ? options.most_unknowns
-                          : unknowns_per_thread * std::clamp(*c.threads, 2, 64);
+                          : unknowns_per_thread * std::clamp(*c.solver.threads, 2, 64);
   std::vector<Task> tasks;
   for (const std::string& problem : ceed_problems) {
     if (std::ranges::count(options.problems, problem) == 0) continue;
@@ -104,7 +105,7 @@ int ceed(const CeedOptions& options) {
   if (tasks.empty()) throw InputError("no problem is small enough; raise --max-unknowns");
   const Plotting plotting;
   const ResultFolder folder(options.folder.path());
-  prepare_runtime(*c.threads);
+  prepare_runtime(*c.solver.threads);
   const int status = exit_status(run_sweep("ceed", tasks, folder, std::cerr));
   return std::max(status, plotting.run({"report", "--only=ceed", "--", folder.path().string()}));
 }

@@ -6,10 +6,11 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
+#include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/records/formats.hpp"
 #include "fdmstar/records/run.hpp"
-#include "fdmstar/linalg/vector_ops.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -28,8 +29,8 @@ std::vector<Case> cases_to_check(const Case& base) {
                           {.mesh = "kershaw-linear", .dim = 3, .cells = 3, .degree = 3},
                           {.problem = "elasticity", .dim = 2, .cells = 3, .degree = 3}};
   for (Case& c : cases) {
-    c.threads = base.threads;
-    c.max_iterations = 2000;
+    c.solver.threads = base.solver.threads;
+    c.solver.max_iterations = 2000;
   }
   return cases;
 }
@@ -79,13 +80,13 @@ std::string check_matrix(const Case& settings, Json& row) {
 
 std::string check_convergence(Case settings, const Record& record) {
   if (record.status != Status::ok) return "it does not converge: " + record.message;
-  settings.relaxation = "fdm";
+  settings.solver.relaxation = "fdm";
   const bool agrees = std::abs(*record.energy / *run(settings).energy - 1) < 1e-6;
   return agrees ? "" : "its solution differs from that of fdm";
 }
 
 Json check_case(const Case& c) {
-  Json row{{"relaxation", *c.relaxation},
+  Json row{{"relaxation", *c.solver.relaxation},
            {"case", fmt::format("{}D {} on {}, p = {}", *c.dim, c.problem, c.mesh, c.degree)},
            {"status", "skipped"},
            {"nonlinearity", nullptr},
@@ -131,7 +132,7 @@ int check(const CheckOptions& options) {
   for (const std::string& name : names) {
     bool ran = false;
     for (Case c : cases_to_check(options.base)) {
-      c.relaxation = name;
+      c.solver.relaxation = name;
       rows.push_back(check_case(c));
       ran = ran || rows.back()["status"] != "skipped";
       if (rows.back()["status"] == "failed") status = not_converged;

@@ -6,18 +6,19 @@
 #include <set>
 
 #include "cli/commands.hpp"
-#include "harness/contests/external.hpp"
-#include "harness/contests/ranking_table.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/case_problem.hpp"
-#include "fdmstar/records/formats.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/records/formats.hpp"
 #include "fdmstar/relaxation.hpp"
 #include "harness/contests/comparison.hpp"
 #include "harness/contests/contest.hpp"
+#include "harness/contests/external.hpp"
+#include "harness/contests/ranking_table.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -39,7 +40,7 @@ int cells_beyond_cache(const Case& c) {
   constexpr double bytes_per_unknown = 60;  // of the leanest method
   const auto& cache = hardware().caches[2];
   double cache_bytes = 32e6;
-  if (cache) cache_bytes = cache->bytes * std::ceil(1.0 * *c.threads / cache->cores);
+  if (cache) cache_bytes = cache->bytes * std::ceil(1.0 * *c.solver.threads / cache->cores);
   const double unknowns = std::clamp(cache_bytes / bytes_per_unknown, 3e5, 4e6) *
                           launched_processes().size() / (c.problem == "poisson" ? 1 : *c.dim);
   const int axes = c.mesh == "plate" ? *c.dim - 1 : *c.dim;
@@ -57,7 +58,8 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   for (const std::string& path : base.plugins) load_plugin(path);
   if (!base.mesh_is_file()) base.dim = base.dim.value_or(3);
   // On a symmetric mesh, equal stars would share factors as they cannot on real ones.
-  if (!options.mesh_is_given && base.element == "q") base.mesh = "shaken";
+  if (!options.mesh_is_given && base.solver.element == ElementFamily::continuous)
+    base.mesh = "shaken";
   std::vector<std::vector<Case>> cases;
   for (const std::string& degree : options.degrees) {
     set_option(base, "degree", degree);
@@ -73,7 +75,7 @@ std::vector<std::vector<Case>> checked_cases(const CompareOptions& options) {
   for (const std::string& warning : unused_option_warnings(given, base))
     note(fmt::format("fdmstar: warning: {}\n", warning));
   // The groups and the expressions, on a mesh that costs little to make.
-  base.refine = 0;
+  base.solver.refine = 0;
   if (base.cells) base.cells = std::min(*base.cells, 6);
   plan_and_domain(base);
   return cases;

@@ -6,12 +6,13 @@
 #include <set>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "harness/runs/sweep.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -30,7 +31,7 @@ void add_riesz_tasks(Case c, const DerhamOptions& options, std::vector<Task>& ta
     for (const int refine : {0, 1, 2}) {
       for (const char* reaction : {"1e-6", "1e-3", "1", "1e3", "1e6"}) {
         c.degree = degree;
-        c.refine = refine;
+        c.solver.refine = refine;
         c.reaction = {reaction};
         const double unknowns = *c.dim * cells * std::pow(degree << refine, *c.dim);
         Task& task = tasks.emplace_back(make_task(c, HUGE_VAL));

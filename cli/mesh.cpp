@@ -9,9 +9,10 @@
 #include "cli/commands.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/case_problem.hpp"
-#include "fdmstar/records/formats.hpp"
 #include "fdmstar/mesh/quality.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/records/formats.hpp"
 #include "fdmstar/solver/planning/memory_estimate.hpp"
 
 namespace fdmstar::cli {
@@ -52,7 +53,7 @@ int describe_mesh(const MeshOptions& options) {
   for (const std::string& warning : unused_option_warnings(options.settings, settings))
     note(fmt::format("fdmstar: warning: {}\n", warning));
   if (const auto box = traits_of_box(settings)) {
-    MemoryBudget(*settings.memory_limit).reserve(mesh_bytes(*box, box->cells));
+    MemoryBudget(*settings.solver.memory_limit).reserve(mesh_bytes(*box, box->cells));
     if (box->cells > max_cells) throw InputError("the mesh has more cells than can be numbered");
   }
   const Mesh mesh = make_base_mesh(settings);

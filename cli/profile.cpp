@@ -5,13 +5,14 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
-#include "harness/command/likwid_group.hpp"
-#include "harness/command/run_folder.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
-#include "harness/runs/sweep.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "harness/command/likwid_group.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -33,10 +34,10 @@ bool names_a_case(const CLI::App& command) {
 /// Larger than the caches, and a few seconds each.
 std::vector<Case> standard_cases(Case base) {
   base.dim = 3;
-  base.preset = "paper";
-  base.quadrature = "gauss";
-  base.rtol = 1e-2;
-  base.threads = base.threads.value_or(1);
+  base.solver.preset = Preset::paper;
+  base.solver.quadrature = Quadrature::gauss;
+  base.solver.rtol = 1e-2;
+  base.solver.threads = base.solver.threads.value_or(1);
   std::vector<Case> cases;
   const auto add = [&](const char* problem, const char* mesh, int degree, int cells) {
     Case& c = cases.emplace_back(base);
@@ -49,7 +50,7 @@ std::vector<Case> standard_cases(Case base) {
     for (const char* mesh : {"cartesian", "kershaw-linear"}) add("poisson", mesh, degree, cells);
   }
   add("poisson", "kershaw", 7, 12);
-  cases.back().preset = "fast";
+  cases.back().solver.preset = Preset::fast;
   add("mixed", "kershaw-linear", 7, 6);
   return cases;
 }

@@ -1,8 +1,8 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
 
 namespace fdmstar::cli {
 

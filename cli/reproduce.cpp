@@ -6,15 +6,15 @@
 #include <sstream>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
-#include "harness/runs/shards.hpp"
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/settings/options.hpp"
+#include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
 #include "harness/runs/process.hpp"
 #include "harness/runs/result_folder.hpp"
-#include "harness/command/plotting.hpp"
+#include "harness/runs/shards.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -48,10 +48,10 @@ ProcessResult run_experiment(const ReproduceOptions& options, const std::string&
                              const std::string& more, Streams streams) {
   std::vector<std::string> command{(installation_root() / "libexec" / "fdmstar" / name).string(),
                                    "--folder=" + options.folder.path(), "--size=" + options.size};
-  if (options.limits.threads)
-    command.push_back(fmt::format("--threads={}", *options.limits.threads));
-  if (options.limits.memory_limit)
-    command.push_back(fmt::format("--memory-limit={}", *options.limits.memory_limit));
+  if (options.limits.solver.threads)
+    command.push_back(fmt::format("--threads={}", *options.limits.solver.threads));
+  if (options.limits.solver.memory_limit)
+    command.push_back(fmt::format("--memory-limit={}", *options.limits.solver.memory_limit));
   if (!more.empty()) command.push_back(more);
   ProcessResult result = run_process(command, streams);
   if (result.status >= bad_input) note(result.errors);

@@ -6,14 +6,15 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
 #include "fdmstar/base/text.hpp"
-#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/parallel/control_group.hpp"
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/placement.hpp"
-#include "harness/contests/comparison.hpp"
+#include "fdmstar/records/build_info.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/contests/comparison.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -23,7 +24,7 @@ struct ScalingOptions {
   std::vector<int> processes;
   std::string launcher = "mpirun -n";
   int cells = 18;
-  Case base{.mesh = "kershaw-linear", .dim = 3, .degree = 7, .threads = 1};
+  Case base{.mesh = "kershaw-linear", .dim = 3, .degree = 7, .solver = {.threads = 1}};
 };
 
 Task scaling_task(const ScalingOptions& options, const std::string& series, int processes,
@@ -57,7 +58,7 @@ int scaling(ScalingOptions options) {
   complete(options.base);
   const bool given = !options.processes.empty();
   const double cores = std::min<double>(count_cores(available_cpus()), cpu_quota());
-  const double most = std::max(1.0, cores / options.base.threads.value_or(1));
+  const double most = std::max(1.0, cores / options.base.solver.threads.value_or(1));
   for (int count = 1; !given && count <= most; count *= 2) options.processes.push_back(count);
   for (const char* name : {"OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"}) {
     if (geteuid() == 0) setenv(name, "1", 0);  // as in a container

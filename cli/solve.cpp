@@ -7,11 +7,12 @@
 
 #include "cli/commands.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/formats.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/io/vtu.hpp"
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/records/run.hpp"
 #include "harness/command/heap.hpp"
 
 namespace fdmstar::cli {
@@ -27,7 +28,7 @@ struct SolveOptions {
 };
 
 int solve(const SolveOptions& options) {
-  tune_heap(*complete(options.settings, launched_processes()).threads);
+  tune_heap(*complete(options.settings, launched_processes()).solver.threads);
   if (options.output) require_writable_vtu(*options.output);
   Computation computation(options.settings, {}, launched_processes());
   computation.run();

@@ -4,12 +4,12 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "harness/command/run_folder.hpp"
-#include "harness/runs/shards.hpp"
-#include "harness/contests/study_plan.hpp"
 #include "fdmstar/records/record.hpp"
-#include "harness/contests/contest.hpp"
 #include "harness/command/plotting.hpp"
+#include "harness/command/run_folder.hpp"
+#include "harness/contests/contest.hpp"
+#include "harness/contests/study_plan.hpp"
+#include "harness/runs/shards.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "cli/commands.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "harness/command/run_folder.hpp"
 #include "harness/contests/comparison.hpp"
 
@@ -29,14 +30,14 @@ struct Series {
 
 Candidate with_relaxation(const std::string& name, std::optional<int> coarse_degree = {}) {
   return {coarse_degree ? fmt::format("{}, Q{}", name, *coarse_degree) : name, [=](Case& c) {
-            c.relaxation = name;
-            c.coarse_degree = coarse_degree;
+            c.solver.relaxation = name;
+            c.solver.coarse_degree = coarse_degree;
           }};
 }
 
 std::vector<Candidate> vertex_or_merged() {
-  return {{"vertex", [](Case& c) { c.patches = "vertex"; }},
-          {"merged", [](Case& c) { c.patches = "merged"; }}};
+  return {{"vertex", [](Case& c) { c.solver.patches = PatchKind::vertex; }},
+          {"merged", [](Case& c) { c.solver.patches = PatchKind::merged; }}};
 }
 
 Series stretch_series() {
@@ -46,11 +47,11 @@ Series stretch_series() {
                                  Case{.mesh = "plate",
                                       .dim = 3,
                                       .cells = 3,
-                                      .refine = 2,
                                       .eps = 1.0 / aspect,
                                       .degree = 5,
                                       .source = {"1"},
-                                      .dirichlet = {"xmin"}});
+                                      .dirichlet = {"xmin"},
+                                      .solver = {.refine = 2}});
   }
   return series;
 }
@@ -75,8 +76,8 @@ Series shear_series() {
 Series variation_series() {
   Series series{"variation",
                 {},
-                {{"mean", [](Case& c) { c.surrogate = "mean"; }},
-                 {"nodal", [](Case& c) { c.surrogate = "nodal"; }},
+                {{"mean", [](Case& c) { c.solver.surrogate = SurrogateKind::mean; }},
+                 {"nodal", [](Case& c) { c.solver.surrogate = SurrogateKind::nodal; }},
                  with_relaxation("chebyshev")}};
   const auto add = [&](const std::string& coefficient) {
     series.problems.emplace_back("k = " + coefficient,
@@ -121,7 +122,7 @@ void add_tasks(Series series, std::vector<Task>& tasks) {
   for (const auto& [problem, settings] : series.problems) {
     for (const Candidate& candidate : series.candidates) {
       Case c = settings;
-      c.threads = 1;
+      c.solver.threads = 1;
       candidate.choose(c);
       const double place = 1 + 1e-6 * static_cast<double>(tasks.size());
       Task& task = tasks.emplace_back(make_task(c, HUGE_VAL));

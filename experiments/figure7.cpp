@@ -4,7 +4,7 @@ int main(int argc, char** argv) {
   using namespace fdmstar;
   const auto body = [](const cli::Experiment& run) {
     Case settings = run.base;
-    settings.refine = 1;
+    settings.solver.refine = 1;
     return run.write(cli::solver_tree(settings));
   };
   return cli::experiment_main(argc, argv, "figure7", "Figure 7: the Poisson solver", body);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fdmstar/records/complete_case.hpp"
 #include "harness/runs/benchmark_run.hpp"
 #include "support/figure_data.hpp"
 
@@ -57,7 +58,7 @@ void check_exponent(Json& claims, const Json& rows, const std::string& field,
 }
 
 int figure9(const Experiment& run) {
-  const double memory_limit = *complete(run.base).memory_limit;
+  const double memory_limit = *complete(run.base).solver.memory_limit;
   std::vector<Item> items;
   items.reserve(figure_degrees.size());
   for (const int p : figure_degrees) {

@@ -7,8 +7,8 @@ int main(int argc, char** argv) {
     std::vector<fdmstar::Case> cases;
     for (fdmstar::Case c : paper_rows(run.base)) {
       c.problem = "elasticity";
-      for (const double lambda : {0.0, 1e0, 1e1, 1e2, 1e3}) {
-        c.lambda = lambda;
+      for (const char* lambda : {"0", "1", "10", "100", "1000"}) {
+        c.lambda = {lambda};
         cases.push_back(c);
       }
     }

@@ -3,6 +3,7 @@
 
 int main(int argc, char** argv) {
   using namespace fdmstar::cli;
-  return experiment_main(argc, argv, "table4", "Table 4: MINRES iterations for mixed elasticity",
-                         [](const Experiment& run) { return sweep_mixed_cases(run, "minres"); });
+  return experiment_main(
+      argc, argv, "table4", "Table 4: MINRES iterations for mixed elasticity",
+      [](const Experiment& run) { return sweep_mixed_cases(run, fdmstar::Krylov::minres); });
 }

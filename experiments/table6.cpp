@@ -33,7 +33,7 @@ int table6(const Experiment& run) {
     Case& c = cases.emplace_back(run.base);
     c.problem = "mixed";
     c.mesh = "beam";
-    c.krylov = "gmres";
+    c.solver.krylov = Krylov::gmres;
     c.dim = dim;
     c.degree = degree;
   }

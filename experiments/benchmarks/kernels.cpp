@@ -5,8 +5,9 @@
 
 #include "benchmarks/benchmarks.hpp"
 #include "fdmstar/forms/operators/quadrature_operator.hpp"
-#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/solver/system.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "support/standard_sizes.hpp"
@@ -87,7 +88,7 @@ void add_kernel(const std::string& name, const Case& settings, void (*set_kernel
     if (kept != name) {
       kept.clear();
       fixture.reset();
-      prepare_runtime(*settings.threads);
+      prepare_runtime(*settings.solver.threads);
       fixture = std::make_unique<Fixture>(plan_and_domain(complete(settings)));
       set_kernel(*fixture);
       fixture->call();
@@ -107,8 +108,8 @@ void add_kernel_benchmarks() {
                               const char* relaxation = "fdm") {
       Case c = size.on(mesh);
       c.problem = problem;
-      c.relaxation = relaxation;
-      c.threads = threads;
+      c.solver.relaxation = relaxation;
+      c.solver.threads = threads;
       add_kernel(
           fmt::format("{}/{}/{}/p:{}/threads:{}", kernel, problem, mesh, size.degree, threads), c,
           set_kernel);
@@ -132,22 +133,23 @@ void add_kernel_benchmarks() {
     // About 600,000 unknowns. The relaxation decides the basis.
     const auto cells = static_cast<int>(std::lround(84.0 / p));
     for (const auto& [basis, relaxation] : {std::pair{"fdm", "fdm"}, {"lobatto", "jacobi"}}) {
-      for (const auto& [name, precision] : {std::pair{"double", "double"}, {"single", "mixed"}}) {
+      for (const auto& [name, precision] :
+           {std::pair{"double", Arithmetic::double_precision}, {"single", Arithmetic::mixed}}) {
         add_kernel(fmt::format("degree/{}/{}/p:{}", basis, name, p),
                    {.mesh = "shaken",
                     .dim = 3,
                     .cells = cells,
                     .degree = p,
-                    .relaxation = relaxation,
-                    .threads = 1,
-                    .precision = precision},
+                    .solver = {.relaxation = relaxation, .threads = 1, .precision = precision}},
                    set_operator);
       }
     }
   }
   for (int p = 2; p <= 31; ++p) {
-    add_kernel(fmt::format("residual/p:{}", p),
-               {.dim = 3, .cells = 3, .degree = p, .preset = "paper", .threads = 1}, set_residual);
+    add_kernel(
+        fmt::format("residual/p:{}", p),
+        {.dim = 3, .cells = 3, .degree = p, .solver = {.preset = Preset::paper, .threads = 1}},
+        set_residual);
   }
 }
 

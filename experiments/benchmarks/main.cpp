@@ -4,6 +4,7 @@
 
 #include "benchmarks/benchmarks.hpp"
 #include "fdmstar/records/build_info.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/settings/options.hpp"
 
 namespace fdmstar::bench {
@@ -42,7 +43,7 @@ int main(int argc, char** argv) {
     }
     if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
     bench::add_kernel_benchmarks();
-    bench::add_whole_star_benchmarks(*complete(limits).memory_limit);
+    bench::add_whole_star_benchmarks(*complete(limits).solver.memory_limit);
   } catch (const std::exception& error) {
     fmt::print(stderr, "fdmstar-bench: {}\n", error.what());
     return 2;

@@ -1,5 +1,7 @@
 #include "support/experiment.hpp"
 
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <iostream>
@@ -7,10 +9,10 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/measure/machine.hpp"
-#include "harness/runs/sweep.hpp"
+#include "fdmstar/records/build_info.hpp"
 #include "harness/command/command_line.hpp"
+#include "harness/runs/sweep.hpp"
 
 namespace fdmstar::cli {
 
@@ -72,7 +74,7 @@ int experiment_main(int argc, char** argv, const std::string& name, const std::s
   CLI::App app(summary, name);
   std::string size = "quick";
   std::string folder;
-  Case base{.preset = "paper"};
+  Case base{.solver = {.preset = Preset::paper}};
   app.add_option("--folder", folder, "The result folder to fill or resume")->required();
   add_size_option(app, size);
   bool plan = false;

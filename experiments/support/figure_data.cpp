@@ -6,11 +6,11 @@
 #include <cmath>
 #include <set>
 
-#include "fdmstar/external/cholesky.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/external/cholesky.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/generators.hpp"
+#include "fdmstar/records/run.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "support/experiment.hpp"
@@ -15,9 +14,9 @@ std::vector<Case> paper_rows(const Case& base);
 std::vector<Case> poisson_cases(const Case& base);
 
 /// Tables 4 and 5.
-std::vector<Case> mixed_cases(const Case& base, const std::string& krylov);
+std::vector<Case> mixed_cases(const Case& base, Krylov krylov);
 
-/// Runs Table 4, with "minres", or Table 5, with "gmres". The first solves the second's cases too.
-int sweep_mixed_cases(const Experiment& run, const std::string& krylov);
+/// Runs Table 4, with MINRES, or Table 5, with GMRES. The first solves the second's cases too.
+int sweep_mixed_cases(const Experiment& run, Krylov krylov);
 
 }  // namespace fdmstar::cli

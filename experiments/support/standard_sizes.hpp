@@ -12,7 +12,11 @@ struct StandardSize {
   int cells;
 
   Case on(const char* mesh) const {
-    return {.mesh = mesh, .dim = 3, .cells = cells, .degree = degree, .quadrature = "gauss"};
+    return {.mesh = mesh,
+            .dim = 3,
+            .cells = cells,
+            .degree = degree,
+            .solver = {.quadrature = Quadrature::gauss}};
   }
 };
 

@@ -3,9 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/api/settings.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/records/formats.hpp"
-#include "harness/ranking/ranked_records.hpp"
 #include "fdmstar/records/run.hpp"
+#include "harness/ranking/ranked_records.hpp"
 #include "harness/ranking/rounds.hpp"
 #include "interpreter.hpp"
 

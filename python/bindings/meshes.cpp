@@ -3,9 +3,10 @@
 #include "arrays.hpp"
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/fdmstar.hpp"
-#include "fdmstar/records/case_problem.hpp"
-#include "fdmstar/settings/options.hpp"
 #include "fdmstar/io/element_blocks.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/settings/options.hpp"
 #include "fdmstar/solver/planning/memory_estimate.hpp"
 
 namespace fdmstar::python {
@@ -41,7 +42,7 @@ std::shared_ptr<Mesh> generate_mesh(const Options& options) {
     for (const auto& [name, value] : options) set_option(settings, name, value);
     settings = complete(settings);
     if (const auto box = traits_of_box(settings)) {
-      MemoryBudget(*settings.memory_limit).reserve(mesh_bytes(*box, box->cells));
+      MemoryBudget(*settings.solver.memory_limit).reserve(mesh_bytes(*box, box->cells));
       if (box->cells > max_cells) throw InputError("the mesh has more cells than can be numbered");
     }
     mesh = std::make_shared<Mesh>(make_base_mesh(settings));

@@ -1,8 +1,8 @@
 #include "bindings.hpp"
-#include "fdmstar/records/build_info.hpp"
-#include "fdmstar/settings/wording.hpp"
 #include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/relaxation.hpp"
+#include "fdmstar/settings/wording.hpp"
 
 pybind11::str fdmstar::python::message_of(std::string_view text) {
   return pybind11::bytes(in_python_words(text)).attr("decode")("utf-8", "replace");

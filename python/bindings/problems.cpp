@@ -1,8 +1,8 @@
 #include "arrays.hpp"
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/settings/data_options.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/parallel/array_function.hpp"
+#include "fdmstar/settings/data_options.hpp"
 #include "interpreter.hpp"
 
 namespace fdmstar::python {

@@ -15,7 +15,7 @@ SolverOptions typed_options(const Problem& problem, const Options& options) {
   with_library_words([&] {
     const Case settings = settings_of(problem, options);
     check_options(settings);
-    typed = request_of(settings).options;
+    typed = settings.solver;
   });
   return typed;
 }
@@ -244,6 +244,13 @@ void bind_solvers(py::module_& module) {
           data.source_terms.push_back({factor, solution});
         return solver.solve(std::move(data), monitor);
       });
+  module.def("solver_options", [] {
+    py::list names;
+    for (const Option& option : case_options()) {
+      if (option.member.is_solver_option) names.append(option.name);
+    }
+    return names;
+  });
   module.def("solve", solve_once, WithoutGil());
 }
 

@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 
+from fdmstar import _core
+
 Option = str | float | bool | None
 
-_NAMES = (
-    "allow_cracks coarse coarse_degree cycle element factors krylov max_iterations memory_limit "
-    "patches precision preset quadrature refine relaxation rtol smoothing smoothing_range "
-    "surrogate threads"
-).split()
+_NAMES = sorted(name.replace("-", "_") for name in _core.solver_options())
 
 
 def as_text(options: Mapping[str, Option]) -> dict[str, str]:

@@ -5,8 +5,8 @@
 
 #include "fdmstar/assembly/form_matrices.hpp"
 #include "fdmstar/derham/auxiliary_operator.hpp"
-#include "fdmstar/forms/loads/form_traces.hpp"
 #include "fdmstar/forms/functions.hpp"
+#include "fdmstar/forms/loads/form_traces.hpp"
 #include "fdmstar/forms/operators/riesz_operator.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/mesh/search/point_map.hpp"

@@ -27,7 +27,8 @@ TEST(Riesz, TwoCellsGluedInEveryRotationAndMirrorImageGiveOneResult) {
   for (const int dim : {2, 3}) {
     const Mesh pair = test::part_of(test::curved(dim, 2), {0, 1});
     for (const char* problem : {"hcurl", "hdiv"}) {
-      const Case settings{.problem = problem, .degree = 3, .precision = "double"};
+      const Case settings{
+          .problem = problem, .degree = 3, .solver = {.precision = Arithmetic::double_precision}};
       const Solved expected(settings, pair, Solved::Held::on_the_left);
       int count = 0;
       for (const Shape& axes : axis_orders(dim)) {
@@ -56,8 +57,8 @@ TEST(Riesz, EachRelaxationIsSymmetricAndPositiveAndReachesTheSameEnergy) {
         for (const char* name : {"fdm", "fdm-hiptmair", "jacobi", "lor-amg"}) {
           SCOPED_TRACE(testing::Message()
                        << dim << "D " << problem << ", p = " << p << ", " << name);
-          const Solved solved({.problem = problem, .degree = p, .relaxation = name}, mesh,
-                              Solved::Held::on_the_left);
+          const Solved solved({.problem = problem, .degree = p, .solver = {.relaxation = name}},
+                              mesh, Solved::Held::on_the_left);
           if (!expected) expected = solved.energy();
           EXPECT_NEAR(solved.energy() / *expected, 1, 1e-10);
           const Dense m =

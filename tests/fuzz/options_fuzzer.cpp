@@ -4,9 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/case_problem.hpp"
-#include "fdmstar/settings/options.hpp"
 #include "fdmstar/mesh/generators.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/settings/options.hpp"
 #include "harness/runs/config.hpp"
 
 namespace fdmstar {

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
 
@@ -30,7 +31,7 @@ double sines(int dim, const Point& x, int i = -1, int j = -1) {
 double manufactured_error(Case settings, const Mesh& mesh) {
   constexpr Point amplitude{1, -0.6, 0.8};
   const int dim = mesh.dim();
-  const double coupling = settings.problem == "poisson" ? 0 : 1 + *settings.lambda;
+  const double coupling = settings.problem == "poisson" ? 0 : 1 + *settings.uniform_lambda();
   const Field source = [=](const Point& x) {  // -laplace u - (mu + lambda) grad div u
     Point f{};
     for (int i = 0; i < dim; ++i) {
@@ -39,7 +40,7 @@ double manufactured_error(Case settings, const Mesh& mesh) {
     }
     return f;
   };
-  settings.quadrature = "gauss";
+  settings.solver.quadrature = Quadrature::gauss;
   return Solved(settings, mesh, Solved::Held::everywhere, source).error([=](const Point& x) {
     return Point{amplitude[0] * sines(dim, x), amplitude[1] * sines(dim, x),
                  amplitude[2] * sines(dim, x)};
@@ -55,9 +56,9 @@ struct Formulation {
 
   Case at(int degree) const {
     return {.problem = problem,
-            .element = element,
             .degree = degree,
-            .lambda = std::string_view(problem) == "poisson" ? std::nullopt : std::optional(2.0)};
+            .lambda = std::string_view(problem) == "poisson" ? Pieces() : Pieces{"2"},
+            .solver = {.element = *value_of<ElementFamily>(element)}};
   }
   bool needs_boxes() const { return element == std::string("rt"); }
 };
@@ -89,9 +90,9 @@ TEST_P(Manufactured, ConvergesAtItsOrderInTheMeshSize) {
     const Mesh mesh = test::scrambled(
         GetParam().needs_boxes() ? test::graded(dim, 2) : test::distorted(dim, 2), 2);
     Case settings = GetParam().at(3);
-    settings.refine = dim == 2 ? 3 : 1;
+    settings.solver.refine = dim == 2 ? 3 : 1;
     const double coarse = manufactured_error(settings, mesh);
-    ++settings.refine;
+    ++settings.solver.refine;
     EXPECT_NEAR(std::log2(coarse / manufactured_error(settings, mesh)), GetParam().order, 0.25)
         << "d = " << dim;
   }
@@ -101,8 +102,11 @@ TEST(Mixed, AgreesWithThePrimalProblemAtModerateLambda) {
   // The corners of the clamped side are singular, so they agree to the discretisation's error.
   const Mesh mesh = test::graded(2, 6);
   const auto energy = [&](const char* problem, const char* element, int degree) {
-    return Solved({.problem = problem, .element = element, .degree = degree, .lambda = 3}, mesh,
-                  Solved::Held::on_the_left)
+    return Solved({.problem = problem,
+                   .degree = degree,
+                   .lambda = {"3"},
+                   .solver = {.element = *value_of<ElementFamily>(element)}},
+                  mesh, Solved::Held::on_the_left)
         .energy();
   };
   const double primal = energy("elasticity", "q", 15);
@@ -140,15 +144,16 @@ std::array<double, 2> divergence_norms(const Solved& solved) {
 
 TEST(Mixed, OnlyRaviartThomasIsDivergenceFreeWhenIncompressible) {
   for (const int dim : {2, 3}) {
-    for (const char* element : {"rt", "q"}) {
+    for (const auto element : {ElementFamily::raviart_thomas, ElementFamily::continuous}) {
       const Case settings{.problem = "mixed",
-                          .element = element,
                           .degree = 4,
-                          .lambda = std::numeric_limits<double>::infinity(),
-                          .krylov = "gmres"};
+                          .lambda = {"inf"},
+                          .solver = {.element = element, .krylov = Krylov::gmres}};
       const auto [divergence, stretch] =
           divergence_norms(Solved(settings, test::graded(dim, 3), Solved::Held::on_the_left));
-      EXPECT_EQ(divergence < 1e-9 * stretch, settings.element == "rt") << divergence / stretch;
+      EXPECT_EQ(divergence < 1e-9 * stretch,
+                settings.solver.element == ElementFamily::raviart_thomas)
+          << divergence / stretch;
     }
   }
 }

@@ -12,6 +12,7 @@
 #include "fdmstar/base/points.hpp"
 #include "fdmstar/forms/functions.hpp"
 #include "fdmstar/records/run.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {
@@ -34,12 +35,13 @@ class RandomLayers {
  public:
   explicit RandomLayers(unsigned seed) : random_(seed) {
     settings.problem = one_of<std::string>({"poisson", "poisson", "elasticity", "mixed"});
-    settings.preset = one_of<std::string>({"fast", "paper"});
-    settings.krylov = one_of<std::string>({poisson() ? "cg" : "minres", "minres", "gmres"});
-    if (settings.problem == "elasticity" && chance(0.6)) settings.krylov = "cg";
+    settings.solver.preset = one_of<Preset>({Preset::fast, Preset::paper});
+    settings.solver.krylov =
+        one_of<Krylov>({poisson() ? Krylov::cg : Krylov::minres, Krylov::minres, Krylov::gmres});
+    if (settings.problem == "elasticity" && chance(0.6)) settings.solver.krylov = Krylov::cg;
     settings.degree = one_of({2, 3, 4, 5});
-    settings.max_iterations = 1500;
-    settings.threads = 1;
+    settings.solver.max_iterations = 1500;
+    settings.solver.threads = 1;
     settings.mesh = "given";
     settings.mesh_is_given = true;
     dim_ = chance(0.15) ? 3 : 2;
@@ -105,9 +107,10 @@ class RandomLayers {
     return fmt::format(
         "{} {} {}, {}D, p = {}, {}, k = {:.1e}, x = {:.1e}, y = {:.1e}, shift {:.1e}, flux {:.1e}, "
         "slope {:.1e}, offset {:.1e}",
-        settings.problem, settings.preset, *settings.krylov, dim_, settings.degree,
-        by_groups_ ? "groups" : "function", fmt::join(stiffness_, " "), fmt::join(grids_[0], " "),
-        fmt::join(grids_[1], " "), shift_, flux_, slope_y_, translation_[0]);
+        settings.problem, word_of(settings.solver.preset), word_of(*settings.solver.krylov), dim_,
+        settings.degree, by_groups_ ? "groups" : "function", fmt::join(stiffness_, " "),
+        fmt::join(grids_[0], " "), fmt::join(grids_[1], " "), shift_, flux_, slope_y_,
+        translation_[0]);
   }
 
   Case settings;

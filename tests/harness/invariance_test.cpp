@@ -5,9 +5,10 @@
 
 #include <cmath>
 
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/frames.hpp"
 #include "fdmstar/parallel/threads.hpp"
+#include "fdmstar/records/run.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
 
@@ -23,9 +24,10 @@ Point lopsided(const Point& x) {
 
 TEST(Invariance, TwoHexahedraGluedInEveryRotationAndMirrorImageGiveOneResult) {
   const Mesh pair = test::part_of(test::curved(3, 2), {0, 1});
-  for (const char* element : {"q", "dq"}) {
+  for (const auto element : {ElementFamily::continuous, ElementFamily::discontinuous}) {
     const auto energy = [&](const Mesh& mesh) {
-      return Solved({.element = element, .degree = 4}, mesh, Solved::Held::on_the_left, lopsided)
+      return Solved({.degree = 4, .solver = {.element = element}}, mesh, Solved::Held::on_the_left,
+                    lopsided)
           .energy();
     };
     const double expected = energy(pair);
@@ -36,7 +38,7 @@ TEST(Invariance, TwoHexahedraGluedInEveryRotationAndMirrorImageGiveOneResult) {
           std::array<Frame, 2> frames{};
           frames[first ? 0 : 1] = {axes, origin};
           reframe(list, frames);
-          EXPECT_NEAR(energy(Mesh(list)) / expected, 1, 1e-11) << element;
+          EXPECT_NEAR(energy(Mesh(list)) / expected, 1, 1e-11) << word_of(element);
         }
       }
     }
@@ -44,12 +46,13 @@ TEST(Invariance, TwoHexahedraGluedInEveryRotationAndMirrorImageGiveOneResult) {
 }
 
 TEST(Invariance, RenumberingAndTurningCellsChangesNothing) {
-  const std::vector<Case> cases{{.degree = 4},
-                                {.degree = 4, .preset = "paper"},
-                                {.element = "dq", .degree = 3},
-                                {.refine = 1, .degree = 2},
-                                {.problem = "elasticity", .degree = 3},
-                                {.problem = "mixed", .degree = 3, .lambda = 10, .krylov = "gmres"}};
+  const std::vector<Case> cases{
+      {.degree = 4},
+      {.degree = 4, .solver = {.preset = Preset::paper}},
+      {.degree = 3, .solver = {.element = ElementFamily::discontinuous}},
+      {.degree = 2, .solver = {.refine = 1}},
+      {.problem = "elasticity", .degree = 3},
+      {.problem = "mixed", .degree = 3, .lambda = {"10"}, .solver = {.krylov = Krylov::gmres}}};
   for (const int dim : {2, 3}) {
     const Mesh mesh = unstructured_mesh(dim, 2);
     std::vector<double> expected;
@@ -67,16 +70,18 @@ TEST(Invariance, RenumberingAndTurningCellsChangesNothing) {
 }
 
 TEST(Invariance, AnyNumberOfThreadsAgrees) {
-  for (Case c : {Case{.mesh = "kershaw", .dim = 3},
-                 Case{.element = "dq", .mesh = "unstructured", .refine = 1},
-                 Case{.problem = "mixed", .element = "rt", .degree = 5},
-                 Case{.problem = "mixed", .mesh = "beam"}}) {
-    c.preset = "paper";
-    c.threads = 1;
+  for (Case c :
+       {Case{.mesh = "kershaw", .dim = 3},
+        Case{.mesh = "unstructured",
+        .solver = {.element = ElementFamily::discontinuous, .refine = 1}},
+        Case{.problem = "mixed", .degree = 5, .solver = {.element = ElementFamily::raviart_thomas}},
+        Case{.problem = "mixed", .mesh = "beam"}}) {
+    c.solver.preset = Preset::paper;
+    c.solver.threads = 1;
     const Record serial = run(c);
     ASSERT_EQ(serial.status, Status::ok);
     for (const int threads : {2, 3}) {
-      c.threads = threads;
+      c.solver.threads = threads;
       const Record threaded = run(c);
       EXPECT_EQ(threaded.iterations, serial.iterations);
       EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-11);
@@ -86,11 +91,12 @@ TEST(Invariance, AnyNumberOfThreadsAgrees) {
 
 TEST(Invariance, ThreadsThatTakeSeveralRangesEachRepeatExactly) {
   // 884,736 coefficients in the cells: 12 ranges for 2 or 3 threads.
-  Case c{.mesh = "kershaw", .dim = 3, .cells = 12, .eps = 0.9, .degree = 7, .threads = 1};
+  Case c{
+      .mesh = "kershaw", .dim = 3, .cells = 12, .eps = 0.9, .degree = 7, .solver = {.threads = 1}};
   const Record serial = run(c);
   ASSERT_EQ(serial.status, Status::ok);
   for (const int threads : {2, 3}) {
-    c.threads = threads;
+    c.solver.threads = threads;
     const Record threaded = run(c);
     EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-10);
     EXPECT_EQ(run(c).relative_residual, threaded.relative_residual);
@@ -98,8 +104,8 @@ TEST(Invariance, ThreadsThatTakeSeveralRangesEachRepeatExactly) {
 }
 
 TEST(Invariance, InSinglePrecisionThreadsChangeTheIterationsByOneAtMost) {
-  const Record serial = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 1});
-  const Record threaded = run({.mesh = "kershaw", .dim = 3, .degree = 5, .threads = 2});
+  const Record serial = run({.mesh = "kershaw", .dim = 3, .degree = 5, .solver = {.threads = 1}});
+  const Record threaded = run({.mesh = "kershaw", .dim = 3, .degree = 5, .solver = {.threads = 2}});
   EXPECT_NEAR(*threaded.iterations, *serial.iterations, 1);
   EXPECT_NEAR(*threaded.energy / *serial.energy, 1, 1e-10);
 }

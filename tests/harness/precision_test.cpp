@@ -5,9 +5,9 @@
 #include "fdmstar/forms/operators/general_operator.hpp"
 #include "fdmstar/forms/operators/pressure.hpp"
 #include "fdmstar/forms/operators/quadrature_operator.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/multigrid/saddle_point.hpp"
+#include "fdmstar/records/run.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 #include "support/solved.hpp"
@@ -149,8 +149,9 @@ TEST(Precision, EveryPreconditionerAgrees) {
   for (const RelaxationEntry* entry : relaxations()) {
     if (!entry->make) continue;
     for (const int dim : {2, 3}) {
-      const test::Solved solved({.degree = 4, .relaxation = entry->name, .precision = "mixed"},
-                                test::scrambled(test::distorted(dim, 7 - dim - dim / 3), 1));
+      const test::Solved solved(
+          {.degree = 4, .solver = {.relaxation = entry->name, .precision = Arithmetic::mixed}},
+          test::scrambled(test::distorted(dim, 7 - dim - dim / 3), 1));
       const Vector r = solved.solver.space().noise(1);
       const LinearOperator& m = solved.solver.preconditioner();
       EXPECT_LT(relative_gap(product_in_single(m, r), product_in_double(m, r)), 1e-4)
@@ -161,9 +162,9 @@ TEST(Precision, EveryPreconditionerAgrees) {
 
 /// Returns the record of the mixed solve.
 Record expect_the_same_solve(Case c, double more_iterations) {
-  c.precision = "double";
+  c.solver.precision = Arithmetic::double_precision;
   const Record in_double = run(c);
-  c.precision = "mixed";
+  c.solver.precision = Arithmetic::mixed;
   Record mixed = run(c);
   EXPECT_EQ(mixed.status, Status::ok) << mixed.message;
   EXPECT_NEAR(*mixed.energy / *in_double.energy, 1, 1e-8);
@@ -175,32 +176,33 @@ Record expect_the_same_solve(Case c, double more_iterations) {
 TEST(Precision, MixedSolvesKeepTheAnswerAndTheTolerance) {
   for (const Case& c :
        {Case{.mesh = "kershaw", .dim = 3, .degree = 4},
-        Case{.mesh = "shaken", .degree = 20, .rtol = 1e-11},
+        Case{.mesh = "shaken", .degree = 20, .solver = {.rtol = 1e-11}},
         Case{.mesh = "shaken", .cells = 150, .degree = 2},
         Case{.problem = "elasticity", .mesh = "unstructured", .degree = 5},
         Case{.mesh = "shaken", .degree = 5, .source = {"x-.5"}, .neumann = {"xmin=0"}},
-        Case{.mesh = "shaken", .degree = 5, .relaxation = "chebyshev"},
-        Case{.element = "dq", .mesh = "shaken"}}) {
+        Case{.mesh = "shaken", .degree = 5, .solver = {.relaxation = "chebyshev"}},
+        Case{.mesh = "shaken", .solver = {.element = ElementFamily::discontinuous}}}) {
     const Record mixed = expect_the_same_solve(c, 1.05);
-    EXPECT_EQ(mixed.settings.precision, "mixed") << mixed.choice;
-    EXPECT_LE(*mixed.relative_residual, c.rtol);
+    EXPECT_EQ(mixed.settings.solver.precision, Arithmetic::mixed) << mixed.choice;
+    EXPECT_LE(*mixed.relative_residual, c.solver.rtol);
   }
-  for (const char* krylov : {"minres", "gmres"}) {
+  for (const Krylov krylov : {Krylov::minres, Krylov::gmres}) {
     const Record mixed = expect_the_same_solve(
-        {.problem = "mixed", .mesh = "shaken", .degree = 4, .krylov = krylov}, 1.2);
-    EXPECT_EQ(mixed.settings.precision, "mixed") << mixed.choice;
+        {.problem = "mixed", .mesh = "shaken", .degree = 4, .solver = {.krylov = krylov}}, 1.2);
+    EXPECT_EQ(mixed.settings.solver.precision, Arithmetic::mixed) << mixed.choice;
   }
 }
 
 TEST(Precision, UnitsCannotOverflow) {
   for (const char* relaxation : {"fdm-incomplete", "fdm-weighted", "chebyshev"}) {
-    Case c{.mesh = "shaken", .dim = 3, .cells = 3, .degree = 4, .relaxation = relaxation};
+    Case c{
+        .mesh = "shaken", .dim = 3, .cells = 3, .degree = 4, .solver = {.relaxation = relaxation}};
     const Record plain = run(c);
     for (const auto& [k, f] : {std::pair{"1e-60", "1e-70"}, {"1e60", "1"}, {"1e8", "1e-45"}}) {
       c.coefficient = {k};
       c.source = {f};
       const Record scaled = run(c);
-      EXPECT_EQ(scaled.settings.precision, "mixed") << scaled.choice;
+      EXPECT_EQ(scaled.settings.solver.precision, Arithmetic::mixed) << scaled.choice;
       EXPECT_NEAR(*scaled.iterations, *plain.iterations, 1);
       EXPECT_NEAR(*scaled.energy * std::stod(k) / std::pow(std::stod(f), 2) / *plain.energy, 1,
                   1e-9);
@@ -224,13 +226,14 @@ TEST(Precision, ASolveThatSingleCannotResolveGoesOnInDouble) {
                              .source = {"1"},
                              .dirichlet = {"xmin=1", "xmax=0"}},
                             2);
-  EXPECT_EQ(mixed.settings.precision, "double");
+  EXPECT_EQ(mixed.settings.solver.precision, Arithmetic::double_precision);
   EXPECT_NE(mixed.choice.find("double precision from iteration"), std::string::npos);
 }
 
 TEST(Precision, ThePapersPresetStaysInDouble) {
-  EXPECT_EQ(run({.preset = "paper"}).settings.precision, "double");
-  EXPECT_EQ(run({}).settings.precision, "mixed");
+  EXPECT_EQ(run({.solver = {.preset = Preset::paper}}).settings.solver.precision,
+            Arithmetic::double_precision);
+  EXPECT_EQ(run({}).settings.solver.precision, Arithmetic::mixed);
 }
 
 }  // namespace

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/mesh/quality.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/solver.hpp"
 #include "fdmstar/solver/planning/fallback.hpp"
 #include "support/meshes.hpp"

@@ -6,7 +6,9 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/records/formats.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "support/errors.hpp"
 
 namespace fdmstar {
@@ -33,9 +35,9 @@ TEST(Run, EnergiesEqualThoseOfAnIndependentModel) {
       {{.mesh = "kershaw", .degree = 7}, 0.035143971713},
       {{.dim = 3}, 0.020168013784},
       {{.mesh = "kershaw", .dim = 3}, 0.019162777851},
-      {{.problem = "elasticity", .lambda = 10}, 0.00020545721854}};
+      {{.problem = "elasticity", .lambda = {"10"}}, 0.00020545721854}};
   for (auto [settings, expected] : references) {
-    settings.preset = "paper";
+    settings.solver.preset = Preset::paper;
     EXPECT_NEAR(*run(settings).energy / expected, 1, 1e-9);
   }
 }
@@ -43,7 +45,7 @@ TEST(Run, EnergiesEqualThoseOfAnIndependentModel) {
 TEST(Run, TheHighestDegreeReachesTheSeriesSolution) {
   double series = 0;  // the integral of the torsion function of the unit square
   for (int m = 20001; m > 0; m -= 2) series += std::tanh(m * M_PI / 2) / std::pow(m, 5);
-  const Record record = run({.cells = 2, .degree = 63, .preset = "paper"});
+  const Record record = run({.cells = 2, .degree = 63, .solver = {.preset = Preset::paper}});
   EXPECT_NEAR(*record.energy, 1.0 / 12 - 16 / std::pow(M_PI, 5) * series, 1e-13);
   EXPECT_LT(*record.iterations, 12);
 }
@@ -63,9 +65,9 @@ TEST(Run, TheBeamHasThePublishedNumbersOfUnknowns) {
 }
 
 TEST(Run, AToleranceBelowRoundingGivesTheBestAnswerWithANote) {
-  for (const char* krylov : {"cg", "minres", "gmres"}) {
-    const Record record = run({.krylov = krylov, .rtol = 1e-25});
-    EXPECT_EQ(record.status, Status::ok) << krylov;
+  for (const Krylov krylov : {Krylov::cg, Krylov::minres, Krylov::gmres}) {
+    const Record record = run({.solver = {.krylov = krylov, .rtol = 1e-25}});
+    EXPECT_EQ(record.status, Status::ok) << word_of(krylov);
     EXPECT_THAT(record.message, testing::HasSubstr("note: rounding"));
     EXPECT_GT(record.error_estimate, 1e-16);
     EXPECT_LT(record.error_estimate, 1e-12);
@@ -77,7 +79,7 @@ TEST(Options, SizesTakeUnits) {
   for (const auto& [text, bytes] :
        {std::pair{"4GB", 4e9}, {"1.5g", 1.5e9}, {"2 MiB", 2097152.0}, {"1e9", 1e9}}) {
     set_option(c, "memory-limit", text);
-    EXPECT_EQ(c.memory_limit, bytes);
+    EXPECT_EQ(c.solver.memory_limit, bytes);
   }
   EXPECT_REFUSED(set_option(c, "memory-limit", "4 apples"), "--memory-limit cannot be '4 apples'");
 }

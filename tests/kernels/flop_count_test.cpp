@@ -5,17 +5,17 @@
 #include <cmath>
 
 #include "fdmstar/interval/quadrature.hpp"
-#include "fdmstar/kernels/operators/boxes-inl.hpp"
 #include "fdmstar/kernels/contract-inl.hpp"
-#include "fdmstar/kernels/stars/diagonalised-inl.hpp"
+#include "fdmstar/kernels/operators/boxes-inl.hpp"
 #include "fdmstar/kernels/operators/form_kernels-inl.hpp"
-#include "fdmstar/kernels/stars/incomplete-inl.hpp"
-#include "fdmstar/kernels/stars/interior-inl.hpp"
 #include "fdmstar/kernels/operators/mapped_metric-inl.hpp"
-#include "fdmstar/kernels/stars/panels-inl.hpp"
 #include "fdmstar/kernels/operators/pointwise-inl.hpp"
 #include "fdmstar/kernels/operators/sweeps-inl.hpp"
 #include "fdmstar/kernels/operators/trilinear_metric-inl.hpp"
+#include "fdmstar/kernels/stars/diagonalised-inl.hpp"
+#include "fdmstar/kernels/stars/incomplete-inl.hpp"
+#include "fdmstar/kernels/stars/interior-inl.hpp"
+#include "fdmstar/kernels/stars/panels-inl.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/stars/patches/star_shapes.hpp"
 

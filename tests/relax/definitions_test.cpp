@@ -6,11 +6,11 @@
 #include <set>
 
 #include "fdmstar/assembly/global_matrices.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/diagonal.hpp"
 #include "fdmstar/linalg/lanczos.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/multigrid/chebyshev.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/stars/factors/star_multigrid.hpp"
 #include "support/dense.hpp"
@@ -214,14 +214,12 @@ TEST(Definitions, ChebyshevSmoothingLeavesItsPolynomialOfTheError) {
 }
 
 TEST(Definitions, GmresInTheNodalBasisStopsOnTheCommonResidual) {
-  for (const char* precision : {"double", "mixed"}) {
+  for (const auto precision : {Arithmetic::double_precision, Arithmetic::mixed}) {
     Case c{.mesh = "kershaw-linear",
            .degree = 7,
-           .relaxation = "cell-fdm",
-           .smoothing = 2,
-           .precision = precision};
+           .solver = {.relaxation = "cell-fdm", .smoothing = 2, .precision = precision}};
     const Record symmetric = run(c);
-    c.krylov = "gmres";
+    c.solver.krylov = Krylov::gmres;
     const Record restricted = run(c);
     ASSERT_EQ(restricted.status, Status::ok) << restricted.message;
     EXPECT_NEAR(*restricted.energy / *symmetric.energy, 1, 1e-8);

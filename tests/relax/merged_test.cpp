@@ -193,7 +193,8 @@ TEST(LongEdges, KeepTheIterationsLowOnLongCellsAndWhereLayersMeet) {
   for (const auto& map : maps) {
     const Mesh mesh = test::scrambled(test::mapped(cartesian_mesh(3, 8), map), 6);
     // To 1e-11.
-    EXPECT_LE(test::Solved({.patches = "merged"}, mesh, test::Solved::Held::on_the_left)
+    EXPECT_LE(test::Solved({.solver = {.patches = PatchKind::merged}}, mesh,
+                           test::Solved::Held::on_the_left)
                   .result.iterations(),
               45);
   }
@@ -229,12 +230,12 @@ TEST(Merged, EveryStarRelaxationNeedsFewerThanHalfTheIterationsOnThinLayers) {
   int tested = 0;
   for (const RelaxationEntry* entry : relaxations()) {
     if (!entry->merges_stars) continue;
-    const auto solve = [&](const char* patches) {
-      return test::Solved({.degree = 4, .relaxation = entry->name, .patches = patches}, mesh,
-                          test::Solved::Held::on_the_left);
+    const auto solve = [&](PatchKind patches) {
+      return test::Solved({.degree = 4, .solver = {.relaxation = entry->name, .patches = patches}},
+                          mesh, test::Solved::Held::on_the_left);
     };
-    const test::Solved vertex = solve("vertex");
-    const test::Solved merged = solve("merged");
+    const test::Solved vertex = solve(PatchKind::vertex);
+    const test::Solved merged = solve(PatchKind::merged);
     EXPECT_LT(2 * merged.result.iterations(), vertex.result.iterations()) << entry->name;
     EXPECT_NEAR(merged.energy() / vertex.energy(), 1, 1e-7) << entry->name;
     ++tested;

@@ -4,12 +4,12 @@
 
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/forms/diagonal.hpp"
-#include "fdmstar/settings/keywords.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/multigrid/additive_cycle.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/relax/methods.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "fdmstar/space/prolongation.hpp"
 #include "fdmstar/stars/factors/incomplete_cholesky.hpp"
 #include "support/dense.hpp"
@@ -47,13 +47,15 @@ TEST_P(EachRelaxation, IsSymmetricAndPositiveAndReachesTheSameEnergy) {
   for (const int dim : {2, 3}) {
     const Mesh mesh = test::scrambled(test::curved(dim, 5 - dim), 1);
     for (const int p : {1, 2, dim == 2 ? 7 : 4}) {
-      const double expected = Solved({.degree = p, .relaxation = "fdm"}, mesh).energy();
-      for (const char* cycle : {"hybrid", "additive", "halving", "none"}) {
-        SCOPED_TRACE(testing::Message() << "d = " << dim << ", p = " << p << ", " << cycle);
+      const double expected = Solved({.degree = p, .solver = {.relaxation = "fdm"}}, mesh).energy();
+      for (const Cycle cycle : {Cycle::hybrid, Cycle::additive, Cycle::halving, Cycle::none}) {
+        SCOPED_TRACE(testing::Message()
+                     << "d = " << dim << ", p = " << p << ", " << word_of(cycle));
         const Solved solved(
-            {.degree = p, .relaxation = std::string(GetParam()->name), .cycle = cycle}, mesh);
+            {.degree = p, .solver = {.relaxation = std::string(GetParam()->name), .cycle = cycle}},
+            mesh);
         EXPECT_NEAR(solved.energy() / expected, 1, 1e-10);
-        if (value_of<Cycle>(cycle) == GetParam()->cycle || cycle == std::string("none")) {
+        if (cycle == GetParam()->cycle || cycle == Cycle::none) {
           expect_symmetric_positive(solved.solver.preconditioner(),
                                     solved.solver.space().free_size());
         }
@@ -66,14 +68,17 @@ TEST_P(EachRelaxation, SolvesOrIsSkippedWithAReason) {
   for (Case c :
        {Case{.mesh = "unstructured", .dim = 3}, Case{.mesh = "kershaw", .eps = 0.05, .degree = 5},
         Case{.problem = "elasticity", .mesh = "kershaw-linear", .dim = 3, .cells = 3},
-        Case{.problem = "mixed"}, Case{.element = "dq"}, Case{.dim = 3, .cells = 1, .degree = 1}}) {
-    c.relaxation = "fdm";
+        Case{.problem = "mixed"}, Case{.solver = {.element = ElementFamily::discontinuous}},
+        Case{.dim = 3, .cells = 1, .degree = 1}}) {
+    c.solver.relaxation = "fdm";
     const double expected = *run(c).energy;
-    c.relaxation = GetParam()->name;
+    c.solver.relaxation = GetParam()->name;
     const Record record = run(c);
-    const bool structured_only = c.relaxation == "tensor-fdm" || c.relaxation == "huismann";
-    const int needed =
-        c.element == "dq" ? 3 : (c.problem == "mixed" ? 2 : (c.problem == "elasticity" ? 1 : 0));
+    const bool structured_only =
+        c.solver.relaxation == "tensor-fdm" || c.solver.relaxation == "huismann";
+    const int needed = c.solver.element == ElementFamily::discontinuous
+                           ? 3
+                           : (c.problem == "mixed" ? 2 : (c.problem == "elasticity" ? 1 : 0));
     const bool serves = static_cast<int>(GetParam()->serves) >= needed &&
                         !(structured_only && c.mesh == "unstructured");
     ASSERT_EQ(record.status, serves ? Status::ok : Status::skipped)
@@ -90,8 +95,7 @@ int iterations(const char* relaxation, int dim, int degree) {
   return *run({.dim = dim,
                .cells = dim == 2 ? 6 : 3,
                .degree = degree,
-               .preset = "paper",
-               .relaxation = relaxation})
+               .solver = {.preset = Preset::paper, .relaxation = relaxation}})
               .iterations;
 }
 

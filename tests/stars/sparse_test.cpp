@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/assembly/q1.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/external/cholesky.hpp"
 #include "fdmstar/external/direct_solver.hpp"
-#include "fdmstar/errors.hpp"
 #include "fdmstar/linalg/sparse_operators.hpp"
 #include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/refine.hpp"

@@ -2,8 +2,9 @@
 
 #include <cmath>
 
-#include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/linalg/vector_ops.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "support/meshes.hpp"
 
 namespace fdmstar::test {
@@ -12,7 +13,7 @@ double Solved::energy() const { return local_dot(b, x); }
 
 Case Solved::prepared(Case settings, const Mesh& mesh) {
   settings.dim = mesh.dim();
-  settings.rtol = std::min(settings.rtol, 1e-11);
+  settings.solver.rtol = std::min(settings.solver.rtol, 1e-11);
   return complete(settings);
 }
 

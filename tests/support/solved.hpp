@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "fdmstar/forms/functions.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/settings/case.hpp"
 #include "fdmstar/solver/system.hpp"
 

@@ -3,11 +3,11 @@
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/fdmstar.hpp"
 #include "fdmstar/forms/functions.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/io/vtu.hpp"
 #include "fdmstar/mesh/frames.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/problem/right_hand_side.hpp"
+#include "fdmstar/records/run.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/space/prolongation.hpp"
 
@@ -16,7 +16,8 @@ namespace {
 
 const PreconditionedSystem& built_solver(Computation& computation) {
   const Case& c = computation.record().settings;
-  if ((c.problem != "poisson" && c.problem != "elasticity") || c.element != "q")
+  if ((c.problem != "poisson" && c.problem != "elasticity") ||
+      c.solver.element != ElementFamily::continuous)
     throw InputError("a LobattoSystem is for Poisson or elasticity, with the element q");
   computation.set_up_or_refuse();
   return computation.system();
@@ -42,7 +43,7 @@ struct LobattoSystem::Data {
   void number_nodes(std::span<const std::int64_t> given);
 
   ThreadCountKeeper use_threads() const {
-    return ThreadCountKeeper(computation.record().settings.threads);
+    return ThreadCountKeeper(computation.record().settings.solver.threads);
   }
   bool constrained(std::size_t entry) const { return unknown_of[entry] >= space.free_size(); }
   void require_size(std::size_t size) const {
@@ -85,7 +86,7 @@ void LobattoSystem::Data::number_nodes(std::span<const std::int64_t> given) {
   const Mesh& mesh = space.mesh();
   const Component& scalar = space.element().components[0];
   const Index nodes = space.size() / components;
-  if (!given.empty() && (computation.record().settings.refine > 0 ||
+  if (!given.empty() && (computation.record().settings.solver.refine > 0 ||
                          std::ssize(given) != mesh.cells() * scalar.size())) {
     throw InputError(fmt::format(
         "a numbering needs {} nodes for each of {} cells, and a mesh that is not refined",

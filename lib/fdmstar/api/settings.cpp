@@ -38,7 +38,7 @@ Case settings_of(const Problem& problem, const Options& options) {
   };
   mark(problem.coefficient.pieces, c.coefficient);
   mark(problem.mu.pieces, c.mu);
-  mark(problem.lambda.pieces, c.lambda_pieces);
+  mark(problem.lambda.pieces, c.lambda);
   mark(problem.reaction.pieces, c.reaction);
   mark(problem.source.pieces, c.source);
   mark(problem.dirichlet, c.dirichlet);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "fdmstar/settings/case.hpp"
 #include "fdmstar/problem.hpp"
 #include "fdmstar/problem/model.hpp"
+#include "fdmstar/settings/case.hpp"
 #include "fdmstar/solver.hpp"
 
 namespace fdmstar {

@@ -3,11 +3,11 @@
 #include "fdmstar/api/settings.hpp"
 #include "fdmstar/api/solution_data.hpp"
 #include "fdmstar/forms/functions.hpp"
+#include "fdmstar/mesh/search/locate.hpp"
+#include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/records/formats.hpp"
 #include "fdmstar/records/run.hpp"
 #include "fdmstar/settings/wording.hpp"
-#include "fdmstar/mesh/search/locate.hpp"
-#include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {
 namespace {
@@ -49,23 +49,23 @@ std::string Solution::message() const { return in_library_words(data_->record.me
 std::string Solution::json() const { return format_json(to_json(data_->record)); }
 
 std::vector<Point> Solution::positions() const {
-  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  const ThreadCountKeeper keeper(data_->record.settings.solver.threads);
   return at_nodes(data_->u, &Sample::position);
 }
 
 std::vector<Point> Solution::values() const {
-  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  const ThreadCountKeeper keeper(data_->record.settings.solver.threads);
   return at_nodes(data_->u, &Sample::value);
 }
 
 SolutionAtPoint Solution::at(const Point& position) const {
-  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  const ThreadCountKeeper keeper(data_->record.settings.solver.threads);
   require_inside(data_->u.space->meshes->front(), position);
   return data_->u.flux().at(position);
 }
 
 void Solution::write(const std::filesystem::path& path, bool with_flux) const {
-  const ThreadCountKeeper keeper(data_->record.settings.threads);
+  const ThreadCountKeeper keeper(data_->record.settings.solver.threads);
   data_->u.write(path, with_flux);
 }
 

@@ -2,10 +2,10 @@
 #include <cmath>
 #include "fdmstar/api/internals.hpp"
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/settings/keywords.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/threads.hpp"
+#include "fdmstar/records/run.hpp"
+#include "fdmstar/settings/keywords.hpp"
 
 namespace fdmstar {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
-#include "fdmstar/forms/loads/loads.hpp"
 #include "fdmstar/forms/geometry/piola.hpp"
+#include "fdmstar/forms/loads/loads.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/parallel/threads.hpp"
 

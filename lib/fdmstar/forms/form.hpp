@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "fdmstar/forms/geometry/anisotropy.hpp"
 #include "fdmstar/forms/coefficient.hpp"
+#include "fdmstar/forms/geometry/anisotropy.hpp"
 #include "fdmstar/forms/loads/robin.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdmstar/forms/geometry/batch_geometry.hpp"
 #include "fdmstar/forms/form.hpp"
+#include "fdmstar/forms/geometry/batch_geometry.hpp"
 
 namespace fdmstar {
 

@@ -4,8 +4,8 @@
 #include <cstring>
 #include <numeric>
 
-#include "fdmstar/forms/operators/cartesian.hpp"
 #include "fdmstar/forms/form_at_points.hpp"
+#include "fdmstar/forms/operators/cartesian.hpp"
 #include "fdmstar/forms/penalty.hpp"
 #include "fdmstar/mesh/cell_lengths.hpp"
 #include "fdmstar/mesh/distribute.hpp"

@@ -1,12 +1,13 @@
 #include <petsc/private/pcimpl.h>
 
 #include "fdmstar/api/settings.hpp"
-#include "fdmstar/records/formats.hpp"
-#include "fdmstar/settings/options.hpp"
-#include "fdmstar/records/run.hpp"
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/petsc.hpp"
 #include "fdmstar/petsc/check.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "fdmstar/records/run.hpp"
+#include "fdmstar/settings/options.hpp"
 
 namespace fdmstar {
 namespace {
@@ -36,7 +37,7 @@ class Context : Pinned {
   template <class Action>
   void work(Action action) const {
     if (computation_.idle()) return;
-    const ThreadCountKeeper keeper(computation_.record().settings.threads);
+    const ThreadCountKeeper keeper(computation_.record().settings.solver.threads);
     action();
   }
 
@@ -192,7 +193,8 @@ PetscSystem::PetscSystem(MPI_Comm communicator, const Problem& problem, const Op
   check_petsc(PCRegister(petsc_preconditioner, create_preconditioner));
   Case settings;
   with_library_words([&] { settings = settings_of(problem, with_database(options)); });
-  if (settings.element != "q") throw InputError("a PetscSystem needs the element q");
+  if (settings.solver.element != ElementFamily::continuous)
+    throw InputError("a PetscSystem needs the element q");
 
   [[maybe_unused]] PetscLogEvent event = 0;
   check_petsc(PetscLogEventRegister("FdmstarSetUp", PC_CLASSID, &event));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include "fdmstar/base/points.hpp"
-#include "fdmstar/mesh/search/point_map.hpp"
 #include "fdmstar/mesh/quality.hpp"
+#include "fdmstar/mesh/search/point_map.hpp"
 #include "fdmstar/parallel/threads.hpp"
 
 namespace fdmstar {

@@ -1,8 +1,8 @@
 #include "fdmstar/problem/domain.hpp"
 
 #include <algorithm>
-#include "fdmstar/external/partition.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/external/partition.hpp"
 #include "fdmstar/mesh/distribute.hpp"
 #include "fdmstar/mesh/groups.hpp"
 #include "fdmstar/mesh/periodic.hpp"

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 #include "fdmstar/mesh/refine.hpp"
-#include "fdmstar/problem/materials/contrast.hpp"
 #include "fdmstar/problem/difficulty.hpp"
+#include "fdmstar/problem/materials/contrast.hpp"
 #include "fdmstar/problem/materials/materials.hpp"
 #include "fdmstar/problem/supports/offset.hpp"
 #include "fdmstar/problem/supports/support_strength.hpp"

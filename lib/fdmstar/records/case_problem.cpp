@@ -3,11 +3,12 @@
 #include <fmt/format.h>
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/settings/data_options.hpp"
-#include "fdmstar/settings/expression.hpp"
 #include "fdmstar/io/mesh_file.hpp"
 #include "fdmstar/mesh/generators.hpp"
 #include "fdmstar/mesh/validate.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/settings/data_options.hpp"
+#include "fdmstar/settings/expression.hpp"
 
 namespace fdmstar {
 namespace {
@@ -64,7 +65,9 @@ Problem make_problem(const Case& c, int dim, const std::string& axes, Problem pr
   };
   add("coefficient", c.coefficient, 1, false, problem.coefficient.pieces);
   add("mu", c.mu, 1, false, problem.mu.pieces);
-  add("lambda", c.lambda_pieces, 1, false, problem.lambda.pieces);
+  if (const auto uniform = c.uniform_lambda(); uniform && problem.lambda.pieces.empty())
+    problem.lambda = *uniform;
+  add("lambda", c.lambda, 1, false, problem.lambda.pieces);
   add("reaction", c.reaction, 1, false, problem.reaction.pieces);
   add("source", c.source, components, false, problem.source.pieces);
   add("dirichlet", c.dirichlet, components, true, problem.dirichlet);
@@ -76,10 +79,9 @@ Problem make_problem(const Case& c, int dim, const std::string& axes, Problem pr
       problem.robin.push_back(parse_robin(text, {"robin", components, true, axes}));
   }
   if (problem.periodic.empty()) problem.periodic = c.periodic.value_or("");
-  problem.plane_stress |= c.plane_stress == true;
+  problem.plane_stress |= c.plane_stress;
   if (c.exact && !problem.exact)
     problem.exact = parse_expression(*c.exact, {"exact", components, false, axes});
-  if (problem.lambda.pieces.empty() && c.lambda) problem.lambda = *c.lambda;
   return problem;
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "fdmstar/settings/case.hpp"
 #include "fdmstar/mesh/mesh.hpp"
 #include "fdmstar/problem/domain.hpp"
+#include "fdmstar/solver/planning/plan.hpp"
 
 namespace fdmstar {
 

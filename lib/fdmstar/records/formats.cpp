@@ -13,9 +13,7 @@ namespace fdmstar {
 namespace {
 
 std::string missing(const Json& row, const std::string& name) {
-  const auto options = case_options();
-  if (std::any_of(options.begin(), options.end(), [&](const Option& o) { return o.name == name; }))
-    return "";
+  if (find_option(name) != nullptr) return "";
   const std::string status = row.value("status", "ok");
   if (name.ends_with("_error") && row.value("exact", Json()).is_null()) return "not run";
   return status == "not_run" || status == "skipped" ? "not run" : "unavailable";

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "fdmstar/settings/options.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/settings/options.hpp"
 
 /// Flat objects as text.
 namespace fdmstar {

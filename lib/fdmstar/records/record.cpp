@@ -5,9 +5,9 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "fdmstar/problem/materials/constitutive_law.hpp"
 #include "fdmstar/records/build_info.hpp"
 #include "fdmstar/settings/wording.hpp"
-#include "fdmstar/problem/materials/constitutive_law.hpp"
 
 namespace fdmstar {
 

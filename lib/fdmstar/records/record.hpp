@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "fdmstar/base/text.hpp"
-#include "fdmstar/settings/options.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/measure/profile.hpp"
+#include "fdmstar/settings/options.hpp"
 
 namespace fdmstar {
 

@@ -7,6 +7,7 @@
 #include "fdmstar/measure/machine.hpp"
 #include "fdmstar/parallel/exchange.hpp"
 #include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/solver/planning/memory_estimate.hpp"
 #include "fdmstar/solver/planning/preset.hpp"
 

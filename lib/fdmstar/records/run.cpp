@@ -4,17 +4,18 @@
 #include <new>
 #include <utility>
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/case_problem.hpp"
-#include "fdmstar/settings/data_options.hpp"
 #include "fdmstar/measure/region_totals.hpp"
 #include "fdmstar/mesh/search/locate.hpp"
+#include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/settings/data_options.hpp"
 #include "fdmstar/solver/planning/memory_estimate.hpp"
 
 namespace fdmstar {
 namespace {
 
 std::string why_it_cannot_run(const Record& record, const NotApplicable& reason) {
-  return fmt::format("{} cannot run: {}", *record.settings.relaxation, reason.what());
+  return fmt::format("{} cannot run: {}", *record.settings.solver.relaxation, reason.what());
 }
 
 }  // namespace
@@ -85,7 +86,7 @@ void Computation::set_up_or_refuse() {
 
 void Computation::count_other_passes() {
   const Case& c = record_.settings;
-  counter_plan_ = std::make_shared<CounterPlan>(*c.counters, *c.threads);
+  counter_plan_ = std::make_shared<CounterPlan>(*c.counters, *c.solver.threads);
   record_.add_message(counter_plan_->warning());
   record_.counter_events = counter_plan_->formulas();
   const auto own_passes = static_cast<double>(counter_plan_->passes().size());
@@ -122,7 +123,7 @@ void Computation::run_again_by_gmres() {
   const double vector_bytes = sizeof(double) * static_cast<double>(solution_.values.size());
   const std::optional<double> shared_set_up = record_.setup_seconds;
   record_ = set_up_record_;
-  record_.settings.krylov = "gmres";
+  record_.settings.solver.krylov = Krylov::gmres;
   solution_ = {};
   record_outcome([&] {
     solver_->budget().reserve(more_vectors * vector_bytes);

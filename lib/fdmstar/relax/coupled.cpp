@@ -1,7 +1,7 @@
 #include "fdmstar/linalg/vector_ops.hpp"
 #include "fdmstar/relax/methods.hpp"
-#include "fdmstar/stars/merged/merged_stars.hpp"
 #include "fdmstar/stars/condensation/true_condensation.hpp"
+#include "fdmstar/stars/merged/merged_stars.hpp"
 
 namespace fdmstar {
 namespace {

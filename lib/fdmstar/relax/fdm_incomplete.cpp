@@ -1,8 +1,8 @@
 #include "fdmstar/relax/condensed_relaxation.hpp"
 #include "fdmstar/relax/methods.hpp"
 #include "fdmstar/relax/schwarz.hpp"
-#include "fdmstar/stars/factors/incomplete_stars.hpp"
 #include "fdmstar/stars/condensation/interface_coarse_level.hpp"
+#include "fdmstar/stars/factors/incomplete_stars.hpp"
 #include "fdmstar/stars/merged/long_edge_level.hpp"
 #include "fdmstar/stars/merged/merged_stars.hpp"
 

@@ -75,6 +75,11 @@ inline constexpr auto keywords<Krylov> =
                                     {Krylov::minres, "minres", "Krylov::minres"},
                                     {Krylov::gmres, "gmres", "Krylov::gmres"}});
 
+template <class T>
+concept HasKeywords = requires {
+  keywords<T>.size();
+};
+
 template <class Enum>
 std::vector<std::string> words_of() {
   std::vector<std::string> words;
@@ -92,8 +97,9 @@ std::optional<Enum> value_of(const std::optional<std::string>& word) {
   return {};
 }
 
-template <class Enum>
-std::optional<std::string> word_of(std::optional<Enum> value) {
+/// Empty for a value that is no enumerator.
+template <HasKeywords Enum>
+std::string word_of(Enum value) {
   for (const auto& keyword : keywords<Enum>) {
     if (keyword.value == value) return std::string(keyword.word);
   }

@@ -78,8 +78,7 @@ std::optional<Mention> take_mention(std::string_view& text) {
   std::ranges::replace(name, '_', '-');
   if (name == "equation") name = "problem";
   if (form == option_as_text) consume(rest, "\"");
-  const bool known =
-      form == member_of_solve_data || std::ranges::count(case_options(), name, &Option::name) > 0;
+  const bool known = form == member_of_solve_data || find_option(name) != nullptr;
   if (!known || !ends_word(rest)) return {};
   text = rest;
   return Mention{form, name};

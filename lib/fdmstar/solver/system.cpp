@@ -5,8 +5,8 @@
 #include <cmath>
 #include <utility>
 
-#include "fdmstar/external/blas.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/external/blas.hpp"
 #include "fdmstar/forms/operators/general_operator.hpp"
 #include "fdmstar/forms/operators/pressure.hpp"
 #include "fdmstar/forms/operators/quadrature_operator.hpp"

@@ -13,11 +13,11 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/settings/options.hpp"
-#include "fdmstar/settings/wording.hpp"
 #include "fdmstar/measure/likwid.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
+#include "fdmstar/settings/options.hpp"
+#include "fdmstar/settings/wording.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -44,9 +44,36 @@ std::string wrap(std::string text) {
 
 std::string value_name(const Option& option) {
   if (!option.form.empty()) return option.form;
-  if (option.accepts != nullptr) return "NUMBER";
-  const std::string choices = fmt::format("{}", fmt::join(option.choices, "|"));
+  if (option.range) return "NUMBER";
+  const std::string choices = fmt::format("{}", fmt::join(option.member.choices, "|"));
   return choices.empty() || choices.size() > 40 ? "NAME" : choices;
+}
+
+constexpr auto headings =
+    std::to_array<std::pair<Subject, const char*>>({{Subject::mesh, "Mesh"},
+                                                    {Subject::equation, "Equation and materials"},
+                                                    {Subject::boundary, "Boundary conditions"},
+                                                    {Subject::discretisation, "Discretisation"},
+                                                    {Subject::preconditioner, "Preconditioner"},
+                                                    {Subject::iteration, "Iteration"},
+                                                    {Subject::run, "Resources and measurements"}});
+
+CLI::Option* add_case_option(CLI::App& app, Case& settings, const Option& option) {
+  if (option.member.is_flag) {
+    const auto set_flag = [&settings, &option](std::int64_t count) {
+      set_option(settings, option.name, count > 0 ? "true" : "false");
+    };
+    return app.add_flag_function("--" + option.name, set_flag, wrap(option.help));
+  }
+  const auto set = [&settings, &option](const std::vector<std::string>& texts) {
+    set_option(settings, option.name,
+               option.member.repeats ? fmt::format("{}", fmt::join(texts, ";")) : texts.back());
+    return true;
+  };
+  const std::string names = "--" + option.name + (option.alias.empty() ? "" : ",--" + option.alias);
+  return app.add_option(names, set, wrap(option.help))
+      ->type_name(value_name(option))
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 
 }  // namespace
@@ -93,25 +120,17 @@ int guarded_main(CLI::App& app, int argc, char** argv, const std::function<int()
 }
 
 void add_case_options(CLI::App& app, Case& settings, const std::vector<std::string>& names) {
-  for (const Option& option : case_options()) {
-    if (!names.empty() && std::find(names.begin(), names.end(), option.name) == names.end())
-      continue;
-    const auto set = [&settings, &option](const std::vector<std::string>& texts) {
-      set_option(settings, option.name,
-                 option.repeats() ? fmt::format("{}", fmt::join(texts, ";")) : texts.back());
-      return true;
-    };
-    if (option.is_flag()) {
-      const auto set_flag = [&settings, &option](std::int64_t count) {
-        set_option(settings, option.name, count > 0 ? "true" : "false");
-      };
-      app.add_flag_function("--" + option.name, set_flag, wrap(option.help));
-      continue;
+  constexpr std::size_t most_without_headings = 8;
+  const bool has_headings = names.empty() || names.size() > most_without_headings;
+  // CLI11 lists the groups in the order in which their first options were added.
+  for (const auto& [subject, heading] : headings) {
+    for (const Option& option : case_options()) {
+      if (option.subject != subject ||
+          (!names.empty() && std::ranges::count(names, option.name) == 0))
+        continue;
+      CLI::Option* added = add_case_option(app, settings, option);
+      if (has_headings) added->group(heading);
     }
-    app.add_option("--" + option.name + (option.alias.empty() ? "" : ",--" + option.alias), set,
-                   wrap(option.help))
-        ->type_name(value_name(option))
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
 }
 

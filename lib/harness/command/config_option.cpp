@@ -9,8 +9,8 @@
 #include "fdmstar/errors.hpp"
 #include "fdmstar/settings/expression.hpp"
 #include "fdmstar/settings/options.hpp"
-#include "harness/runs/config.hpp"
 #include "harness/command/command_line.hpp"
+#include "harness/runs/config.hpp"
 
 namespace fdmstar::cli {
 namespace {

@@ -10,11 +10,11 @@
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
-#include "fdmstar/records/formats.hpp"
 #include "fdmstar/measure/likwid.hpp"
+#include "fdmstar/records/formats.hpp"
+#include "harness/command/command_line.hpp"
 #include "harness/runs/process.hpp"
 #include "harness/runs/sweep.hpp"
-#include "harness/command/command_line.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -79,7 +79,7 @@ Json LikwidGroup::run(const Case& settings) const {
   const std::filesystem::path output = folder_ / "likwid.csv";
   std::filesystem::remove(output);
   write_file(folder_ / "case.json", format_json(to_json(settings)));
-  std::vector<std::string> command = wrapper(*settings.threads);
+  std::vector<std::string> command = wrapper(*settings.solver.threads);
   command.insert(command.end(), {"-m", "-O", "-o", output, folder_ / "fdmstar", "solve",
                                  "--format=json", "--config", folder_ / "case.json"});
   Json record = record_of_process(settings, run_process(command, Streams::captured));

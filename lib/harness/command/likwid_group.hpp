@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <string>
 
-#include "fdmstar/settings/options.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
+#include "fdmstar/settings/options.hpp"
 
 namespace fdmstar::cli {
 

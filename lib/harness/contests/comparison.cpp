@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
-#include "fdmstar/settings/keywords.hpp"
 #include "fdmstar/measure/stopwatch.hpp"
 #include "fdmstar/parallel/communicator.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/settings/keywords.hpp"
 
 namespace fdmstar::cli {
 

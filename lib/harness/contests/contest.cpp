@@ -81,14 +81,14 @@ class Contest {
     std::vector<Member*> order(members_.size());
     std::iota(order.begin(), order.end(), members_.data());
     std::stable_partition(order.begin(), order.end(), [](const Member* member) {
-      const auto& name = member->entrant.settings.relaxation;
+      const auto& name = member->entrant.settings.solver.relaxation;
       return name == "fdm-incomplete" || name == "fdm-hiptmair";
     });
     int count = 0;
     for (Member* member : order) {
       const Case& settings = member->entrant.settings;
       note(fmt::format("  p = {}: [{}/{}] {}\n", settings.degree, ++count, order.size(),
-                       *settings.relaxation));
+                       *settings.solver.relaxation));
       const bool races = rules_.races && !member->entrant.external;
       member->first = run_once(member->entrant, races ? racing_limit(std::ssize(order) - count)
                                                       : rules_.isolation.time_limit);
@@ -107,7 +107,7 @@ class Contest {
       if (ours != members_.end()) {
         const double expected = ours->first["energy"];
         const double found = member.first["energy"];
-        const double tolerance = std::max(1e-7, 10 * member.entrant.settings.rtol);
+        const double tolerance = std::max(1e-7, 10 * member.entrant.settings.solver.rtol);
         if (std::abs(found - expected) <= tolerance * std::abs(expected)) continue;
         fault = fmt::format("its b.x is {:.12g}, but ours is {:.12g}", found, expected);
       }
@@ -134,7 +134,7 @@ class Contest {
         return rules_.rounds.repeats || elapsed() - now < rules_.rounds.budget / 2;
       };
       Case& settings = member->entrant.settings;
-      note(fmt::format("  p = {}: tuning {}\n", settings.degree, *settings.relaxation));
+      note(fmt::format("  p = {}: tuning {}\n", settings.degree, *settings.solver.relaxation));
       settings = tuned(settings, member->first, rules_.isolation, has_time);
       member->tuned = true;
     }

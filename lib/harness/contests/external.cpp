@@ -10,11 +10,11 @@
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/io/gmsh/gmsh_output.hpp"
+#include "fdmstar/io/mesh_file.hpp"
 #include "fdmstar/records/case_problem.hpp"
 #include "fdmstar/records/formats.hpp"
 #include "fdmstar/records/record.hpp"
-#include "fdmstar/io/gmsh/gmsh_output.hpp"
-#include "fdmstar/io/mesh_file.hpp"
 #include "harness/contests/comparison.hpp"
 
 namespace fdmstar::cli {
@@ -101,12 +101,12 @@ std::vector<Entrant> Externals::entrants(const Case& settings) {
     folder_ = pattern;
   }
   Case given = settings;
-  given.relaxation.reset();
-  if (!given.mesh_is_file() || given.refine > 0 ||
+  given.solver.relaxation.reset();
+  if (!given.mesh_is_file() || given.solver.refine > 0 ||
       mesh_format(read_file(given.mesh)) != MeshFormat::gmsh) {
-    const MeshHierarchy meshes = make_hierarchy(make_base_mesh(settings), settings.refine);
+    const MeshHierarchy meshes = make_hierarchy(make_base_mesh(settings), settings.solver.refine);
     given.mesh = folder_ / "mesh.msh";
-    given.refine = 0;
+    given.solver.refine = 0;
     given.cells.reset();
     given.eps.reset();
     write_file(given.mesh, format_gmsh(meshes.back().list()));
@@ -118,7 +118,7 @@ std::vector<Entrant> Externals::entrants(const Case& settings) {
   std::vector<Entrant> entrants;
   for (Code code : codes_) {
     Case named = settings;
-    named.relaxation = code.name;
+    named.solver.relaxation = code.name;
     code.command.insert(code.command.end(), {given.mesh, case_file});
     entrants.push_back(
         {named, [=](double limit) { return run_external(named, code.command, limit); }});

@@ -9,9 +9,10 @@
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
 #include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/relaxation.hpp"
-#include "harness/runs/config.hpp"
 #include "harness/contests/comparison.hpp"
+#include "harness/runs/config.hpp"
 
 namespace fdmstar::cli {
 namespace {
@@ -27,19 +28,18 @@ StudyCase with_methods(std::string name, Case settings, const std::vector<std::s
 }
 
 const Option& study_option(const std::string& name) {
-  for (const Option& option : case_options()) {
-    if (option.name == name || option.alias == name) return option;
-  }
+  if (const Option* option = find_option(name)) return *option;
   throw InputError(fmt::format("there is no option '{}' of a case", name));
 }
 
 /// Commas separate them, except in expressions. A mesh may lie beside the study's file.
 std::vector<std::string> alternatives(const Option& option, const std::vector<std::string>& values,
                                       const std::filesystem::path& folder) {
-  if (option.repeats()) return {fmt::format("{}", fmt::join(values, ";"))};
+  if (option.member.repeats) return {fmt::format("{}", fmt::join(values, ";"))};
+  const bool has_commas = !option.range && !option.form.empty();
   std::vector<std::string> found;
   for (const std::string& value : values) {
-    for (const std::string& piece : option.form.empty() ? split(value, ',') : std::vector{value}) {
+    for (const std::string& piece : has_commas ? std::vector{value} : split(value, ',')) {
       std::string text = trimmed(piece);
       std::error_code error;
       if (option.name == "mesh" && Case{.mesh = text}.mesh_is_file() &&
@@ -123,7 +123,7 @@ std::vector<StudyCase> standard_study(const Case& base, const std::vector<int>& 
       settings.degree = degree;
       // At a low degree, so few cells would be solved in milliseconds.
       const bool doubled = degree < 5;
-      settings.refine = doubled && settings.mesh == "unstructured" ? 1 : 0;
+      settings.solver.refine = doubled && settings.mesh == "unstructured" ? 1 : 0;
       settings.cells = doubled ? 2 * cells : cells;
       cases.push_back(with_methods(name, settings, {}));
     }

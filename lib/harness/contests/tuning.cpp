@@ -4,6 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "fdmstar/errors.hpp"
+#include "fdmstar/records/complete_case.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "harness/contests/comparison.hpp"
 
 namespace fdmstar::cli {
@@ -36,22 +38,23 @@ class Search {
         has_time_(has_time),
         best_(given),
         seconds_(total_seconds(untuned)) {
-    best_.cycle = untuned["cycle"];
-    if (untuned["smoothing"].is_number()) best_.smoothing = untuned["smoothing"];
+    best_.solver.cycle = value_of<Cycle>(untuned["cycle"].get<std::string>());
+    if (untuned["smoothing"].is_number()) best_.solver.smoothing = untuned["smoothing"];
   }
 
   Case run() {
-    if (!given_.cycle) search_cycles();
-    if (!best_.smoothing) return best_;
-    if (find_relaxation(*given_.relaxation).has_unsymmetric_variant && given_.krylov == "cg")
-      improves([](Case& c) { c.krylov = "gmres"; });
-    if (!given_.smoothing) search_smoothing();
-    if (given_.smoothing_range || best_.smoothing == 1) return best_;
+    if (!given_.solver.cycle) search_cycles();
+    if (!best_.solver.smoothing) return best_;
+    if (find_relaxation(*given_.solver.relaxation).has_unsymmetric_variant &&
+        given_.solver.krylov == Krylov::cg)
+      improves([](Case& c) { c.solver.krylov = Krylov::gmres; });
+    if (!given_.solver.smoothing) search_smoothing();
+    if (given_.solver.smoothing_range || best_.solver.smoothing == 1) return best_;
     // k steps damp about k^2 times the range that one does.
-    const double usual = 1.5 * *best_.smoothing * *best_.smoothing;
-    improves([&](Case& c) { c.smoothing_range = usual; });
+    const double usual = 1.5 * *best_.solver.smoothing * *best_.solver.smoothing;
+    improves([&](Case& c) { c.solver.smoothing_range = usual; });
     for (double range = 3 * usual; range <= max_smoothing_range; range *= 3) {
-      if (!improves([&](Case& c) { c.smoothing_range = range; })) break;
+      if (!improves([&](Case& c) { c.solver.smoothing_range = range; })) break;
     }
     return best_;
   }
@@ -71,30 +74,32 @@ class Search {
 
   void search_cycles() {
     const Case first = best_;
-    for (const std::string cycle : {"additive", "hybrid", "halving"}) {
-      const bool sums = cycle == "additive";
-      const bool same = cycle == "halving" && given_.degree < 4;  // as hybrid
-      if (cycle == first.cycle || (same && first.cycle != "additive") ||
-          (sums && (given_.smoothing || given_.smoothing_range)))
+    for (const Cycle cycle : {Cycle::additive, Cycle::hybrid, Cycle::halving}) {
+      const bool sums = cycle == Cycle::additive;
+      const bool same = cycle == Cycle::halving && given_.degree < 4;  // as hybrid
+      if (cycle == first.solver.cycle || (same && first.solver.cycle != Cycle::additive) ||
+          (sums && (given_.solver.smoothing || given_.solver.smoothing_range)))
         continue;
       improves([&](Case& c) {
-        c.cycle = cycle;
-        c.smoothing = sums ? std::nullopt : std::optional(first.smoothing.value_or(1));
+        c.solver.cycle = cycle;
+        c.solver.smoothing =
+            sums ? std::nullopt : std::optional(first.solver.smoothing.value_or(1));
       });
     }
   }
 
   /// Upwards for as long as the time falls, however little; otherwise downwards.
   void search_smoothing() {
-    const int first = *best_.smoothing;
+    const int first = *best_.solver.smoothing;
     double previous = seconds_;
     for (const int smoothing : {2, 3, 5, 8, 12}) {
       if (smoothing <= first || !has_time_()) continue;
-      improves([&](Case& c) { c.smoothing = smoothing; });
+      improves([&](Case& c) { c.solver.smoothing = smoothing; });
       if (!(last_seconds_ < std::exchange(previous, last_seconds_))) break;
     }
-    for (int smoothing = first - 1; smoothing > 0 && best_.smoothing == smoothing + 1; --smoothing)
-      improves([&](Case& c) { c.smoothing = smoothing; });
+    for (int smoothing = first - 1; smoothing > 0 && best_.solver.smoothing == smoothing + 1;
+         --smoothing)
+      improves([&](Case& c) { c.solver.smoothing = smoothing; });
   }
 
   const Case& given_;

@@ -24,14 +24,7 @@ std::string option_name(std::string_view key) {
   return name;
 }
 
-const Option* find_case_option(std::string_view key) {
-  const std::string name = option_name(key);
-  const auto options = case_options();
-  const auto found = std::ranges::find_if(options, [&](const Option& option) {
-    return option.name == name || (option.alias == name && !name.empty());
-  });
-  return found == options.end() ? nullptr : &*found;
-}
+const Option* find_case_option(std::string_view key) { return find_option(option_name(key)); }
 
 void add(Config& config, std::string_view key, std::string_view value) {
   const std::string name = option_name(key);
@@ -76,12 +69,12 @@ void read_json(std::string_view text, Config& config) {
 /// The rows from the header on, if one of the first names at least two options. Those before it are
 /// titles, or a line such as sep=;
 std::optional<Rows> csv_table(std::string_view text, char separator) {
-  constexpr Index max_title_rows = 20;
+  constexpr std::size_t max_title_rows = 20;
   Rows rows = csv_rows(text, separator);
-  for (Index k = 0; k < std::min(std::ssize(rows), max_title_rows); ++k) {
+  for (std::size_t k = 0; k < std::min(rows.size(), max_title_rows); ++k) {
     if (rows[k][0].starts_with('#') || std::ranges::count_if(rows[k], find_case_option) < 2)
       continue;
-    rows.erase(rows.begin(), rows.begin() + k);
+    rows.erase(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(k));
     return rows;
   }
   return {};
@@ -109,7 +102,7 @@ void read_decimal_commas(Config& config) {
       return std::ranges::count(names, option->name) > 0;
     };
     const bool is_field = is_one_of({"source", "dirichlet", "neumann", "exact"});
-    const bool has_one_component = option->accepts != nullptr || (is_field && scalar) ||
+    const bool has_one_component = option->range || (is_field && scalar) ||
                                    is_one_of({"mu", "reaction", "young", "poisson-ratio"});
     if (!has_one_component && !is_field && option->name != "coefficient") continue;
     for (std::string& value : values) {
@@ -176,7 +169,7 @@ void read_lines(std::string_view text, Config& config) {
     }
     const std::string name = line.substr(0, end);
     const Option* option = find_case_option(name);
-    if (option != nullptr && option->is_flag() && value.empty()) value = "true";
+    if (option != nullptr && option->member.is_flag && value.empty()) value = "true";
     if (name.find_first_of(",;") != std::string::npos || option_name(name) == "sep") {
       throw InputError(fmt::format(
           "line {}: this looks like CSV, but no row is a header that names two or more options, "

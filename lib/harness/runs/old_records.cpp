@@ -6,9 +6,9 @@
 
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/problem/model.hpp"
 #include "fdmstar/settings/expression.hpp"
 #include "fdmstar/settings/keywords.hpp"
-#include "fdmstar/problem/model.hpp"
 
 namespace fdmstar {
 namespace {

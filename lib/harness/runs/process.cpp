@@ -15,10 +15,10 @@
 #include <cstring>
 #include <system_error>
 
-#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/linalg/linear_operator.hpp"
 #include "fdmstar/parallel/launcher.hpp"
 #include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/records/build_info.hpp"
 
 namespace fdmstar {
 namespace {

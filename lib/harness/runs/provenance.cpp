@@ -7,7 +7,6 @@
 
 #include "fdmstar/external/blas.hpp"
 #include "fdmstar/external/versions.hpp"
-#include "fdmstar/records/build_info.hpp"
 #include "fdmstar/kernels/cpu.hpp"
 #include "fdmstar/measure/counter_plan.hpp"
 #include "fdmstar/measure/machine.hpp"
@@ -16,6 +15,7 @@
 #include "fdmstar/parallel/hardware.hpp"
 #include "fdmstar/parallel/mpi_job.hpp"
 #include "fdmstar/parallel/placement.hpp"
+#include "fdmstar/records/build_info.hpp"
 
 namespace fdmstar {
 namespace {

@@ -9,9 +9,9 @@
 #include "fdmstar/base/files.hpp"
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/measure/machine.hpp"
 #include "fdmstar/records/build_info.hpp"
 #include "fdmstar/records/formats.hpp"
-#include "fdmstar/measure/machine.hpp"
 #include "harness/runs/csv_rows.hpp"
 #include "harness/runs/provenance.hpp"
 

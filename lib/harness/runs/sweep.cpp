@@ -8,12 +8,14 @@
 #include <cmath>
 #include "fdmstar/base/text.hpp"
 #include "fdmstar/errors.hpp"
+#include "fdmstar/measure/likwid.hpp"
+#include "fdmstar/measure/machine.hpp"
 #include "fdmstar/records/case_problem.hpp"
+#include "fdmstar/records/complete_case.hpp"
 #include "fdmstar/records/formats.hpp"
 #include "fdmstar/records/record.hpp"
 #include "fdmstar/records/run.hpp"
-#include "fdmstar/measure/likwid.hpp"
-#include "fdmstar/measure/machine.hpp"
+#include "fdmstar/settings/keywords.hpp"
 #include "harness/runs/process.hpp"
 
 namespace fdmstar {
@@ -29,7 +31,7 @@ Record planned(const Case& settings) {
   Mesh base = make_base_mesh(settings);
   const Plan plan = make_plan(request_of(settings), traits_of(base));
   record.settings.dim = base.dim();
-  const MeshHierarchy meshes = make_hierarchy(std::move(base), settings.refine);
+  const MeshHierarchy meshes = make_hierarchy(std::move(base), settings.solver.refine);
   record.dofs = static_cast<Index>(count_unknowns(plan, meshes.back()));
   return record;
 }
@@ -42,18 +44,20 @@ double estimated_cost(const Case& c, double unknowns) {
   double iterations = 5 * dim;
   if (c.mesh.starts_with("kershaw")) iterations *= 7;
   if (c.mesh == "unstructured") iterations *= 1.6;
-  if (c.problem == "elasticity") iterations *= 1.5 + std::sqrt(c.lambda.value_or(1)) / 1.5;
-  if (c.problem == "mixed") iterations *= c.krylov == "gmres" ? 2.5 : 5;
+  if (c.problem == "elasticity")
+    iterations *= 1.5 + std::sqrt(c.uniform_lambda().value_or(1)) / 1.5;
+  if (c.problem == "mixed") iterations *= c.solver.krylov == Krylov::gmres ? 2.5 : 5;
   double seconds = dim == 2 ? 3e-8 : 6e-8;
   if (c.mesh != "cartesian") seconds *= dim == 2 ? 2 : 2 + c.degree / 3.0;
-  if (c.element != "q") seconds *= dim == 2 ? 2.5 : 4 + c.degree / 3.0;
+  if (c.solver.element != ElementFamily::continuous) seconds *= dim == 2 ? 2.5 : 4 + c.degree / 3.0;
   return start_up + unknowns * (iterations + 8) * seconds;
 }
 
 std::string label(const Case& c) {
-  std::string text =
-      fmt::format("{}D {} {} p={} l={}", c.dim.value_or(0), c.mesh, c.element, c.degree, c.refine);
-  return c.lambda ? text + fmt::format(" lambda={}", *c.lambda) : text;
+  std::string text = fmt::format("{}D {} {} p={} l={}", c.dim.value_or(0), c.mesh,
+                                 word_of(c.solver.element), c.degree, c.solver.refine);
+  const std::optional<double> lambda = c.uniform_lambda();
+  return lambda ? text + fmt::format(" lambda={}", *lambda) : text;
 }
 
 Json filled_in(Json planned, const Json& result) {
@@ -77,7 +81,8 @@ Json run_isolated(const Case& settings, const Isolation& isolation) {
   const Communicator& communicator = isolation.communicator;
   if (!communicator.alone() || under_likwid_markers()) {
     set_likwid_prefix(
-        fmt::format("{}_p{}_", settings.relaxation.value_or(settings.preset), settings.degree));
+        fmt::format("{}_p{}_", settings.solver.relaxation.value_or(word_of(settings.solver.preset)),
+                    settings.degree));
     reset_peak_resident_bytes();
     std::string record = format_json(to_json(run(settings, communicator)));
     communicator.broadcast(record);

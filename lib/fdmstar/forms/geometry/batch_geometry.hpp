@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "fdmstar/forms/geometry/anisotropy.hpp"
 #include "fdmstar/forms/coefficient.hpp"
+#include "fdmstar/forms/geometry/anisotropy.hpp"
 #include "fdmstar/interval/quadrature.hpp"
 #include "fdmstar/kernels/contract.hpp"
 #include "fdmstar/linalg/vector.hpp"

@@ -16,8 +16,8 @@ template <class T>
 class PointGeometry {
  public:
   enum class Kind : std::uint8_t {
-    box,     ///< the four vectors of kernels/operators/boxes.hpp, with the coefficients, in true units
-    map,     ///< a map of that degree. For Poisson, degree 0 is the metric of affine cells
+    box,  ///< the four vectors of kernels/operators/boxes.hpp, with the coefficients, in true units
+    map,  ///< a map of that degree. For Poisson, degree 0 is the metric of affine cells
     stored,  ///< by point: the metric, or the inverses of a plane followed by its roots
   };
   struct Batch {

@@ -32,9 +32,10 @@ class FieldGradient {
     return element_->component_count() * component_workspace<T>() + plane_size<T>();
   }
 
-  /// Calls at_plane(k, gradients) for each plane of points, with pointers as kernels/operators/pointwise.hpp
-  /// takes them. Evaluating reads the batch's `tensors` first; integrating overwrites them last.
-  /// `mass`, if given, weighs the values at the batch's points, for a term (mass v, u).
+  /// Calls at_plane(k, gradients) for each plane of points, with pointers as
+  /// kernels/operators/pointwise.hpp takes them. Evaluating reads the batch's `tensors` first;
+  /// integrating overwrites them last. `mass`, if given, weighs the values at the batch's points,
+  /// for a term (mass v, u).
   template <Pass pass, class T, class AtPlane>
   void run(T* tensors, T* workspace, AtPlane at_plane,
            const std::type_identity_t<T>* mass = nullptr) const {

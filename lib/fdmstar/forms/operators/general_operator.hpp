@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdmstar/forms/operators/field_gradient.hpp"
 #include "fdmstar/forms/form.hpp"
+#include "fdmstar/forms/operators/field_gradient.hpp"
 #include "fdmstar/forms/operators/robin_term.hpp"
 
 namespace fdmstar {

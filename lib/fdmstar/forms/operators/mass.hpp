@@ -1,8 +1,8 @@
 #pragma once
 
+#include "fdmstar/forms/geometry/tabulation.hpp"
 #include "fdmstar/forms/operators/form_mass.hpp"
 #include "fdmstar/forms/operators/point_values.hpp"
-#include "fdmstar/forms/geometry/tabulation.hpp"
 #include "fdmstar/space/space.hpp"
 
 namespace fdmstar {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdmstar/forms/operators/field_gradient.hpp"
 #include "fdmstar/forms/geometry/point_geometry.hpp"
+#include "fdmstar/forms/operators/field_gradient.hpp"
 #include "fdmstar/forms/operators/point_values.hpp"
 #include "fdmstar/forms/operators/robin_term.hpp"
 #include "fdmstar/kernels/operators/boxes.hpp"

@@ -6,8 +6,8 @@
 #define FDMSTAR_KERNELS_FORM_KERNELS_INL
 #endif
 
-#include "fdmstar/kernels/operators/form_kernels.hpp"
 #include "fdmstar/kernels/line-inl.hpp"
+#include "fdmstar/kernels/operators/form_kernels.hpp"
 #include "fdmstar/kernels/operators/pointwise-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

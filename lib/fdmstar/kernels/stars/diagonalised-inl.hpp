@@ -8,8 +8,8 @@
 
 #include <utility>
 
-#include "fdmstar/kernels/stars/diagonalised.hpp"
 #include "fdmstar/kernels/simd-inl.hpp"
+#include "fdmstar/kernels/stars/diagonalised.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {

@@ -7,8 +7,8 @@
 #endif
 
 #include "fdmstar/kernels/even_odd.hpp"
-#include "fdmstar/kernels/stars/incomplete.hpp"
 #include "fdmstar/kernels/simd-inl.hpp"
+#include "fdmstar/kernels/stars/incomplete.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {

@@ -6,8 +6,8 @@
 #define FDMSTAR_KERNELS_INTERIOR_INL
 #endif
 
-#include "fdmstar/kernels/stars/interior.hpp"
 #include "fdmstar/kernels/simd-inl.hpp"
+#include "fdmstar/kernels/stars/interior.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fdmstar::kernels::HWY_NAMESPACE {

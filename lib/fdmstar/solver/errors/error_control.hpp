@@ -2,9 +2,9 @@
 
 #include <functional>
 #include "fdmstar/solver/errors/error_estimator.hpp"
-#include "fdmstar/solver/planning/fallback.hpp"
-#include "fdmstar/solver/outcome.hpp"
 #include "fdmstar/solver/errors/output_errors.hpp"
+#include "fdmstar/solver/outcome.hpp"
+#include "fdmstar/solver/planning/fallback.hpp"
 
 namespace fdmstar {
 

@@ -117,6 +117,22 @@ MeshTraits traits_of(const Mesh& base) {
           base.list().geometry_degree};
 }
 
+SolverOptions Plan::options_in_force() const {
+  SolverOptions options = request.options;
+  options.relaxation = relaxation->name;
+  options.surrogate = surrogate;
+  options.factors = factors;
+  options.patches = patches;
+  options.cycle = cycle;
+  options.smoothing = smoothing;
+  options.smoothing_range = smoothing_range;
+  options.coarse = coarse;
+  options.coarse_degree = coarse_degree;
+  options.krylov = krylov;
+  options.precision = precision;
+  return options;
+}
+
 Rule Plan::rule() const {
   if (quadrature == Quadrature::gauss) return gauss_rule(degree + 2);
   return lobatto_rule(quadrature == Quadrature::collocated ? degree + 1 : 3 * (degree + 1) / 2);

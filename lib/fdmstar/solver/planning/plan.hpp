@@ -4,14 +4,9 @@
 #include <vector>
 #include "fdmstar/problem/statement.hpp"
 #include "fdmstar/relax/relaxation.hpp"
+#include "fdmstar/settings/case.hpp"
 
 namespace fdmstar {
-
-constexpr int max_degree = 63;
-constexpr int max_refinements = 15;
-constexpr int max_smoothing = 20;
-constexpr double max_smoothing_range = 1e4;
-constexpr int max_coarse_degree = 2;
 
 /// The settings of a solver as they were given.
 struct Request {
@@ -68,6 +63,8 @@ struct Plan : Statement {
   /// What the fast preset chose, and why.
   std::string choice;
 
+  /// The options that were given, with those that the plan chose or left out.
+  SolverOptions options_in_force() const;
   Rule rule() const;
   /// Whether GMRES gets a relaxation's unsymmetric variant.
   bool unsymmetric() const {

@@ -1,10 +1,10 @@
-#include <fmt/format.h>
 #include <cmath>
 #include <cstdlib>
 #include "fdmstar/errors.hpp"
 #include "fdmstar/parallel/control_group.hpp"
 #include "fdmstar/parallel/placement.hpp"
 #include "fdmstar/parallel/threads.hpp"
+#include "fdmstar/settings/options.hpp"
 #include "fdmstar/solver/planning/plan.hpp"
 
 namespace fdmstar {
@@ -12,28 +12,6 @@ namespace {
 
 void require(bool holds, std::string_view message) {
   if (!holds) throw InputError(std::string(message));
-}
-
-void require_within(const char* name, int value, int low, int high) {
-  require(value >= low && value <= high,
-          fmt::format("{} cannot be {}: it must be from {} to {}", name, value, low, high));
-}
-
-void check_ranges(const Request& request) {
-  const SolverOptions& options = request.options;
-  require_within("Problem::degree", request.degree, 1, max_degree);
-  require_within("SolverOptions::refine", options.refine, 0, max_refinements);
-  require_within("SolverOptions::smoothing", options.smoothing.value_or(1), 1, max_smoothing);
-  require_within("SolverOptions::coarse_degree", options.coarse_degree.value_or(1), 1,
-                 max_coarse_degree);
-  require_within("SolverOptions::threads", options.threads.value_or(1), 1, max_threads);
-  const double range = options.smoothing_range.value_or(2);
-  require(range > 1 && range <= max_smoothing_range,
-          "SolverOptions::smoothing_range must be above 1 and at most 10000");
-  require(options.rtol > 0 && options.rtol < 1, "SolverOptions::rtol must be between 0 and 1");
-  require(options.max_iterations >= 0, "SolverOptions::max_iterations must be 0 or more");
-  require(options.memory_limit.value_or(1) > 0, "SolverOptions::memory_limit must be positive");
-  if (options.relaxation) find_relaxation(*options.relaxation);
 }
 
 void check_forms(const SolverOptions& options) {
@@ -123,7 +101,8 @@ double default_memory_limit(const Communicator& communicator) {
 }  // namespace
 
 Request with_defaults(Request request, const Communicator& communicator) {
-  check_ranges(request);
+  check_members(request.degree, request.options);
+  if (request.options.relaxation) find_relaxation(*request.options.relaxation);
   check_element(request, communicator);
   check_method(request);
   SolverOptions& options = request.options;

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "fdmstar/stars/factors/panel_cholesky.hpp"
 #include "fdmstar/stars/condensation/schur_complement.hpp"
+#include "fdmstar/stars/factors/panel_cholesky.hpp"
 #include "fdmstar/stars/factors/star_factoriser.hpp"
 #include "fdmstar/stars/patches/star_matrix.hpp"
 

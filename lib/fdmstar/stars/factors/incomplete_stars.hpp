@@ -11,8 +11,8 @@
 namespace fdmstar {
 
 /// W (sum of R_j' F_j^-1 R_j) W on the interface unknowns, in single precision. F_j is the
-/// incomplete factorisation of star j's Schur complement that kernels/stars/incomplete.hpp defines, and W
-/// is the number of stars that hold an unknown to the power -1/2.
+/// incomplete factorisation of star j's Schur complement that kernels/stars/incomplete.hpp defines,
+/// and W is the number of stars that hold an unknown to the power -1/2.
 ///
 /// A vertex's hat function lives on exactly its star. So a Q1 correction comes almost free: one dot
 /// product with each star's residual, and one multiple added to its solution.

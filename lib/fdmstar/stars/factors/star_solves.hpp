@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "fdmstar/parallel/memory_budget.hpp"
+#include "fdmstar/stars/factors/star_factoriser.hpp"
 #include "fdmstar/stars/patches/patch_transfer.hpp"
 #include "fdmstar/stars/patches/star_classes.hpp"
-#include "fdmstar/stars/factors/star_factoriser.hpp"
 
 namespace fdmstar {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 #include "fdmstar/parallel/memory_budget.hpp"
-#include "fdmstar/stars/merged/merged_matrix.hpp"
 #include "fdmstar/stars/factors/patch_factor.hpp"
+#include "fdmstar/stars/merged/merged_matrix.hpp"
 #include "fdmstar/stars/patches/shared_sum.hpp"
 
 namespace fdmstar {
