@@ -101,6 +101,8 @@ struct SolverOptions {
   /// Makes the smoothing a Chebyshev polynomial of the first kind, which damps the eigenvalues down
   /// to the largest over this.
   std::optional<double> smoothing_range = {};
+  /// The factor on the finest level's relaxation; 1 means no damping.
+  std::optional<double> damping = {};
 };
 
 }  // namespace fdmstar

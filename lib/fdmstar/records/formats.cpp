@@ -16,6 +16,7 @@ std::string missing(const Json& row, const std::string& name) {
   if (find_option(name) != nullptr) return "";
   const std::string status = row.value("status", "ok");
   if (name.ends_with("_error") && row.value("exact", Json()).is_null()) return "not run";
+  if (name.starts_with("eigenvalue_")) return "not run";
   return status == "not_run" || status == "skipped" ? "not run" : "unavailable";
 }
 

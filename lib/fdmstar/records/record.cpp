@@ -79,6 +79,10 @@ Json to_json(const Record& record) {
   put_count("reductions", record.reductions);
   put("error_estimate", record.error_estimate);
   put("cpus", record.cpus);
+  if (record.damping) fields["damping"] = *record.damping;
+  fields["damping_from"] = record.settings.solver.damping ? "given" : "auto";
+  put("eigenvalue_min", record.eigenvalue_min);
+  put("eigenvalue_max", record.eigenvalue_max);
   put_probes(record, fields);
   fields["choice"] = in_command_words(record.choice);
   fields["message"] = in_command_words(record.message);

@@ -49,6 +49,11 @@ struct Record {
   std::string counter_events = {};
   std::optional<int> counter_passes = {};
 
+  /// The damping in use, and the bounds on the relaxed operator's eigenvalues.
+  std::optional<double> damping = {};
+  std::optional<double> eigenvalue_min = {};
+  std::optional<double> eigenvalue_max = {};
+
   std::optional<int> processes = {};
   std::optional<double> messages = {};
   std::optional<double> message_bytes = {};

@@ -112,6 +112,12 @@ void RecordedSolver::write_method(Record& record) const {
   const PreconditionedSystem& system = core_->system();
   record.settings = with_plan(record.settings, system.plan());
   record.choice = system.plan().choice;
+  const auto& damping = system.parts().damping();
+  const auto spectrum = damping ? damping->spectrum : std::nullopt;
+  record.damping = damping ? std::optional(damping->factor) : std::nullopt;
+  record.eigenvalue_min =
+      spectrum && !system.plan().unsymmetric() ? std::optional(spectrum->smallest) : std::nullopt;
+  record.eigenvalue_max = spectrum ? std::optional(spectrum->largest) : std::nullopt;
   const auto flops = system.parts().factor_flops();
   record.factor_flops = flops ? std::optional(communicator_->sum(*flops)) : std::nullopt;
   record.factor_bytes = communicator_->sum(system.parts().factor_bytes());

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
+
 #include "fdmstar/parallel/threads.hpp"
 #include "fdmstar/relax/relaxation.hpp"
 #include "fdmstar/settings/member.hpp"
@@ -183,6 +185,12 @@ std::vector<Option> make_options() {
       {"probe", member(&Case::probes), Subject::run,
        "Add the solution at this point to the record, with its flux or stress. Repeatable",
        no_range, "X,Y[,Z]"},
+      {"damping", member(&SolverOptions::damping), Subject::preconditioner,
+       "The factor on the finest level's relaxation; 1 means no damping. auto: the paper's, from "
+       "the Lanczos bounds, for one relaxation in a V-cycle; otherwise 1 [auto]",
+       NumberRange{[](double v) { return v > 0 && std::isfinite(v); },
+                   "positive and finite, or auto"},
+       "auto|NUMBER"},
   };
 }
 

@@ -1,8 +1,11 @@
 #include "fdmstar/solver/preconditioner.hpp"
 
+#include <fmt/format.h>
+
 #include "fdmstar/assembly/form_matrices.hpp"
 #include "fdmstar/assembly/global_matrices.hpp"
 #include "fdmstar/assembly/q1.hpp"
+#include "fdmstar/errors.hpp"
 #include "fdmstar/external/amg.hpp"
 #include "fdmstar/external/auxiliary_space_amg.hpp"
 #include "fdmstar/external/direct_solver.hpp"
@@ -168,14 +171,27 @@ Rule Preconditioner::level_rule(int degree) const {
   return (plan_.quadrature == Quadrature::collocated ? lobatto_rule : gauss_rule)(degree + 1);
 }
 
-Preconditioner::Operator Preconditioner::smoothed_cycle(Level level,
-                                                        const Spectrum& spectrum) const {
-  level.damping = schwarz_damping(spectrum);
-  if (*plan_.smoothing > 1 || plan_.smoothing_range) {
+Preconditioner::Operator Preconditioner::smoothed_cycle(Level level, const Spectrum& spectrum,
+                                                        bool is_outermost) {
+  const bool is_polynomial = *plan_.smoothing > 1 || plan_.smoothing_range;
+  level.damping = is_polynomial ? 1 : schwarz_damping(spectrum);
+  if (is_polynomial) {
     level.relaxation =
         std::make_shared<Chebyshev>(level.matrix, level.relaxation, *plan_.smoothing,
                                     spectrum_margin * spectrum.largest, plan_.smoothing_range);
-    level.damping = 1;
+  }
+  if (is_outermost) {
+    // The V-cycle is positive definite if |1 - damping * eigenvalue| <= 1. With a Chebyshev
+    // polynomial the eigenvalues lie in (0, 2).
+    const double most = is_polynomial ? 1 : 2 / spectrum.largest;
+    level.damping = plan_.request.options.damping.value_or(level.damping);
+    if (plan_.request.options.damping && level.damping > most) {
+      throw SolverError(
+          fmt::format("SolverOptions::damping = {} makes the V-cycle indefinite; here it must be "
+                      "at most {:.3g}",
+                      level.damping, most));
+    }
+    damping_ = {level.damping, spectrum};
   }
   const bool halving = plan_.cycle == Cycle::halving;
   return std::make_shared<VCycle>(
@@ -218,12 +234,13 @@ Preconditioner::Cycles Preconditioner::make_v_cycle(
   }
   const auto prolongation = watched(
       "transfer", std::shared_ptr<const Coupling>(std::make_shared<Prolongation>(*below, space)));
-  Cycles cycles{smoothed_cycle(
-      {matrix, symmetric, 1, prolongation, watched("coarse", coarse.symmetric)}, spectrum)};
+  Cycles cycles{
+      smoothed_cycle({matrix, symmetric, 1, prolongation, watched("coarse", coarse.symmetric)},
+                     spectrum, finest && !unsymmetric)};
   if (unsymmetric)
     cycles.for_gmres =
         smoothed_cycle({matrix, unsymmetric, 1, prolongation, watched("coarse", coarse.for_gmres)},
-                       of_unsymmetric);
+                       of_unsymmetric, finest);
   return cycles;
 }
 
@@ -243,11 +260,12 @@ Preconditioner::Cycles Preconditioner::build(const Operator& matrix, const NullS
   }
   const auto [solver, space] = make_coarse_solver();
   const Operator coarse = profile_.watch("coarse", solver);
-  absorbed_coarse_level_ =
-      plan_.coarse_degree == 1 && relaxation_->absorb_coarse_level(*space, coarse);
+  damping_ = {plan_.request.options.damping.value_or(1)};
+  absorbed_coarse_level_ = plan_.coarse_degree == 1 && damping_->factor == 1 &&
+                           relaxation_->absorb_coarse_level(*space, coarse);
   if (absorbed_coarse_level_) return {profile_.watch("relaxation", relaxation_)};
   return {std::make_shared<AdditiveCycle>(Level{
-      matrix, profile_.watch("relaxation", relaxation_), 1,
+      matrix, profile_.watch("relaxation", relaxation_), damping_->factor,
       profile_.watch("transfer", std::make_shared<Prolongation>(*space, finest_.space)), coarse})};
 }
 

@@ -37,6 +37,15 @@ class Preconditioner : Pinned {
   /// The relaxation if it holds the coarse level too, and so is the whole preconditioner.
   const Relaxation* whole() const { return absorbed_coarse_level_ ? relaxation_.get() : nullptr; }
 
+  struct Damping {
+    double factor;
+    /// The bounds on the eigenvalues of the relaxed operator, which only a V-cycle estimates. For
+    /// an unsymmetric relaxation they are 0 and the spectral radius.
+    std::optional<Spectrum> spectrum = {};
+  };
+  /// The damping of the finest level. Empty without a cycle.
+  const std::optional<Damping>& damping() const { return damping_; }
+
   /// Over all levels of degree above 1. The flops are empty unless every level counts them.
   double factor_bytes() const { return factor_bytes_; }
   std::optional<double> factor_flops() const { return factor_flops_; }
@@ -50,7 +59,8 @@ class Preconditioner : Pinned {
   Rule level_rule(int degree) const;
   Cycles make_v_cycle(const Space& space, const Operator& matrix,
                       const std::shared_ptr<const Relaxation>& relaxation);
-  Operator smoothed_cycle(Level level, const Spectrum& spectrum) const;
+  /// `is_outermost` says that the Krylov method applies this cycle itself.
+  Operator smoothed_cycle(Level level, const Spectrum& spectrum, bool is_outermost);
 
   Plan plan_;
   const Domain& domain_;
@@ -65,6 +75,7 @@ class Preconditioner : Pinned {
   std::shared_ptr<Relaxation> relaxation_;
   std::vector<std::unique_ptr<Space>> q1_spaces_;
   bool absorbed_coarse_level_ = false;
+  std::optional<Damping> damping_;
 };
 
 /// It stores the geometry where that is quicker, if the budget has room.

@@ -28,7 +28,8 @@ std::string heading_of(const Json& record) {
       processes.alone() ? "" : fmt::format(" on each of {} processes", processes.size()));
 }
 
-/// The options that are not the same for all of our methods.
+/// The options that are not the same for all of our methods. The damping is either the same, or
+/// follows from the method.
 std::vector<std::string> differing_options(const Json& records) {
   std::vector<std::string> names;
   for (const Option& option : case_options()) {
@@ -37,7 +38,8 @@ std::vector<std::string> differing_options(const Json& records) {
       if (record["status"] == "ok" && !record["cycle"].is_null())
         values.insert(cell_text(record[option.name]));
     }
-    if (values.size() > 1 && option.name != "relaxation") names.push_back(option.name);
+    if (values.size() > 1 && option.name != "relaxation" && option.name != "damping")
+      names.push_back(option.name);
   }
   return names;
 }

@@ -252,6 +252,11 @@ Config parse_config(std::string_view text) {
   if (config.entries.empty()) throw InputError("it holds no options");
   config.is_record = config.find("status") != nullptr;
   if (config.is_record && config.find("schema") == nullptr) upgrade_record(config);
+  // A damping that was estimated would not suit the options that override a record's.
+  if (const Config::Entry* from = config.find("damping-from");
+      from && from->values.back() == "auto")
+    std::erase_if(config.entries,
+                  [](const Config::Entry& entry) { return entry.name == "damping"; });
   return config;
 }
 
