@@ -21,7 +21,7 @@ Domain::Domain(const Statement& statement, Mesh base, Model data, const Communic
       materials(base, model) {
   const std::vector<CellFacet> facets = sealed_facets(base, model);
   enclosed = facets.size() == base.topology().boundary().size();
-  if (!statement.of_forms() && (!enclosed || statement.elastic() || base.list().periodic)) {
+  if (!statement.is_de_rham() && (!enclosed || statement.elastic() || base.list().periodic)) {
     // As densely as the quadrature of the finest mesh, within reason.
     constexpr int most_samples = 32;
     floating = find_floating_parts(
@@ -63,7 +63,7 @@ void refuse_raviart_thomas() {
 }
 
 Element solution_element(const Statement& s, BasisKind basis) {
-  if (s.of_forms()) {
+  if (s.is_de_rham()) {
     Element element =
         form_element(s.dim, s.equation == Equation::hcurl ? 1 : s.dim - 1, s.degree, basis);
     element.turned = s.equation == Equation::hdiv && s.dim == 2;
@@ -80,7 +80,7 @@ Element pressure_element(const Statement& s) {
 
 double count_unknowns(const Statement& statement, const Mesh& finest) {
   const double pressures =
-      statement.mixed() ? count_unknowns(finest, pressure_element(statement)) : 0;
+      statement.is_saddle_point() ? count_unknowns(finest, pressure_element(statement)) : 0;
   return finest.communicator().sum(count_unknowns(finest, solution_element(statement)) + pressures);
 }
 

@@ -113,7 +113,7 @@ Condition default_support(const Statement& statement, const Mesh& mesh) {
 }
 
 Function papers_source(const Statement& statement) {
-  if (!statement.of_forms()) return statement.scalar() ? Point{1, 0, 0} : Point{0, -0.02, 0};
+  if (!statement.is_de_rham()) return statement.scalar() ? Point{1, 0, 0} : Point{0, -0.02, 0};
   // It has a curl and a divergence; a constant would be a gradient.
   return [dim = statement.dim](const Point& x) {
     return dim == 2 ? Point{x[0] * x[1] + 1, x[0] - x[1] * x[1], 0}
@@ -149,7 +149,7 @@ void require_served_by_forms(Equation equation, const Model& model, const Mesh& 
 
 void require_served_by_element(const Statement& statement, const Model& model, const Mesh& mesh) {
   if (statement.continuous()) return;
-  if (statement.of_forms()) return require_served_by_forms(statement.equation, model, mesh);
+  if (statement.is_de_rham()) return require_served_by_forms(statement.equation, model, mesh);
   const bool raviart_thomas = statement.element == ElementFamily::raviart_thomas;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds)

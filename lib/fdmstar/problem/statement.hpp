@@ -23,12 +23,12 @@ struct Statement {
   double nearly_incompressible = 100;
 
   bool scalar() const { return equation == Equation::poisson; }
-  bool mixed() const { return equation == Equation::mixed; }
-  bool elastic() const { return equation == Equation::elasticity || mixed(); }
+  bool is_saddle_point() const { return equation == Equation::mixed; }
+  bool elastic() const { return equation == Equation::elasticity || is_saddle_point(); }
   /// Whether it is a Riesz map in H(curl) or H(div), whose solution is a differential form.
-  bool of_forms() const { return equation == Equation::hcurl || equation == Equation::hdiv; }
+  bool is_de_rham() const { return equation == Equation::hcurl || equation == Equation::hdiv; }
   /// Whether the space is Q_p.
-  bool continuous() const { return element == ElementFamily::continuous && !of_forms(); }
+  bool continuous() const { return element == ElementFamily::continuous && !is_de_rham(); }
   int components() const { return scalar() ? 1 : dim; }
 };
 

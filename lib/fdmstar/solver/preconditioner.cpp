@@ -26,10 +26,10 @@ namespace {
 void require_served(const Plan& plan, const Communicator& communicator) {
   using Serves = RelaxationEntry::Serves;
   const RelaxationEntry& entry = *plan.relaxation;
-  if (plan.of_forms() && !entry.make_for_forms)
+  if (plan.is_de_rham() && !entry.make_for_forms)
     throw NotApplicable(
         "it does not serve H(curl) or H(div); use fdm-hiptmair, fdm, lor-amg or jacobi");
-  if (plan.of_forms()) return;
+  if (plan.is_de_rham()) return;
   if (!entry.make) throw NotApplicable("it serves only Problem::equation = \"hcurl\" and hdiv");
   if (!communicator.alone() && entry.runs != RelaxationEntry::Runs::on_many)
     throw NotApplicable(
@@ -42,7 +42,7 @@ void require_served(const Plan& plan, const Communicator& communicator) {
   if (!plan.continuous() && entry.serves < Serves::everything)
     throw NotApplicable(
         "it needs SolverOptions::element = ElementFamily::continuous; fdm serves every element");
-  if (plan.mixed() && entry.serves < Serves::continuous)
+  if (plan.is_saddle_point() && entry.serves < Serves::continuous)
     throw NotApplicable("it does not serve Problem::equation = \"mixed\"; the fdm family does");
   if (!plan.scalar() && entry.serves < Serves::continuous_primal)
     throw NotApplicable("it serves only Problem::equation = \"poisson\"");
@@ -97,9 +97,10 @@ std::shared_ptr<Relaxation> Preconditioner::make_relaxation(const Discretisation
   const Discretisation modelled{
       problem.space, rescaled ? levelled_form(problem.form, domain_.steps) : problem.form,
       rough ? gauss_rule(points) : problem.rule};
-  std::unique_ptr<Relaxation> relaxation = (plan_.of_forms() ? entry_.make_for_forms : entry_.make)(
-      {modelled, budget_, plan_.surrogate.value_or(SurrogateKind::mean),
-       plan_.factors == Precision::single_precision, plan_.patches == PatchKind::merged});
+  std::unique_ptr<Relaxation> relaxation =
+      (plan_.is_de_rham() ? entry_.make_for_forms : entry_.make)(
+          {modelled, budget_, plan_.surrogate.value_or(SurrogateKind::mean),
+           plan_.factors == Precision::single_precision, plan_.patches == PatchKind::merged});
   if (rescaled) {
     relaxation =
         make_rescaled(std::move(relaxation), problem, modelled.form,
@@ -135,7 +136,7 @@ std::pair<Preconditioner::Operator, const Space*> Preconditioner::make_coarse_so
 }
 
 std::pair<Preconditioner::Operator, const Space*> Preconditioner::make_coarse_solver() {
-  if (plan_.of_forms()) return make_coarse_solver_of_forms();
+  if (plan_.is_de_rham()) return make_coarse_solver_of_forms();
   const bool by_amg = plan_.coarse == CoarseSolver::amg;
   if (const int degree = *plan_.coarse_degree; degree > 1) {
     const Discretisation coarse{add_space(degree, by_amg ? BasisKind::lobatto : BasisKind::fdm),
@@ -211,7 +212,7 @@ Preconditioner::Cycles Preconditioner::make_v_cycle(
   Operator unsymmetric;
   Vector noise = space.noise(0);
   if (finest) null_space_->balance(noise);
-  if (plan_.of_forms()) add_part_outside_kernel(space.communicator(), *matrix, *symmetric, noise);
+  if (plan_.is_de_rham()) add_part_outside_kernel(space.communicator(), *matrix, *symmetric, noise);
   const Spectrum spectrum = estimate_spectrum(space.communicator(), *matrix, *symmetric, noise);
   Spectrum of_unsymmetric{};
   if (plan_.unsymmetric()) {

@@ -52,7 +52,7 @@ PreconditionedSystem::PreconditionedSystem(Plan plan, const Domain& domain, Memo
     budget.reserve(static_cast<double>(sizeof(double) * gmres_restart * space_.size()));
   matrix_ = profile.watch("operator", stiffness_);
   const auto cycles = parts_->build(profile.watch("operator", scaled_stiffness_), null_space_);
-  if (plan_.mixed()) add_pressure(profile);
+  if (plan_.is_saddle_point()) add_pressure(profile);
   use_preconditioner(cycles);
   look_for_condensed_form(profile);
   if (space_.element().basis() == BasisKind::fdm) return;
@@ -131,7 +131,7 @@ void PreconditionedSystem::use_preconditioner(const Preconditioner::Cycles& for_
   };
   symmetric_preconditioner_ = preconditioner_ = finished(for_displacement.symmetric);
   if (for_displacement.for_gmres) preconditioner_ = finished(for_displacement.for_gmres);
-  if (!plan_.mixed()) return;
+  if (!plan_.is_saddle_point()) return;
   displacement_block_ = preconditioner_;
   symmetric_preconditioner_ =
       std::make_shared<BlockPreconditioner>(displacement_block_, pressure_block_);
@@ -181,7 +181,7 @@ std::shared_ptr<const LinearOperator> PreconditionedSystem::make_matrix_by_quadr
     stiffness = std::make_shared<GeneralOperator>(discretisation_);  // slower, but stores nothing
   }
   stiffness = profile.watch("operator", stiffness);
-  if (!plan_.mixed()) return stiffness;
+  if (!plan_.is_saddle_point()) return stiffness;
   return std::make_shared<SaddlePoint>(stiffness, divergence_, pressure_mass_,
                                        pressure_space()->size());
 }
@@ -198,7 +198,7 @@ double PreconditionedSystem::mass_energy(ConstSpan u) const {
 }
 
 double PreconditionedSystem::pressure_energy(ConstSpan x, const Workspace& workspace) const {
-  if (!plan_.mixed()) return 0;
+  if (!plan_.is_saddle_point()) return 0;
   auto room = workspace.zeros(matrix_->size());
   const Span product = Span(room).subspan(space_.size());
   multiply(pressure_weights_, x.subspan(space_.size()), product);
@@ -237,8 +237,8 @@ KrylovResult PreconditionedSystem::solve(ConstSpan b, Span x, KrylovOptions opti
 KrylovResult PreconditionedSystem::correct(const LinearOperator& matrix, ConstSpan r, Span dx,
                                            KrylovOptions options) const {
   options.preconditioned_norm = true;
-  return (plan_.mixed() ? minres : cg)(communicator(), matrix, *symmetric_preconditioner_, r, dx,
-                                       options);
+  return (plan_.is_saddle_point() ? minres : cg)(communicator(), matrix, *symmetric_preconditioner_,
+                                                 r, dx, options);
 }
 
 Description PreconditionedSystem::describe() const {

@@ -42,7 +42,7 @@ std::vector<std::string> relaxation_names() {
 
 std::vector<std::string> relaxation_names(const Case& settings) {
   const bool of_forms =
-      Statement{value_of<Equation>(settings.problem).value_or(Equation::poisson)}.of_forms();
+      Statement{value_of<Equation>(settings.problem).value_or(Equation::poisson)}.is_de_rham();
   std::vector<std::string> names;
   for (const RelaxationEntry* entry : relaxations()) {
     if (of_forms ? entry->make_for_forms : entry->make) names.push_back(entry->name);

@@ -84,7 +84,7 @@ void set_from_lame(const Statement& statement, const Mesh& base, const Problem& 
                    Material& material) {
   Form& form = material.form;
   form.mu = make_coefficient(Datum::positive("Problem::mu"), problem.mu, base, 1);
-  if (statement.mixed()) {
+  if (statement.is_saddle_point()) {
     const Datum lambda{"Problem::lambda", "positive, or inf", [](double v) { return v > 0; }};
     material.compliance =
         combined(1, make_coefficient(lambda, problem.lambda, base, HUGE_VAL), std::divides());
@@ -108,7 +108,7 @@ void set_from_lame(const Statement& statement, const Mesh& base, const Problem& 
 
 Datum poisson_ratio_datum(const Statement& statement, bool plane_stress) {
   const char* name = "Problem::poisson_ratio";
-  if (statement.mixed())
+  if (statement.is_saddle_point())
     return {name, "above 0 and at most 0.5", [](double v) { return v > 0 && v <= 0.5; }};
   if (plane_stress) return {name, "from 0 to 0.5", [](double v) { return v >= 0 && v <= 0.5; }};
   return {name, "at least 0 and below 0.5; for 0.5 use Problem::equation = \"mixed\"",
@@ -131,8 +131,9 @@ void set_from_young(const Statement& statement, const Mesh& base, const Problem&
   // lambda = E nu / ((1 + nu) (1 - n nu)), where n counts the directions in which it is confined.
   const double n = problem.plane_stress ? 1 : 2;
   const auto lambda = [n](double e, double nu) { return e * nu / ((1 + nu) * (1 - n * nu)); };
-  if (!statement.mixed() && !ratio.is(0)) material.form.lambda = combined(young, ratio, lambda);
-  if (statement.mixed() && !ratio.is(1 / n))
+  if (!statement.is_saddle_point() && !ratio.is(0))
+    material.form.lambda = combined(young, ratio, lambda);
+  if (statement.is_saddle_point() && !ratio.is(1 / n))
     material.compliance = combined(
         young, ratio, [n](double e, double nu) { return (1 + nu) * (1 - n * nu) / (e * nu); });
 }
@@ -172,7 +173,7 @@ Material make_material(const Statement& statement, const Mesh& base, const Probl
   }
   if (problem.plane_stress && base.dim() == 3)
     throw InputError("Problem::plane_stress needs a mesh in 2D");
-  if (statement.of_forms()) return material_of_forms(base, problem);
+  if (statement.is_de_rham()) return material_of_forms(base, problem);
 
   Material material{
       {scalar ? Form::Kind::poisson : Form::Kind::elasticity}, 0, problem.plane_stress};

@@ -73,14 +73,14 @@ Support measure_support(const Statement& statement, const Mesh& base, const Mode
   const Form& form = model.form;
   Support support{longest_side(base.list())};
   const double length = support.length;
-  if (statement.mixed()) support.confinement = confinement_of(base, model, length);
+  if (statement.is_saddle_point()) support.confinement = confinement_of(base, model, length);
   if (form.reaction.is(0) && !form.robin) return support;
   const PointMap map(base.list());
   const auto place = [&](Index cell) { return std::pair(generic_point(map, cell), cell); };
   const Buffer stiffness = form.mu.sample(base.cells(), place);
   const Buffer reaction = form.reaction.sample(base.cells(), place);
   support.weakness =
-      statement.of_forms()
+      statement.is_de_rham()
           ? std::ranges::max(stiffness) / (std::ranges::min(reaction) * length * length)
           : weakness_of_parts(base, model, stiffness, reaction, length);
   return support;

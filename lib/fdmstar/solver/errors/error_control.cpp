@@ -295,7 +295,7 @@ void ErrorControl::refine_outputs(Iterate& it, OutputErrors& outputs, const Moni
   // A pass aims below the goal, and gains enough for its change to stand for the error. A saddle
   // point needs more, since a long channel gives it eigenvalues that a short pass does not find.
   constexpr double margin = 0.1;
-  const double least_reduction = system_->plan().mixed() ? 1e-6 : 1e-2;
+  const double least_reduction = system_->plan().is_saddle_point() ? 1e-6 : 1e-2;
   constexpr int most_passes = 10;
   for (int count = 0;; ++count) {
     outputs.inspect(it.x, it.residual, it.smallest_eigenvalue, it.last_step);
@@ -346,12 +346,13 @@ bool ErrorControl::may_hide_small_eigenvalues() const {
   constexpr double harmless_contrast = 100;
   const Contrast& contrast = system_->domain().contrast;
   if (eigenvalue_of_channel(system_->domain()) < 1) return true;
-  return (system_->plan().mixed() ? contrast.overall : contrast.within_a_cell) > harmless_contrast;
+  return (system_->plan().is_saddle_point() ? contrast.overall : contrast.within_a_cell) >
+         harmless_contrast;
 }
 
 /// A saddle point defines no norm of its own, so there the eigenvalue enters in full.
 double ErrorControl::error_bound(const Iterate& it, double preconditioned_residual) const {
-  return ratio(preconditioned_residual, system_->plan().mixed()
+  return ratio(preconditioned_residual, system_->plan().is_saddle_point()
                                             ? it.smallest_eigenvalue
                                             : std::sqrt(it.smallest_eigenvalue));
 }

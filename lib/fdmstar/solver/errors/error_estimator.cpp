@@ -31,7 +31,7 @@ ErrorEstimator::ErrorEstimator(const PreconditionedSystem& system, const RightHa
       budget_(&budget),
       profile_(&profile),
       workspace_(std::move(workspace)) {
-  if (many_solves && !system.plan().mixed()) largest_diagonal_ = bound_on_diagonal();
+  if (many_solves && !system.plan().is_saddle_point()) largest_diagonal_ = bound_on_diagonal();
 }
 
 /// Entry i of A times random signs is A_ii, give or take the rest of its row.
@@ -111,7 +111,7 @@ bool ErrorEstimator::use_accurate_matrix() {
 /// The growth with the degree is empirical: on Cartesian cells in 2D and 3D, errors against exact
 /// solutions follow (p + 1)^1.5.
 double ErrorEstimator::rounding_of_loads(ConstSpan u, double mass_energy) const {
-  if (!system_->plan().of_forms()) return 0;
+  if (!system_->plan().is_de_rham()) return 0;
   const ConstSpan loads = right_->loads();
   const auto bound_from = [&](ConstSpan v, double square) {
     return square > 0 ? std::abs(dot(system_->communicator(), loads, v)) / std::sqrt(square) : 0;
@@ -123,8 +123,8 @@ double ErrorEstimator::rounding_of_loads(ConstSpan u, double mass_energy) const 
 
 /// Of u, which is x with the lifting.
 double ErrorEstimator::energy(ConstSpan x, ConstSpan u) const {
-  if (system_->plan().of_forms()) return system_->mass_energy(u);
-  if (!system_->plan().mixed()) {
+  if (system_->plan().is_de_rham()) return system_->mass_energy(u);
+  if (!system_->plan().is_saddle_point()) {
     if (const auto quick = right_->quick_energy(x)) return *quick;
   }
   const bool has_boundary_values = right_->has_lifting() || right_->has_offset();

@@ -48,8 +48,9 @@ std::optional<double> amplification_of_errors(const Domain& domain, const Plan& 
   // A reaction without a Dirichlet condition lets a constant take nearly all of the energy.
   const bool is_held =
       form.reaction.is(0) ? !domain.support.is_weak() : domain.support.weakness == 0 && !form.robin;
-  if (plan.mixed() || plan.of_forms() || form.anisotropy || domain.materials.count() > 1 ||
-      domain.contrast.overall > largest_contrast || !is_held || domain.difficulty.slenderness > 1)
+  if (plan.is_saddle_point() || plan.is_de_rham() || form.anisotropy ||
+      domain.materials.count() > 1 || domain.contrast.overall > largest_contrast || !is_held ||
+      domain.difficulty.slenderness > 1)
     return {};
   const auto& [label, mu, lambda, reaction] = domain.materials.example(0);
   const double reach = 2 * domain.support.length / std::numbers::pi;
@@ -70,7 +71,7 @@ OutputErrors::OutputErrors(const PreconditionedSystem& system, const RightHandSi
   for (Index material = 0; material < system.domain().materials.count(); ++material) {
     outputs_.push_back({material, u_field});
     outputs_.push_back({material, flux_field});
-    if (system.plan().mixed()) outputs_.push_back({material, pressure_field});
+    if (system.plan().is_saddle_point()) outputs_.push_back({material, pressure_field});
   }
 }
 
@@ -81,7 +82,7 @@ std::vector<ByField> OutputErrors::norms_of(ConstSpan u) const {
 /// The error is (M A)^-1 M r. Its slopes follow the energy norm, which grows by only 1 / sqrt(s).
 double OutputErrors::bound(const Output& output,
                            const std::vector<ByField>& of_preconditioned) const {
-  const bool follows_energy = output.field == flux_field && !system_->plan().mixed();
+  const bool follows_energy = output.field == flux_field && !system_->plan().is_saddle_point();
   return of_preconditioned[output.material][output.field] /
          (follows_energy ? std::sqrt(smallest_eigenvalue_) : smallest_eigenvalue_);
 }

@@ -23,10 +23,10 @@ std::string describe_error(double estimate) {
 }
 
 const char* usual_cause(const Plan& plan, bool weakly_held) {
-  if (plan.of_forms()) return "the ratio of Problem::coefficient to Problem::reaction";
+  if (plan.is_de_rham()) return "the ratio of Problem::coefficient to Problem::reaction";
   if (weakly_held) return "the ratio of the stiffness to Problem::reaction or Problem::robin";
-  return plan.mixed() ? "a pressure that dwarfs the viscous stress"
-                      : "a constant that dwarfs the variation of the solution";
+  return plan.is_saddle_point() ? "a pressure that dwarfs the viscous stress"
+                                : "a constant that dwarfs the variation of the solution";
 }
 
 }  // namespace

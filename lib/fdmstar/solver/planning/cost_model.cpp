@@ -127,7 +127,8 @@ Cost CostModel::estimate(const Plan& plan, Fill fill) const {
       cost = coupled(plan) + Cost{.iterations = 40};
       break;
     case Method::direct:
-      cost = direct(plan, plan.degree, fill) + Cost{.iterations = plan.mixed() ? 30.0 : 3.0};
+      cost =
+          direct(plan, plan.degree, fill) + Cost{.iterations = plan.is_saddle_point() ? 30.0 : 3.0};
       break;
   }
   cost.iteration += (on_boxes ? 0.4 : 1) * by_quadrature;

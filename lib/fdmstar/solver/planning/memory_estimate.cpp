@@ -36,7 +36,7 @@ Form form_like(const Plan& plan, const Problem& problem) {
       return Coefficient(given.pieces.empty() ? 0 : 1);
     return Coefficient([](const Point&, Index) { return 1; }, Coefficient::Varies::within_cells);
   };
-  if (plan.of_forms())
+  if (plan.is_de_rham())
     return {Form::Kind::riesz, like(problem.coefficient), 0, like(problem.reaction)};
   if (plan.scalar()) {
     Form form{Form::Kind::poisson, like(problem.coefficient), 0, like(problem.reaction)};
@@ -57,7 +57,7 @@ double lasting_vectors(const Plan& plan, const Problem& problem) {
   double cycle = plan.smoothing > 1 ? 5 : 2;
   if (plan.cycle == Cycle::halving) cycle *= 1.5;
   if (plan.relaxation->basis != BasisKind::fdm) cycle += 1;
-  const double blocks = plan.mixed() ? 2 : 0;
+  const double blocks = plan.is_saddle_point() ? 2 : 0;
   const double boundary_values = problem.dirichlet.empty() && problem.robin.empty() ? 0 : 4;
   return 2 + cycle + blocks + boundary_values;
 }
@@ -83,7 +83,7 @@ double q1_factor_bytes(const Plan& plan, double cells) {
   const double entries =
       plan.dim == 2 ? 5 * cells * std::log2(cells + 1) : 16 * std::pow(cells, 4.0 / 3);
   // A separator has about as many faces as vertices, and twice as many edges.
-  if (plan.of_forms())
+  if (plan.is_de_rham())
     return sparse_entry_bytes * (plan.equation == Equation::hcurl && plan.dim == 3 ? 3 : 1) *
            entries;
   return sparse_entry_bytes * plan.components() * plan.components() * entries;
@@ -117,17 +117,17 @@ double share_bytes(const Plan& plan, const Problem& problem, const MeshTraits& m
   const double unknowns = plan.element == ElementFamily::continuous
                               ? plan.components() * std::pow(on_a_side, plan.dim)
                               : cells * element.size();
-  const double pressures = plan.mixed() ? cells * pressure_element(plan).size() : 0;
+  const double pressures = plan.is_saddle_point() ? cells * pressure_element(plan).size() : 0;
   const double vector = sizeof(double) * (unknowns + pressures);
   const double interior = plan.components() * std::pow(plan.degree - 1, plan.dim);
   const double shared =
       plan.element == ElementFamily::discontinuous ? 0 : element.size() - interior;
   // The matrices of forms reserve their own assembly.
-  const double q1_entries = plan.of_forms() ? 0 : cells * corners * corners;
+  const double q1_entries = plan.is_de_rham() ? 0 : cells * corners * corners;
   const Form form = form_like(plan, problem);
-  const double of_operator =
-      plan.of_forms() ? riesz_operator_bytes(plan, form, mesh, cells)
-                      : operator_bytes(element, form, plan.rule().size(), geometry_of(mesh), cells);
+  const double of_operator = plan.is_de_rham() ? riesz_operator_bytes(plan, form, mesh, cells)
+                                               : operator_bytes(element, form, plan.rule().size(),
+                                                                geometry_of(mesh), cells);
 
   // The set-up frees its lists and cell matrices before the Krylov method allocates.
   const double during_set_up = star_list_bytes * corners * cells + q1_assembly_bytes * q1_entries;

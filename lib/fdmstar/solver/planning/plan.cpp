@@ -23,7 +23,7 @@ CoarseSolver fast_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
 }
 
 CoarseSolver default_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
-  if (plan.of_forms()) {
+  if (plan.is_de_rham()) {
     // The cells at which MUMPS and hypre were measured to give equal times.
     const double largest_direct = plan.dim == 2 ? 70'000 : 4'500;
     const bool small = mesh.cells * std::pow(2, plan.dim * plan.refine) <= largest_direct;
@@ -34,7 +34,7 @@ CoarseSolver default_coarse_solver(const Plan& plan, const MeshTraits& mesh) {
 }
 
 const char* default_relaxation(const Plan& plan, const SolverOptions& given) {
-  if (plan.preset == Preset::fast && plan.of_forms()) return "fdm-hiptmair";
+  if (plan.preset == Preset::fast && plan.is_de_rham()) return "fdm-hiptmair";
   if (plan.preset == Preset::paper || !plan.continuous()) return "fdm";
   // At degree 1 a star is a single unknown, and the whole problem is the coarse one.
   const bool plain = plan.scalar() && plan.krylov != Krylov::gmres && !given.cycle &&
@@ -46,7 +46,7 @@ const char* default_relaxation(const Plan& plan, const SolverOptions& given) {
 std::optional<SurrogateKind> surrogate_in_use(const Plan& plan,
                                               std::optional<SurrogateKind> given) {
   using enum RelaxationEntry::Surrogates;
-  if (plan.relaxation->surrogates == none || plan.of_forms()) return {};
+  if (plan.relaxation->surrogates == none || plan.is_de_rham()) return {};
   const bool needs_box = plan.relaxation->surrogates == boxes && plan.scalar() && plan.continuous();
   if (needs_box && given != SurrogateKind::fischer) return SurrogateKind::witte;
   const bool can_rescale = plan.continuous() && plan.relaxation->basis != BasisKind::lobatto;
@@ -56,7 +56,7 @@ std::optional<SurrogateKind> surrogate_in_use(const Plan& plan,
 
 Cycle default_cycle(const Plan& plan, const SolverOptions& given) {
   const RelaxationEntry& entry = *plan.relaxation;
-  if (plan.preset == Preset::fast && entry.additive_if_fast && !plan.mixed() &&
+  if (plan.preset == Preset::fast && entry.additive_if_fast && !plan.is_saddle_point() &&
       given.smoothing.value_or(1) == 1 && !given.smoothing_range)
     return Cycle::additive;
   // Options of the levels ask for a cycle that has them.
@@ -76,8 +76,8 @@ std::vector<std::string> unused_options(const SolverOptions& given, const Plan& 
   const std::string relaxation =
       fmt::format("SolverOptions::relaxation = \"{}\"", plan.relaxation->name);
   const std::string cause = plan.continuous() ? relaxation
-                                              : (plan.of_forms() ? "this Problem::equation"
-                                                                 : "this SolverOptions::element");
+                                              : (plan.is_de_rham() ? "this Problem::equation"
+                                                                   : "this SolverOptions::element");
   const std::string cycle = plan.cycle == Cycle::none ? "SolverOptions::cycle = Cycle::none"
                                                       : "SolverOptions::cycle = Cycle::additive";
   warn_if(given.surrogate && given.surrogate != plan.surrogate,
@@ -156,7 +156,7 @@ Plan make_plan(const Request& request, const MeshTraits& mesh, const Communicato
   // For forms, only the relaxation that treats the kernel of d apart can bear single precision.
   const bool single_pays =
       plan.preset == Preset::fast &&
-      (plan.of_forms() ? !plan.relaxation->make : plan.continuous() && plan.relaxation->iterates);
+      (plan.is_de_rham() ? !plan.relaxation->make : plan.continuous() && plan.relaxation->iterates);
   plan.precision =
       given.precision.value_or(single_pays ? Arithmetic::mixed : Arithmetic::double_precision);
   plan.surrogate = surrogate_in_use(plan, given.surrogate);

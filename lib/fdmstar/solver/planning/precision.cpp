@@ -45,7 +45,7 @@ Magnitudes magnitudes(const Domain& domain, Entry entry) {
 /// iterations.
 std::string reason_for_double(const Domain& domain, const Plan& plan) {
   constexpr double largest_stretch = 2000;
-  const double largest_contrast = plan.mixed() ? 100 : 5000;
+  const double largest_contrast = plan.is_saddle_point() ? 100 : 5000;
   if (domain.difficulty.slenderness > 2) return "a thin part bends";
   if (domain.difficulty.stretch > largest_stretch)
     return "single would cost iterations at this stretch";
@@ -98,10 +98,10 @@ Plan with_suitable_precision(const Domain& domain, Plan plan) {
     return (mu + reaction * size * size) * std::pow(size, plan.dim - 2 - 2 * form_degree);
   });
   // The two blocks of a saddle point have different units, and MINRES's norm depends on them.
-  const bool rescales = plan.krylov != Krylov::minres && !plan.mixed() &&
+  const bool rescales = plan.krylov != Krylov::minres && !plan.is_saddle_point() &&
                         std::abs(stiffness.middle) > harmless_exponent;
   double reach = stiffness.spread + (rescales ? 0 : std::abs(stiffness.middle));
-  if (plan.mixed()) {
+  if (plan.is_saddle_point()) {
     const Magnitudes pressure = magnitudes(
         domain, [&](double mu, double, double size) { return std::pow(size, plan.dim) / mu; });
     reach = std::max(reach, pressure.spread + std::abs(pressure.middle));
@@ -110,7 +110,7 @@ Plan with_suitable_precision(const Domain& domain, Plan plan) {
   if (!(reach <= largest_exponent)) reason = "the matrix exceeds the range of single precision";
   if (reason.empty()) {
     plan.unit = rescales ? std::exp2(std::round(stiffness.middle)) : 1;
-    if (plan.of_forms() && !given.precision && reaction_is_too_small(domain)) {
+    if (plan.is_de_rham() && !given.precision && reaction_is_too_small(domain)) {
       plan.precision = Arithmetic::double_precision;  // the factors do not depend on so small a c
       explain(plan, "double precision, because the reaction is too small for single");
     }

@@ -27,7 +27,7 @@ void check_forms(const SolverOptions& options) {
 }
 
 void check_element(const Request& request, const Communicator& communicator) {
-  if (Statement{request.equation}.of_forms()) return check_forms(request.options);
+  if (Statement{request.equation}.is_de_rham()) return check_forms(request.options);
   const bool scalar = request.equation == Equation::poisson;
   switch (request.options.element) {
     case ElementFamily::continuous:
