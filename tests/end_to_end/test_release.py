@@ -1,4 +1,4 @@
-"""What was written against release 0.1, or stored with it, keeps working."""
+"""What was written against the last release, or stored with any, keeps working."""
 
 import json
 import re
@@ -20,7 +20,8 @@ from conftest import (
 )
 from gmsh_meshes import quarter_ring
 
-RELEASE = DATA / "release-0.1"
+RELEASE = DATA / "release"
+STORED = DATA / "release-0.1"
 INTERFACE = json.loads((RELEASE / "interface.json").read_text())
 
 
@@ -33,6 +34,15 @@ def test_its_examples_build_and_run(examples, tmp_path):
     output_of(examples / "heat", quarter_ring(tmp_path, 2, 3), tmp_path / "u.vtu")
     assert min(meshio.read(tmp_path / "u.vtu").point_data["u"]) == pytest.approx(20)
     assert float(output_of(examples / "own_krylov").split()[-1]) < 1e-6
+    peak, mode = re.findall(r"\d\.\d+", output_of(examples / "time_steps", 4, 6))[:2]
+    assert float(peak) == pytest.approx(float(mode), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["surrogate-jacobi", "star-gauss-seidel"])
+def test_its_plugins_load_and_solve(examples, prefix, name):
+    plugin = f"--plugin={examples}/lib{name.replace('-', '_')}.so"
+    command = (prefix / "bin" / "fdmstar", "solve", plugin, f"--relaxation={name}", "--format=json")
+    assert json.loads(output_of(*command))["energy"] == pytest.approx(solve()["energy"])
 
 
 def test_its_petsc_example_runs(examples):
@@ -64,7 +74,7 @@ def test_make_has_its_targets():
 
 
 def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
-    folder = shutil.copytree(RELEASE / "results", tmp_path / "stored")
+    folder = shutil.copytree(STORED / "results", tmp_path / "stored")
     stored = {file.name: file.read_bytes() for file in (folder / "cases").iterdir()}
     counts = [
         row["iterations"] for row in read_rows(folder / "table3.csv") if row["status"] == "ok"
@@ -87,7 +97,7 @@ def test_its_result_folder_opens_whole_and_takes_a_new_run(tmp_path):
 
 
 def test_its_study_benchmarks_and_scaling_open_whole(tmp_path):
-    folder = shutil.copytree(RELEASE / "timings", tmp_path / "stored")
+    folder = shutil.copytree(STORED / "timings", tmp_path / "stored")
     result = fdmstar("report", "--results", tmp_path, "--name=stored")
     assert result.returncode == 0, result.stderr
 

@@ -13,7 +13,7 @@ from scipy.sparse import diags
 from scipy.sparse.linalg import gmres, spsolve
 
 import fdmstar
-from conftest import PACKAGE, ROOT, output_of
+from conftest import DATA, PACKAGE, ROOT, output_of
 from fdmstar import Problem, Solver
 
 MESH = fdmstar.generated_mesh("shaken", 2, cells=4)
@@ -118,8 +118,9 @@ def run_script(path, folder):
     return output_of(sys.executable, "-B", path, cwd=folder, env=environment)
 
 
-def test_the_tutorial_gets_the_iterations_of_fdm_and_draws_its_pictures(tmp_path):
-    output = run_script(ROOT / "examples" / "tutorial.py", tmp_path)
+@pytest.mark.parametrize("tree", [ROOT, DATA / "release"], ids=["now", "released"])
+def test_the_tutorial_gets_the_iterations_of_fdm_and_draws_its_pictures(tree, tmp_path):
+    output = run_script(tree / "examples" / "tutorial.py", tmp_path)
     counts = dict(re.findall(r"(\S+): (\d+) iterations", output))
     assert counts["scipy-stars"] == counts["fdm"] and "in Python" in output
     assert (tmp_path / "tutorial.png").read_bytes().startswith(b"\x89PNG")

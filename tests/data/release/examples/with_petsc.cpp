@@ -35,7 +35,9 @@ int main(int argc, char** argv) {
     PetscCall(solve_on_a_cube());
   } catch (const std::exception& error) {  // it may be on this process alone
     std::cerr << error.what() << '\n';
+    PetscCall(PetscSleep(1));  // a launcher may drop output that it has not read before the abort
     MPI_Abort(PETSC_COMM_WORLD, 2);
+    return 2;  // MPI_Abort may return before the job ends
   }
   return PetscFinalize();
 }

@@ -2,6 +2,9 @@
 #   cmake -S examples -B out [-DCMAKE_PREFIX_PATH=PREFIX | -DFDMSTAR_URL=GIT_URL]
 cmake_minimum_required(VERSION 3.21)
 project(fdmstar_examples LANGUAGES CXX)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 
 if(FDMSTAR_URL)
   include(FetchContent)
@@ -11,9 +14,14 @@ else()
   find_package(fdmstar 0.1 REQUIRED OPTIONAL_COMPONENTS petsc)
 endif()
 
-foreach(example heat own_krylov)
+foreach(example heat own_krylov time_steps)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE fdmstar::fdmstar)
+endforeach()
+
+foreach(plugin surrogate_jacobi star_gauss_seidel)
+  add_library(${plugin} MODULE ${plugin}.cpp)
+  target_link_libraries(${plugin} PRIVATE fdmstar::fdmstar)
 endforeach()
 
 if(TARGET fdmstar::petsc)
