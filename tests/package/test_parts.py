@@ -132,3 +132,11 @@ def test_the_manuals_samples_run(tmp_path):
     (tmp_path / "samples.py").write_text("\n".join(samples))
     (tmp_path / "results").symlink_to(ROOT / "results")
     run_script("samples.py", tmp_path)
+
+
+def test_a_solver_takes_a_damping():
+    problem = Problem(MESH, degree=4)
+    assert fdmstar.solve(problem, preset="paper", damping=0.1).record["damping"] == 0.1
+    assert fdmstar.Solver(problem, damping="auto").solve().record["damping_from"] == "auto"
+    with pytest.raises(fdmstar.InputError, match="damping cannot be '0'"):
+        fdmstar.Solver(problem, damping=0)
