@@ -20,6 +20,8 @@ install(FILES scripts/reproduce.slurm DESTINATION share/doc/fdmstar/examples)
 
 if(FDMSTAR_COMMAND)
   install(DIRECTORY python/fdmstar DESTINATION share/fdmstar/python FILES_MATCHING PATTERN "*.py"
+          PATTERN __pycache__ EXCLUDE PATTERN plotting EXCLUDE)
+  install(DIRECTORY plotting DESTINATION share/fdmstar/python/fdmstar FILES_MATCHING PATTERN "*.py"
           PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY results/paper results/reference DESTINATION share/fdmstar/results OPTIONAL)
 endif()

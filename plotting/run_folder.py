@@ -9,9 +9,9 @@ from pathlib import Path
 from fdmstar.plotting.csv_input import InputError, Row, read_csv
 
 FORMAT_VERSION = 1
-_PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel has them inside the package. A checkout and an installed tree have them beside python/.
-RESULTS = (_PACKAGE if (_PACKAGE / "results").is_dir() else _PACKAGE.parent.parent) / "results"
+_PARENT = Path(__file__).resolve().parent.parent
+# A checkout and a wheel have them beside this folder, and an installed tree beside python/.
+RESULTS = (_PARENT if (_PARENT / "results").is_dir() else _PARENT.parent.parent) / "results"
 
 
 class Run:
