@@ -62,7 +62,9 @@ class TwoMaterials {
     std::array<std::array<double, 3>, 2> sizes{};
     const PointMap map(mesh_->list());
     std::mt19937 places(1);
-    const auto place = [&] { return 1.999 * places() / std::mt19937::max() - 0.9995; };
+    const auto place = [&] {
+      return 1.999 * static_cast<double>(places()) / std::mt19937::max() - 0.9995;
+    };
     for (Index k = 0; k < 6 * mesh_->cells(); ++k) {
       const Point x = map.at(k / 6, {place(), place(), dim_ == 3 ? place() : 0}).position;
       const auto add = [&](int field, double found, double expected) {

@@ -81,7 +81,7 @@ std::vector<Condition> place_conditions(const Mesh& base, std::vector<Condition>
     std::erase_if(condition.entities,
                   [&](CellEntity at) { return named.contains(number_of(base, at)); });
   }
-  std::ranges::stable_partition(conditions, takes_rest);
+  std::stable_partition(conditions.begin(), conditions.end(), takes_rest);
   return conditions;
 }
 

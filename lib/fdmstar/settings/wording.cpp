@@ -21,7 +21,7 @@ bool consume(std::string_view& text, std::string_view prefix) {
 }
 
 std::string take_while(std::string_view& text, const std::function<bool(char)>& belongs) {
-  const std::string taken(text.begin(), std::ranges::find_if_not(text, belongs));
+  std::string taken(text.begin(), std::ranges::find_if_not(text, belongs));
   text.remove_prefix(taken.size());
   return taken;
 }

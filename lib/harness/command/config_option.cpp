@@ -35,8 +35,8 @@ class ConfigMerger {
 
   void apply(const Config& config, const std::filesystem::path& folder) {
     std::map<CLI::Option*, Values> merged;
-    for (auto entry : config.entries) {
-      auto& [name, values] = entry;
+    for (const Config::Entry& entry : config.entries) {
+      auto [name, values] = entry;
       CLI::Option* option =
           name == "config" || name == "help" ? nullptr : app_->get_option_no_throw("--" + name);
       const bool setting = std::ranges::count(case_options(), name, &Option::name) > 0;
