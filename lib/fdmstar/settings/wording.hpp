@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-/// The library's messages name its members, and the harness's name its options. These functions
-/// respell both for a front end. They change only whole names of settings, and nothing in single
-/// quotes, where messages have the user's text.
+/// Messages about typed settings name their members, and those about text name options. These
+/// functions respell both for a front end. They change only whole names of settings, and nothing in
+/// single quotes, where messages have the user's text.
 namespace fdmstar {
 
 /// Turns "SolverOptions::max_iterations = 9" into "--max-iterations 9".
